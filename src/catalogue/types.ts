@@ -1,0 +1,68 @@
+/** How to get a promise from an API without `util.promisify`. */
+export interface PromiseForm {
+  /**
+   * - "promises": the same name under the module's `promises`, as in `fs.promises.stat(path)`
+   * - "omit-callback": the same call without its callback
+   * - "suffix": the call without its callback, then `.<method>()`, as in `s3.getObject(params).promise()`
+   */
+  via: "promises" | "omit-callback" | "suffix";
+  method?: string;
+  /** The semver range of the library in which this form gives the callback's first result and the same errors. */
+  versions?: string;
+  /** The callback form also takes a numeric descriptor as its first argument; this form does not. */
+  refusesDescriptor?: true;
+}
+
+/** An API whose last argument is called once, error first. */
+export interface OneShot {
+  kind: "one-shot";
+  /** How many arguments follow the error on success; "varies" when that depends on the call or the version. */
+  results: number | "varies";
+  promise?: PromiseForm;
+  /** `util.promisify` yields an object with these keys, one for each result. */
+  promisifyKeys?: readonly string[];
+  /** A failure may carry results too. "on-error": `util.promisify` puts them on the error under `promisifyKeys`. */
+  resultsBesideError?: true | "on-error";
+  /** The callback's `this` carries results. */
+  resultOnThis?: true;
+  /** The first result is a numeric file descriptor. */
+  yieldsDescriptor?: true;
+  /** The shape, among the library's own, of the first result. */
+  yields?: string;
+  /** The shape of the call's own return value. */
+  returns?: string;
+  /** With more arguments than this before the callback, the call is not one-shot. */
+  maxArguments?: number;
+}
+
+/** An API that takes a function which a promise cannot stand for. */
+export interface NotOneShot {
+  kind: "repeats" | "value-first";
+  returns?: string;
+}
+
+/** A function or constructor that leads to more of the library, as `mysql.createPool()` does. */
+export interface Factory {
+  kind: "factory";
+  returns: string;
+}
+
+/** A property that holds more of the library, as `mongoose.connection` does. */
+export interface Namespace {
+  kind: "namespace";
+  shape: string;
+}
+
+export type Entry = OneShot | NotOneShot | Factory | Namespace;
+
+/** Members by name. "()" is the value itself when called, with or without `new`; "*" is any other member. */
+export type Shape = Readonly<Record<string, Entry>>;
+
+export interface Library {
+  /** Built into Node, so also importable with the `node:` prefix. */
+  builtIn?: true;
+  /** The semver range that these entries describe. Outside it the library counts as unknown. */
+  versions?: string;
+  /** `module` is what importing the library gives. */
+  shapes: { module: Shape } & Readonly<Record<string, Shape>>;
+}
