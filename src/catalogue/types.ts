@@ -33,6 +33,8 @@ export interface OneShot {
   returns?: string;
   /** With more arguments than this before the callback, the call is not one-shot. */
   maxArguments?: number;
+  /** `promise` and `promisifyKeys` do not hold for a call that may pass this option, as in `{ recursive: true }`. */
+  exceptOption?: string;
 }
 
 /** An API that takes a function which a promise cannot stand for. */
