@@ -1,6 +1,6 @@
-import type { Entry, Factory, Namespace, NotOneShot, OneShot, PromiseForm, Shape } from "./types.js";
+import type { Entry, Factory, Library, Namespace, NotOneShot, OneShot, PromiseForm, Shape } from "./types.js";
 
-export type Traits = Omit<OneShot, "kind" | "results">;
+type Traits = Omit<OneShot, "kind" | "results">;
 
 export const oneShot = (results: OneShot["results"], traits?: Traits): OneShot => ({
   kind: "one-shot",
@@ -36,3 +36,16 @@ export const emitter = (self: string): Shape => ({
   ...members("on addListener prependListener removeListener off", repeats(self)),
   ...members("once prependOnceListener", valueFirst(self)),
 });
+
+/** A copy of the shapes with each one-shot entry changed, for a library that is a variation on another. */
+export function mapOneShots(
+  shapes: Library["shapes"],
+  change: (entry: OneShot, name: string) => OneShot,
+): Library["shapes"] {
+  const changed = (shape: Shape): Shape =>
+    Object.fromEntries(
+      Object.entries(shape).map(([name, entry]) => [name, entry.kind === "one-shot" ? change(entry, name) : entry]),
+    );
+  const all = Object.fromEntries(Object.entries(shapes).map(([name, shape]) => [name, changed(shape)]));
+  return { ...all, module: changed(shapes.module) };
+}

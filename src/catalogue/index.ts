@@ -1,3 +1,14 @@
+import { bcrypt, bcryptjs, jsonwebtoken } from "./libraries/auth.js";
+import { awsSdk } from "./libraries/aws-sdk.js";
+import { glob, mkdirp, rimraf } from "./libraries/files.js";
+import { fsExtra, gracefulFs } from "./libraries/fs-wrappers.js";
+import { mongodb } from "./libraries/mongodb.js";
+import { mongoose } from "./libraries/mongoose.js";
+import { mysql, mysql2 } from "./libraries/mysql.js";
+import { pg } from "./libraries/pg.js";
+import { redis } from "./libraries/redis.js";
+import { request } from "./libraries/request.js";
+import { sqlite3 } from "./libraries/sqlite3.js";
 import { childProcess } from "./node/child-process.js";
 import { crypto } from "./node/crypto.js";
 import { dns } from "./node/dns.js";
@@ -22,5 +33,23 @@ export const CATALOGUE: ReadonlyMap<string, readonly Library[]> = new Map(
     stream: [stream],
     tls: [tls],
     zlib: [zlib],
+
+    "aws-sdk": [awsSdk],
+    bcrypt: [bcrypt],
+    bcryptjs: [bcryptjs],
+    "fs-extra": [fsExtra],
+    glob: [glob],
+    "graceful-fs": [gracefulFs],
+    jsonwebtoken: [jsonwebtoken],
+    mkdirp: [mkdirp],
+    mongodb,
+    mongoose,
+    mysql: [mysql],
+    mysql2: [mysql2],
+    pg: [pg],
+    redis: [redis],
+    request: [request],
+    rimraf: [rimraf],
+    sqlite3: [sqlite3],
   }),
 );

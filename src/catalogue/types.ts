@@ -35,6 +35,8 @@ export interface OneShot {
   maxArguments?: number;
   /** `promise` and `promisifyKeys` do not hold for a call that may pass this option, as in `{ recursive: true }`. */
   exceptOption?: string;
+  /** The callback can run before the call returns even on success, so the statements after the call may rely on it. */
+  synchronous?: true;
 }
 
 /** An API that takes a function which a promise cannot stand for. */
