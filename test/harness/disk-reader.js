@@ -1,0 +1,11 @@
+import { readFileSync, statSync } from "node:fs";
+
+function isFile(path) {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+export const diskReader = { isFile, readText: (path) => (isFile(path) ? readFileSync(path, "utf8") : undefined) };
