@@ -1,0 +1,73 @@
+// Groups the files to rewrite into workspaces, and lists what else each one reads. No source is loaded yet.
+import { dirname } from "node:path";
+import type { SkippedFile } from "../migration.js";
+import { SOURCE_EXTENSIONS } from "./file-kinds.js";
+import { PackageFinder } from "./packages.js";
+import { commonFolder, gitRootOf, isSharedFolder, relativePath } from "./paths.js";
+import { findTargets, type Selection, type Target } from "./targets.js";
+import { Walker } from "./walker.js";
+
+export interface WorkspaceFiles {
+  root: string;
+  isPackage: boolean;
+  targets: Target[];
+  /** Read for callers, stubs and overrides. */
+  others: string[];
+}
+
+/** Loose files get their neighbours read only while these are few enough to be one project. */
+const MAX_LOOSE_FOLDERS = 1000;
+const MAX_LOOSE_FILES = 5000;
+
+export function skippedFile(cwd: string, path: string, code: SkippedFile["code"], message: string): SkippedFile {
+  return { code, location: { file: relativePath(cwd, path), line: 1, column: 1 }, message };
+}
+
+function groupBy<Key>(targets: Target[], keyOf: (target: Target) => Key): Map<Key, Target[]> {
+  const groups = new Map<Key, Target[]>();
+  for (const target of targets) {
+    const key = keyOf(target);
+    const group = groups.get(key);
+    if (group) group.push(target);
+    else groups.set(key, [target]);
+  }
+  return groups;
+}
+
+function workspaceOf(root: string, isPackage: boolean, targets: Target[], files: string[]): WorkspaceFiles {
+  const taken = new Set(targets.map(({ path }) => path));
+  return { root, isPackage, targets, others: files.filter((path) => !taken.has(path)) };
+}
+
+function looseWorkspaces(targets: Target[], walker: Walker, packages: PackageFinder): WorkspaceFiles[] {
+  const byRepository = groupBy(targets, ({ base }) => {
+    const root = gitRootOf(base);
+    return root && !isSharedFolder(root) ? root : undefined;
+  });
+  return [...byRepository].map(([repository, group]) => {
+    const root = repository ?? commonFolder(group.map(({ base }) => base));
+    let folders = 0;
+    const mayEnter = (folder: string): boolean => ++folders <= MAX_LOOSE_FOLDERS && !packages.rootOf(folder);
+    const files = isSharedFolder(root) ? [] : walker.filesUnder(root, mayEnter);
+    return workspaceOf(root, false, group, folders > MAX_LOOSE_FOLDERS || files.length > MAX_LOOSE_FILES ? [] : files);
+  });
+}
+
+export function discover(selection: Selection): { workspaces: WorkspaceFiles[]; skipped: SkippedFile[] } {
+  const { cwd } = selection;
+  const walker = new Walker([...SOURCE_EXTENSIONS, ...selection.extensions]);
+  const { targets, notSource } = findTargets(selection, walker);
+  const packages = new PackageFinder(new Set(targets.filter(({ namedAlone }) => !namedAlone).map(({ base }) => base)));
+  const byPackage = groupBy(targets, ({ path }) => packages.rootOf(dirname(path)));
+
+  const workspaces = [...byPackage].flatMap(([root, group]) =>
+    root === undefined ? [] : [workspaceOf(root, true, group, walker.filesUnder(root))],
+  );
+  // Taken before the neighbours of loose files are listed: those are no part of what the user asked for.
+  const skipped = [
+    ...notSource.map((path) => skippedFile(cwd, path, "not-source", "not a kind of file to rewrite; see --extensions")),
+    ...[...walker.unreadable].map(([path, cause]) => skippedFile(cwd, path, "unreadable", `cannot list it: ${cause}`)),
+  ];
+  workspaces.push(...looseWorkspaces(byPackage.get(undefined) ?? [], walker, packages));
+  return { workspaces: workspaces.sort((a, b) => (a.root < b.root ? -1 : 1)), skipped };
+}
