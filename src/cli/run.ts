@@ -1,0 +1,79 @@
+import { migrate } from "../migrate.js";
+import type { MigrateResult, Progress, Proposal } from "../migration.js";
+import { renderDetails, renderDetections, renderSkippedFiles } from "../report/details.js";
+import { printable } from "../report/printable.js";
+import { renderSummary } from "../report/summary.js";
+import { checkOutputFile, isDetectOnly, printOutput } from "./output.js";
+import type { Flags } from "./program.js";
+import { ProgressLine } from "./progress-line.js";
+import { Prompt } from "./prompt.js";
+import { colorsFor } from "./terminal.js";
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+async function migrateAtTerminal(paths: string[], flags: Flags): Promise<MigrateResult> {
+  const progressLine = new ProgressLine();
+  const prompt = new Prompt();
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+
+  const onProgress = ({ phase, message }: Progress): void => {
+    // Until there is something to restore, a signal is left to end the process at once, even mid-analysis.
+    if (phase === "write") for (const name of STOP_SIGNALS) process.on(name, abort);
+    if (flags.verbose) process.stderr.write(`${printable(message)}\n`);
+    else if (!flags.quiet) progressLine.show(message);
+  };
+  const review = (proposal: Proposal): ReturnType<Prompt["ask"]> => {
+    progressLine.clear();
+    return prompt.ask(proposal);
+  };
+
+  try {
+    return await migrate({
+      paths: paths.length > 0 ? paths : undefined,
+      transforms: flags.transform,
+      public: flags.public,
+      repair: flags.repair,
+      ignore: flags.ignore,
+      extensions: flags.extensions,
+      write: flags.write,
+      force: flags.force,
+      verify: flags.verify,
+      verifyTimeout: flags.verifyTimeout,
+      review: flags.interactive ? review : undefined,
+      onProgress,
+      signal: stop.signal,
+    });
+  } finally {
+    for (const name of STOP_SIGNALS) process.off(name, abort);
+    progressLine.clear();
+    prompt.close();
+  }
+}
+
+function renderMessages(result: MigrateResult, flags: Flags): string {
+  const colors = colorsFor(process.stderr);
+  const detectOnly = isDetectOnly(flags);
+  const summary = renderSummary(result, colors, detectOnly);
+  // The other formats hold the lists themselves.
+  if (flags.format !== "diff" && !flags.verbose) return renderSkippedFiles(failures(result), colors) + summary;
+  const detections = detectOnly ? "" : renderDetections(result, colors);
+  return (detections && `${detections}\n`) + renderDetails(result, colors, flags.verbose === true) + summary;
+}
+
+function failures({ skippedFiles }: MigrateResult): MigrateResult["skippedFiles"] {
+  return skippedFiles.filter(({ code }) => code === "unreadable" || code === "tool-fault");
+}
+
+export async function run(paths: string[], flags: Flags): Promise<void> {
+  if (flags.output !== undefined) checkOutputFile(flags.output);
+  const result = await migrateAtTerminal(paths, flags);
+  const failed = failures(result);
+  if (failed.length > 0) process.exitCode = 2;
+  else if (flags.check && result.files.length > 0) process.exitCode = 1;
+
+  await printOutput(result, flags);
+  process.stderr.write(
+    flags.quiet ? renderSkippedFiles(failed, colorsFor(process.stderr)) : renderMessages(result, flags),
+  );
+}
