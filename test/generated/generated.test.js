@@ -1,0 +1,41 @@
+import { afterAll, describe, expect, test } from "vitest";
+import { REWRITING_TRANSFORMS } from "../harness/engine.js";
+import { programOf, shrink } from "./programs.js";
+import { Sandbox } from "./sandbox/index.js";
+
+const sandbox = new Sandbox();
+afterAll(() => sandbox.close());
+
+async function examineBatch(firstSeed, count, rounds) {
+  const failures = [];
+  let changed = 0;
+  for (let seed = firstSeed; seed < firstSeed + count; seed++) {
+    const { failure, isChanged } = await sandbox.examine(programOf(seed), rounds);
+    if (failure) failures.push(`seed ${seed}, ${failure.kind}: ${failure.message}`);
+    if (isChanged) changed++;
+  }
+  return { failures, changed };
+}
+
+describe("generated programs", { timeout: 300_000 }, () => {
+  test("behave the same after the default run, which changes most of them", async () => {
+    const { failures, changed } = await examineBatch(1, 200);
+    expect(failures).toEqual([]);
+    expect(changed).toBeGreaterThan(100);
+  });
+
+  test("behave the same after each transform in turn", async () => {
+    const rounds = REWRITING_TRANSFORMS.map((name) => [name]);
+    expect((await examineBatch(1001, 40, rounds)).failures).toEqual([]);
+  });
+
+  test("shrink to a shorter one with the same trait", async () => {
+    const code = (program) => program.files["lib.js"];
+    const hasTrait = (program) => code(program).includes("async.");
+    let seed = 0;
+    while (!hasTrait(programOf(seed))) seed++;
+    const shrunk = await shrink(seed, hasTrait);
+    expect(hasTrait(shrunk)).toBe(true);
+    expect(code(shrunk).length).toBeLessThan(code(programOf(seed)).length);
+  });
+});

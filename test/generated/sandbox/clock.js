@@ -1,0 +1,20 @@
+// Replaces this thread's timers with a queue that the sandbox drains in an order of its choosing.
+import { setImmediate as realSetImmediate } from "node:timers";
+import { promisify } from "node:util";
+
+export const immediates = [];
+export const timers = [];
+
+export const timerPromises = {
+  setTimeout: (_delay, value) => new Promise((resolve) => setTimeout(resolve, 1, value)),
+  setImmediate: (value) => new Promise((resolve) => setImmediate(resolve, value)),
+};
+
+// Global, because `async` takes its `setImmediate` from there when it loads.
+globalThis.setTimeout = (task, _delay, ...args) => void timers.push(() => task(...args));
+globalThis.setImmediate = (task, ...args) => void immediates.push(() => task(...args));
+setTimeout[promisify.custom] = timerPromises.setTimeout;
+setImmediate[promisify.custom] = timerPromises.setImmediate;
+
+/** Resolves when every microtask and tick has run, and every unhandled rejection has been reported. */
+export const settle = () => new Promise((resolve) => realSetImmediate(resolve));
