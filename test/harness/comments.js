@@ -1,4 +1,5 @@
 import { ts } from "ts-morph";
+import { missingFrom } from "./missing-from.js";
 
 /** Every comment of a file, found without the engine's help. */
 export function commentsOf(name, text) {
@@ -25,14 +26,4 @@ export function lostComments(before, after) {
   const edited = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
   const commentsIn = (files) => edited.flatMap((name) => commentsOf(name, files[name] ?? ""));
   return missingFrom(commentsIn(after), commentsIn(before));
-}
-
-/** The members of `wanted` that `found` lacks, counting repeats. */
-export function missingFrom(found, wanted) {
-  const unmatched = [...found];
-  return wanted.filter((item) => {
-    const index = unmatched.indexOf(item);
-    if (index >= 0) unmatched.splice(index, 1);
-    return index < 0;
-  });
 }
