@@ -31,6 +31,7 @@ export function checkOutputFile(output: string): void {
 
 async function render(result: MigrateResult, flags: Flags): Promise<string | Buffer> {
   if (flags.format === "json") return renderJson(result);
+  if (flags.format === "html") return (await import("../report/html/page.js")).renderHtml(result, realpathSync("."));
   const toStdout = flags.output === undefined;
   const colors = toStdout ? colorsFor(process.stdout) : picocolors.createColors(false);
   if (isDetectOnly(flags)) return renderDetections(result, colors);
