@@ -1,0 +1,1 @@
+module.exports = require("../dist/src/jscodeshift/bridge.cjs")(["try-catch"]);
