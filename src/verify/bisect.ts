@@ -13,11 +13,15 @@ export interface Trial {
 /** One or two guilty changes are the usual case, so all the rest is worth a try until more have turned up. */
 const FEW_GUILTY = 2;
 
+/** Guilty changes come in clusters, such as a file whose tests stub synchronously, so only the last few predict. */
+const RECENT_GUILTY = 3;
+
 class Bisection {
   kept: string[] = [];
   /** In order of trial. One that needs a later change stays here, without effect, until that one is kept. */
   #undecided: string[];
-  #guilty = 0;
+  /** For each guilty change, how many had been decided before it. */
+  readonly #guiltyAt: number[] = [];
   #passesInARow = 0;
   readonly #trial: Trial;
   readonly #failures = new Map<string, number>();
@@ -40,11 +44,13 @@ class Bisection {
     }
   }
 
-  /** A run tells most when it is as likely to pass as to fail, so the size follows the share of guilty so far. */
+  /** A run tells most when it is as likely to pass as to fail, so the size follows the recent share of guilty. */
   #nextGroup(): string[] {
-    const evenOdds = (Math.LN2 * (this.kept.length + this.#guilty)) / this.#guilty;
+    const guilty = this.#guiltyAt.length;
+    const recent = this.#guiltyAt.slice(-RECENT_GUILTY);
+    const evenOdds = (Math.LN2 * (this.kept.length + guilty - recent[0])) / recent.length;
     const growth = 2 ** Math.max(0, this.#passesInARow - 2);
-    let size = this.#guilty <= FEW_GUILTY ? Infinity : Math.max(1, Math.round(evenOdds)) * growth;
+    let size = guilty <= FEW_GUILTY ? Infinity : Math.max(1, Math.round(evenOdds)) * growth;
     while (size < this.#undecided.length && this.#gained(this.#undecided.slice(0, size)).length === 0) size *= 2;
     return this.#undecided.slice(0, size);
   }
@@ -83,11 +89,15 @@ class Bisection {
       else failing = middle;
     }
 
-    // The suspect may only have brought into effect an earlier change that needs it; then it is tried alone.
+    // The suspect may only have brought into effect an earlier change that needs it; so it is tried without.
     const suspect = group[failing - 1];
-    const tried = this.#gained([suspect]).length > 0 ? [suspect] : start(failing);
+    let tried = start(failing);
+    for (const id of start(failing - 1)) {
+      const rest = tried.filter((other) => other !== id);
+      if (this.#gained(rest).includes(suspect)) tried = rest;
+    }
     if (await this.#tryToKeep(tried, 2)) return;
-    this.#guilty++;
+    this.#guiltyAt.push(this.kept.length + this.#guiltyAt.length);
     this.#undecided = this.#undecided.filter((id) => id !== suspect);
     this.#trial.blame(suspect);
     const possible = new Set(this.#gained(this.#undecided));

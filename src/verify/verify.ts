@@ -33,7 +33,8 @@ export async function verifyChanges(
   let runs = 0;
 
   const run = (state: string): Promise<Run> => {
-    onProgress?.({ phase: "verify", message: `Verifying, run ${++runs}: ${state}` });
+    runs++;
+    onProgress?.({ phase: "verify", message: `Verifying, run ${runs}: ${state}` });
     return runCommand(command, { cwd, timeoutSeconds, signal });
   };
   const demandPass = async (state: string, complaint: string): Promise<Run> => {
