@@ -31,7 +31,8 @@ export function toPlanOptions(options: TransformOptions): PlanOptions {
 }
 
 export function checkMigrateOptions(options: MigrateOptions): void {
-  demand(typeof options === "object" && !Array.isArray(options), "migrate takes an object, such as { paths: ['lib'] }");
+  const isObject = typeof options === "object" && options !== null && !Array.isArray(options);
+  demand(isObject, "migrate takes an object, such as { paths: ['lib'] }");
   const { verify, verifyTimeout } = options;
   demandList("paths", options.paths);
   demandList("extensions", options.extensions);

@@ -29,14 +29,17 @@ function isNodeScript(path: string): boolean {
 
 /** A script with no extension and a Node shebang counts as `.js`. */
 export function hasExtension(path: string, extensions: readonly string[]): boolean {
-  if (extensions.some((extension) => path.endsWith(extension))) return true;
+  const lowerCase = path.toLowerCase();
+  if (extensions.some((extension) => lowerCase.endsWith(extension.toLowerCase()))) return true;
   return extname(path) === "" && extensions.includes(".js") && isNodeScript(path);
 }
 
-/** Most of the text is on very long lines of code. One long string or table does not count. */
+/** Most of the text is on very long lines of code. One long string or table does not count, nor does the name alone. */
 export function isMinified(path: string, text: string): boolean {
-  if (/[.-]min\.[cm]?js$/.test(path)) return true;
-  const packed = text.split(/[\r\n]/).filter((line) => line.length > 1000 && /\)\{[^]*;\S/.test(line));
+  const longLine = /[.-]min\.[cm]?js$/.test(path) ? 200 : 1000;
+  const packed = text
+    .split(/[\r\n]/)
+    .filter((line) => line.length > longLine && line.includes("){") && /[;}]\w/.test(line));
   return packed.reduce((length, line) => length + line.length, 0) > text.length / 2;
 }
 

@@ -4,7 +4,7 @@ import { readFileSync, realpathSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { causeOf } from "../errors.js";
 import { isWithin, relativePath } from "../project/paths.js";
-import { currentOwner, type Owner } from "./owner.js";
+import { currentOwner, isRunning, type Owner } from "./owner.js";
 import { discardStaged, isSameContent, readContent, replaceFile, type Content } from "./staging.js";
 
 export const BACKUP_NAME = ".uncallback-backup";
@@ -22,6 +22,13 @@ interface SavedBackup {
   files: { file: string; original: string | null; written: string[] }[];
 }
 
+/** Roots whose backup this process is using. One that it failed to restore is free for its next run to try. */
+const inUse = new Set<string>();
+
+export function isInUse(root: string, owner: Owner): boolean {
+  return owner.pid === process.pid ? inUse.has(root) : isRunning(owner);
+}
+
 export function hashOf(content: Content): string {
   return content === null ? "none" : createHash("sha256").update(content).digest("hex");
 }
@@ -37,6 +44,7 @@ export function saveBackup(root: string, entries: readonly BackupEntry[]): void 
     })),
   };
   replaceFile(join(root, BACKUP_NAME), Buffer.from(JSON.stringify(saved)));
+  inUse.add(root);
 }
 
 export function readBackup(root: string): { owner: Owner; entries: BackupEntry[] } {
@@ -51,6 +59,7 @@ export function readBackup(root: string): { owner: Owner; entries: BackupEntry[]
 }
 
 export function removeBackup(root: string): void {
+  inUse.delete(root);
   rmSync(join(root, BACKUP_NAME), { force: true });
 }
 
@@ -88,5 +97,6 @@ export function restoreBackup(
     }
   }
   if (failures.length === 0) removeBackup(root);
+  else inUse.delete(root);
   return { warnings, failures };
 }

@@ -4,15 +4,14 @@ import { causeOf, UncallbackError } from "../errors.js";
 import type { WorkspaceFiles } from "../project/discover.js";
 import { ancestry, isSharedFolder, relativePath } from "../project/paths.js";
 import type { Note } from "../workspace.js";
-import { BACKUP_NAME, readBackup, restoreBackup } from "./backup.js";
-import { isRunning } from "./owner.js";
+import { BACKUP_NAME, isInUse, readBackup, restoreBackup } from "./backup.js";
 
 function recover(root: string, cwd: string): Note[] {
   const name = relativePath(cwd, join(root, BACKUP_NAME));
   let backup: ReturnType<typeof readBackup>;
   try {
     backup = readBackup(root);
-    if (isRunning(backup.owner)) return [];
+    if (isInUse(root, backup.owner)) return [];
   } catch (error) {
     throw new UncallbackError("file", `${name}: cannot use this backup (${causeOf(error)}). Delete it to go on.`);
   }
