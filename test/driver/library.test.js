@@ -1,0 +1,42 @@
+import { join } from "node:path";
+import { expect, test, vi } from "vitest";
+import * as library from "../../src/index.js";
+import { seen } from "./support/fake-engine.js";
+import { PRIVATE, project } from "./support/project.js";
+
+vi.mock("../../src/pipeline.js", () => import("./support/fake-engine.js"));
+
+test("exports only what is promised", () => {
+  expect(Object.keys(library).sort()).toEqual(["UncallbackError", "migrate", "transformSource"]);
+});
+
+test("transformSource keeps a byte-order mark, and returns unchanged text as it is", () => {
+  expect(library.transformSource("\uFEFFold a\n")).toMatchObject({ text: "\uFEFFnew a\n", changes: [{ id: "a" }] });
+  expect(library.transformSource("done\n")).toMatchObject({ text: "done\n", changes: [] });
+});
+
+test("transformSource hides the file's own manifest, but not those of installed packages", () => {
+  const folder = project({ ...PRIVATE, "node_modules/async/package.json": "{}" });
+  library.transformSource("", { filename: join(folder, "lib/a.js") });
+  const { reader, sources } = seen.at(-1);
+  expect(sources).toMatchObject([{ rewritable: true, namedAlone: true }]);
+  expect(reader.readText(join(folder, "package.json"))).toBeUndefined();
+  expect(reader.readText(join(folder, "node_modules/async/package.json"))).toBe("{}");
+});
+
+test.each([
+  [null, "takes an object"],
+  [["lib"], "takes an object"],
+  [{ paths: "lib" }, "paths must be a list"],
+  [{ paths: [] }, "paths must be a list"],
+  [{ transforms: ["nope"] }, 'unknown transform "nope"'],
+  [{ public: true }, "public must be"],
+  [{ write: "no" }, "write must be true or false"],
+  [{ cwd: "/no/such/folder" }, "no such file or folder"],
+])("migrate(%j) is a usage error", async (options, message) => {
+  await expect(library.migrate(options)).rejects.toMatchObject({
+    name: "UncallbackError",
+    code: "usage",
+    message: expect.stringContaining(message),
+  });
+});
