@@ -1,7 +1,62 @@
-import type { Planner, PlanOptions, Workspace } from "./workspace.js";
+// The order of passes: analyse the workspace once, then select, print, check and report for each plan.
+import type { Fix } from "../transforms/detect/repairs.js";
+import { Program } from "./analysis/program.js";
+import { type Output, produce } from "./plan/output.js";
+import { changeHolding, describeFix, findFixes, withFixes } from "./plan/repair.js";
+import { changesIn, detectionsIn, findingsIn, notesOn, refusalsIn } from "./plan/report.js";
+import { Selector } from "./plan/selection.js";
+import { TRANSFORM_NAMES } from "./result.js";
+import { locate } from "./syntax/file.js";
+import type { Plan, Planner, PlanOptions, Workspace } from "./workspace.js";
 
-export function createPlanner(_workspace: Workspace, _options: PlanOptions): Planner {
+interface Analysis {
+  program: Program;
+  selector: Selector;
+}
+
+export function createPlanner(workspace: Workspace, options: PlanOptions): Planner {
+  const { cwd } = workspace;
+  const detects = options.transforms.includes("detect");
+  const rewrites = options.transforms.some((name) => name !== "detect");
+  const analyse = (input: Workspace): Analysis => {
+    const program = new Program(input);
+    return {
+      program,
+      selector: new Selector(program, rewrites ? options : { ...options, transforms: TRANSFORM_NAMES }),
+    };
+  };
+  const original = analyse(workspace);
+  const fixes = options.repair && rewrites ? findFixes(original.selector.owners) : [];
+
+  const convert = (
+    kept: readonly Fix[],
+    only: ReadonlySet<string> | undefined,
+  ): Analysis & { output: Output; kept: readonly Fix[] } => {
+    const analysis = kept.length > 0 ? analyse(withFixes(workspace, kept)) : original;
+    const output = produce(analysis.program, analysis.selector, only);
+    const converted = kept.filter((fix) => changeHolding(fix, output));
+    return converted.length < kept.length ? convert(converted, only) : { ...analysis, output, kept };
+  };
+
   return {
-    plan: () => ({ changes: [], refusals: [], findings: [], detections: [], notes: [], unparsed: [], files: [] }),
+    plan(only): Plan {
+      const { program, selector, output, kept } = convert(fixes, only);
+      const changes = rewrites ? changesIn(output, cwd) : [];
+      for (const fix of kept)
+        changes.find(({ id }) => id === changeHolding(fix, output))!.repairs.push(describeFix(fix, cwd));
+      return {
+        changes,
+        refusals: refusalsIn(selector.owners, output, cwd),
+        findings: detects ? findingsIn(original.selector.owners, cwd) : [],
+        detections: detects ? detectionsIn(selector.owners, output, cwd) : [],
+        notes: rewrites ? notesOn(program, output) : [],
+        unparsed: program.files.flatMap((file) =>
+          file.rewritable && file.problem
+            ? [{ location: locate(file, file.problem.position, cwd), message: file.problem.message }]
+            : [],
+        ),
+        files: rewrites ? output.files : [],
+      };
+    },
   };
 }

@@ -1,0 +1,316 @@
+// Counts how often a callback can fire along the paths through a function.
+import { fileOf, functionNamedBy, functionOf, mentions, within } from "../syntax/file.js";
+import { shapeOf } from "../syntax/imports.js";
+import {
+  contains,
+  enclosingFunction,
+  forEachChild,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isFunctionLiteral,
+  isInert,
+  isOperator,
+  K,
+  lastName,
+  ts,
+  unwrap,
+} from "../syntax/nodes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
+import { literalIn } from "./callbacks.js";
+import { calleeOfCall, isListening } from "./callees.js";
+import { combinatorOf } from "./combinators.js";
+import { assuming, conditionsAt, type Facts, NO_FACTS, simplify } from "./facts.js";
+import { completionAt, isTest, usesOfLocal } from "./outcomes.js";
+
+export interface Firing {
+  twiceAt?: ts.Node;
+  /** The completion that a `return` should have followed. */
+  missingReturnAt?: ts.Node;
+  neverAt?: ts.Node;
+  /** It fires in a listener or a loop. */
+  repeatsAt?: ts.Node;
+  workAfterAt?: ts.Node;
+  inTryAt?: ts.Node;
+  /** Some path runs through code that cannot be followed. */
+  isUncertain: boolean;
+}
+
+// A state is the set of counts that are possible so far.
+const [NONE, ONE, MANY] = [1, 2, 4];
+const ENDS_ONCE = /^.(error|end|finish|close|exit|open|ready|connect(ed)?|listening|response|timeout|done|complete).$/;
+
+/** The callback, and the local functions that reach it. */
+export function carriersOf(callback: Binding): Set<Binding> {
+  const carriers = new Set([callback]);
+  for (const carrier of carriers) {
+    for (const reference of carrier.references) {
+      for (
+        let owner = enclosingFunction(reference);
+        owner && owner !== callback.scope.node && contains(callback.scope.node, owner);
+        owner = enclosingFunction(owner)
+      ) {
+        for (const use of usesOfLocal(owner))
+          if (bindingOf(use) && functionOf(bindingOf(use)!)) carriers.add(bindingOf(use)!);
+      }
+    }
+  }
+  return carriers;
+}
+
+export function firingOf(callback: Binding, statements: readonly ts.Node[]): Firing {
+  const firing: Firing = { isUncertain: false };
+  const carriers = [...carriersOf(callback)];
+  const present: Facts = assuming(NO_FACTS, [callback], "function");
+  const summaries = new Map<ts.Node, number>();
+  const carries = (node: ts.Node): boolean => carriers.some((carrier) => mentions(node, carrier));
+  let exits = 0;
+  let breaks = 0;
+  let answered: ts.Node | undefined;
+
+  const add = (state: number, effect: number, at: ts.Node): number => {
+    if (state & ~NONE && effect & ~NONE) {
+      firing.twiceAt ??= at;
+      if (answered && isErrorGuarded(answered)) firing.missingReturnAt ??= answered;
+    }
+    const shifted = (bits: number): number => ((bits << 1) & (ONE | MANY)) | (bits & MANY);
+    return (effect & NONE ? state : 0) | (effect & ONE ? shifted(state) : 0) | (effect & MANY && state ? MANY : 0);
+  };
+
+  const run = (nodes: readonly ts.Node[], at: ts.Node): number => {
+    const outer = { exits, breaks, answered };
+    [exits, breaks, answered] = [0, 0, undefined];
+    const effect = nodes.reduce(step, NONE) | exits;
+    if (effect & NONE) firing.neverAt ??= at;
+    ({ exits, breaks, answered } = outer);
+    return effect;
+  };
+
+  const effectOf = (node: FunctionNode): number => {
+    if (!summaries.has(node)) {
+      summaries.set(node, ONE);
+      summaries.set(node, run([node.body!], node));
+    }
+    return summaries.get(node)!;
+  };
+
+  /** What calling the argument does; 0 when it has nothing to do with the callback. */
+  const effectOfArgument = (argument: ts.Expression): number => {
+    if (!carries(argument)) return 0;
+    const node = unwrap(argument);
+    const value = isOperator(node, K.BarBarToken) ? node.left : node;
+    if (bindingOf(value) === callback) return ONE;
+    const definition = literalIn(value)?.node ?? functionNamedBy(value);
+    if (definition) return effectOf(definition);
+    firing.isUncertain = true;
+    return NONE;
+  };
+
+  const call = (state: number, node: ts.CallExpression): number => {
+    const { callee, args } = shapeOf(node);
+    const name = lastName(callee) ?? "";
+    if (/^(then|catch)$/.test(name)) {
+      const handlers: number[] = [];
+      let link: ts.Expression = node;
+      for (
+        ;
+        isCall(link) && /^(then|catch)$/.test(lastName(link.expression) ?? "");
+        link = (unwrap(link.expression) as ts.PropertyAccessExpression).expression ?? link.expression
+      ) {
+        handlers.push(...link.arguments.map(effectOfArgument).filter(Boolean));
+      }
+      if (node.arguments.length !== 2 || handlers.length > 2) firing.isUncertain = true;
+      return add(step(state, link), handlers.reduce((all, each) => all | each, 0) || NONE, node);
+    }
+    const direct =
+      bindingOf(callee) === callback || (name === "apply" && carries(callee) && !isFunctionLiteral(callee));
+    const local = isFunctionLiteral(callee) ? callee : carries(callee) ? functionNamedBy(callee) : undefined;
+    if (direct || local) {
+      if (args.some(carries) || name === "apply") firing.isUncertain = true;
+      const next = add(state, local ? effectOf(local) : ONE, node);
+      if (direct) answered = node;
+      if (direct && isInsideTry(node)) firing.inTryAt ??= node;
+      return next;
+    }
+    state = step(state, callee);
+    let effects = 0;
+    for (const argument of args) {
+      const effect = effectOfArgument(argument);
+      if (effect & ~NONE) effects |= handedOver(node, argument, effect);
+    }
+    return add(state, effects || NONE, node);
+  };
+
+  const handedOver = (node: ts.CallExpression, argument: ts.Expression, effect: number): number => {
+    const { contract } = calleeOfCall(node, argument);
+    if (contract.fires !== "once") firing.isUncertain = true;
+    if (contract.workAfterAt && bindingOf(argument) === callback) firing.workAfterAt ??= contract.workAfterAt;
+    const isTask = combinatorOf(node.expression) !== undefined && contract.fires !== "once";
+    const endsOnce =
+      isListening(node.expression) &&
+      (ENDS_ONCE.test(node.arguments[0].getText()) || lastName(node.expression) === "once");
+    if (isTask || endsOnce) return NONE;
+    if (contract.fires !== "many") return effect;
+    if (!isCounted(argument, callback)) firing.repeatsAt ??= argument;
+    return NONE;
+  };
+
+  const step = (state: number, node: ts.Node): number => {
+    if (state === 0 || isFunction(node)) return state;
+    switch (node.kind) {
+      case K.Block:
+        return (node as ts.Block).statements.reduce(step, state);
+      case K.ReturnStatement:
+        exits |= (node as ts.ReturnStatement).expression
+          ? work(state, (node as ts.ReturnStatement).expression!)
+          : state;
+        answered = undefined;
+        return 0;
+      case K.ThrowStatement:
+        return 0;
+      case K.BreakStatement:
+      case K.ContinueStatement:
+        breaks |= state;
+        return 0;
+      case K.IfStatement:
+        return branch(
+          state,
+          (node as ts.IfStatement).expression,
+          (node as ts.IfStatement).thenStatement,
+          (node as ts.IfStatement).elseStatement,
+        );
+      case K.ConditionalExpression:
+        return branch(
+          state,
+          (node as ts.ConditionalExpression).condition,
+          (node as ts.ConditionalExpression).whenTrue,
+          (node as ts.ConditionalExpression).whenFalse,
+        );
+      case K.SwitchStatement:
+        return choose(state, node as ts.SwitchStatement);
+      case K.TryStatement: {
+        const { tryBlock, catchClause, finallyBlock } = node as ts.TryStatement;
+        const after = step(state, tryBlock) | (catchClause ? step(state, catchClause.block) : 0);
+        if (finallyBlock && carries(node)) firing.workAfterAt ??= finallyBlock;
+        return finallyBlock ? step(after, finallyBlock) : after;
+      }
+      case K.ExpressionStatement:
+      case K.VariableStatement:
+        return work(state, node);
+    }
+    if (ts.isIterationStatement(node, false)) return repeat(state, node);
+    if (!carries(node) && !ts.isLabeledStatement(node)) return state;
+    if (isOperator(node, K.AmpersandAmpersandToken)) return branch(state, node.left, node.right, undefined);
+    if (isCall(node)) return call(state, node);
+    if (
+      bindingOf(node) &&
+      !isTest(node) &&
+      !callback.writes.includes(node as ts.Identifier) &&
+      node.parent.kind !== K.VariableDeclaration
+    )
+      firing.isUncertain = true;
+    forEachChild(node, (child) => {
+      const isStored =
+        isFunction(child) &&
+        carries(child) &&
+        !(ts.isVariableDeclaration(node) && bindingOf(node.name) && functionOf(bindingOf(node.name)!));
+      if (isStored) firing.isUncertain = true;
+      state = step(state, child);
+    });
+    return state;
+  };
+
+  const work = (state: number, node: ts.Node): number => {
+    if (answered && state & ~NONE && !carries(node) && !isInert(node)) {
+      firing.workAfterAt ??= node;
+      if (state & NONE && isErrorGuarded(answered)) firing.missingReturnAt ??= answered;
+    }
+    return ts.isExpression(node)
+      ? step(state, node)
+      : (forEachChild(node, (child) => void (state = step(state, child))), state);
+  };
+
+  const branch = (state: number, condition: ts.Expression, then: ts.Node, otherwise: ts.Node | undefined): number => {
+    const test = simplify(condition, present);
+    const before = answered;
+    state = step(state, condition);
+    const first = test === false ? 0 : step(state, then);
+    const answeredFirst = first ? answered : undefined;
+    answered = before;
+    const second = test === true ? 0 : otherwise ? step(state, otherwise) : state;
+    answered = (second ? answered : undefined) ?? answeredFirst;
+    return first | second;
+  };
+
+  const choose = (state: number, { caseBlock: { clauses } }: ts.SwitchStatement): number => {
+    const outer = breaks;
+    const before = answered;
+    breaks = 0;
+    const last = clauses.reduce((fallen, clause) => {
+      if (!fallen) answered = before;
+      return clause.statements.reduce(step, state | fallen);
+    }, 0);
+    const after = last | breaks | (clauses.some(ts.isDefaultClause) ? 0 : state);
+    breaks = outer;
+    return after;
+  };
+
+  const repeat = (state: number, node: ts.IterationStatement): number => {
+    const outer = breaks;
+    breaks = 0;
+    const round = step(NONE, node.statement);
+    if (round & ~NONE) firing.isUncertain = true;
+    if (round & ~NONE && !isCounted(node.statement, callback)) firing.repeatsAt ??= node;
+    const after = state | add(state, breaks || NONE, node);
+    breaks = outer;
+    return after;
+  };
+
+  if (statements.length > 0) run(statements, statements[0].parent);
+  return firing;
+}
+
+function isErrorGuarded(completion: ts.Node): boolean {
+  const [error] = (completion as ts.CallExpression).arguments;
+  const [innermost] = conditionsAt(
+    completion,
+    ts.findAncestor(completion, (each) => ts.isBlock(each) && isFunction(each.parent)),
+  );
+  return (
+    error !== undefined &&
+    error.kind !== K.NullKeyword &&
+    innermost !== undefined &&
+    contains(innermost[0].parent, completion)
+  );
+}
+
+export function isInsideTry(node: ts.Node): boolean {
+  for (let child = node; child.parent && !isFunction(child); child = child.parent) {
+    const { parent } = child;
+    if (ts.isTryStatement(parent) && (parent.tryBlock === child || parent.finallyBlock)) return true;
+  }
+  return false;
+}
+
+/** Whether a counter or a flag stands between repeated code and each of its completions. */
+function isCounted(repeated: ts.Node, callback: Binding): boolean {
+  const root = functionNamedBy(repeated as ts.Expression) ?? repeated;
+  const { identifiers } = fileOf(root).scopes;
+  const isState = (identifier: ts.Identifier): boolean => {
+    const binding = bindingOf(identifier);
+    return (
+      binding !== undefined &&
+      binding !== callback &&
+      binding.writes.length > 0 &&
+      !contains(root, binding.declarations[0])
+    );
+  };
+  const direct = within(callback.references, root).filter((reference) => completionAt(reference));
+  if (root !== repeated && direct.length === 0) return true;
+  if (bindingOf(repeated) === callback) return false;
+  const isGuarded = (reference: ts.Node): boolean =>
+    [...conditionsAt(reference, root)].some(
+      ([condition]) => within(identifiers, condition).some(isState) || /\.length\b/.test(condition.getText()),
+    );
+  return within(callback.references, root).every((reference) => isTest(reference) || isGuarded(reference));
+}

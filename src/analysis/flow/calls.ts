@@ -1,0 +1,245 @@
+// What a call does to the values that it is given.
+import { isRequire, shapeOf } from "../../syntax/imports.js";
+import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
+import type { Flows } from "./flows.js";
+import { constructedFrom, entryOf, foreignName, resultOf, yieldOf } from "./foreign.js";
+import { callArrayMethod, callEmitterMethod, callGlobal, noteTestDoubles } from "./known-calls.js";
+import { callableOf } from "./query.js";
+import { Cell, ESCAPED, type Foreign, hasProperty, isForeign, isThing, type Thing } from "./values.js";
+
+export interface Invocation {
+  node: ts.CallExpression | ts.NewExpression;
+  name?: string;
+  receiver?: Cell;
+  argumentNodes: readonly ts.Expression[];
+  args: Cell[];
+  /** Stands for all arguments from a spread on. */
+  rest?: Cell;
+  result: Cell;
+  isResolved?: true;
+}
+
+export const ASYNC_LIBRARY = /^(neo-)?async(?:\/(\w+)(?:\.js)?)?$/;
+
+export class Calls {
+  private unresolved: Invocation[] = [];
+
+  constructor(private readonly flows: Flows) {}
+
+  evaluate(node: ts.CallExpression | ts.NewExpression): Cell {
+    const { flows } = this;
+    const { heap, frame } = flows;
+    if (isRequire(node) || (node.expression.kind === K.ImportKeyword && node.arguments?.length))
+      return this.load(node as ts.CallExpression);
+    const shape = isCall(node) ? shapeOf(node) : undefined;
+    const argumentNodes = shape?.bridge ? shape.args : (node.arguments ?? []);
+    const callee = shape?.bridge ? shape.callee : unwrap(node.expression);
+    const owner = shape?.bridge ? shape.receiver : isCall(node) ? receiverOf(callee) : undefined;
+    const isSuper = (owner ?? callee).kind === K.SuperKeyword;
+    const target = flows.evaluate(callee);
+    const call: Invocation = {
+      node,
+      name: lastName(callee),
+      receiver: isSuper ? frame.receiver : owner && flows.evaluate(owner),
+      argumentNodes,
+      args: argumentNodes.map((argument) => flows.evaluate(argument)),
+      result: new Cell(),
+    };
+    const spread = argumentNodes.findIndex(ts.isSpreadElement);
+    if (spread >= 0) call.rest = heap.union(...call.args.splice(spread));
+    if (shape?.bridge) {
+      call.args.push(heap.unknown);
+      heap.add(call.result, "unknown");
+    }
+    if (callGlobal(flows, call, callee)) return call.result;
+    noteTestDoubles(flows, call, frame.file);
+    this.unresolved.push(call);
+    if (owner && !isSuper && !shape?.bridge && call.name !== undefined) this.callMethod(call, target, owner);
+    else this.callAll(target, call);
+    return call.result;
+  }
+
+  callAll(target: Cell, call: Invocation): void {
+    this.flows.heap.watch(target, (value) => {
+      if (value === "primitive") return;
+      if (isForeign(value)) this.callForeign(value, call);
+      else if (isThing(value) && value.callable) this.invoke(value, call);
+      else this.callUnknown(call);
+    });
+  }
+
+  forward(node: ts.Node, target: Cell, args: Cell, receiver: Cell): void {
+    this.callAll(target, {
+      node: node as ts.CallExpression,
+      receiver,
+      argumentNodes: [],
+      args: [],
+      rest: args,
+      result: new Cell(),
+    });
+  }
+
+  /** The function is handed to something that only calls it, so a rewrite of `use` can account for those calls. */
+  lend(use: ts.Node, value: Cell): void {
+    const { heap } = this.flows;
+    heap.watch(value, (each) => {
+      if (!isThing(each) || !each.callable) return heap.expose(each, ESCAPED);
+      each.callable.uses.add(use);
+      heap.callFromOutside(each, ESCAPED);
+    });
+  }
+
+  callUnknown(call: Invocation): void {
+    const { heap } = this.flows;
+    call.isResolved = true;
+    for (const cell of [call.receiver, call.rest, ...call.args]) if (cell) heap.leak(cell);
+    for (const argument of call.args) this.flows.markEnumerated(argument, true);
+    heap.add(call.result, "unknown");
+  }
+
+  /** A call whose callee has no value, such as a method of a string, is a call of unknown code. */
+  settleUnresolved(): boolean {
+    const unresolved = this.unresolved;
+    this.unresolved = [];
+    for (const call of unresolved) if (!call.isResolved) this.callUnknown(call);
+    return unresolved.length > 0;
+  }
+
+  private load(node: ts.CallExpression): Cell {
+    const { modules, frame, heap } = this.flows;
+    const [argument] = node.arguments;
+    const specifier = stringValue(argument);
+    this.flows.evaluate(argument);
+    const exports =
+      specifier === undefined ? modules.loadComputed(argument, frame.file) : modules.load(specifier, frame.file);
+    if (isRequire(node)) return exports;
+    heap.leak(exports);
+    return heap.unknown;
+  }
+
+  private callMethod(call: Invocation, target: Cell, owner: ts.Expression): void {
+    const { flows } = this;
+    const { heap } = flows;
+    const name = call.name!;
+    if (!/^(call|apply|bind)$/.test(name) && !callArrayMethod.handles(name) && !callEmitterMethod.handles(name)) {
+      return this.callAll(target, call);
+    }
+    heap.watch(call.receiver!, (value) => {
+      if (value === "primitive") return;
+      const self = heap.holding(value);
+      call.isResolved = true;
+      const isFunctionMethod = /^(call|apply|bind)$/.test(name) && typeof value !== "string";
+      if (
+        isFunctionMethod &&
+        (isThing(value) ? value.callable && !hasProperty(value, name) : name !== "apply" || value.path.length > 0)
+      ) {
+        return this.callIndirectly(call, self, owner);
+      }
+      if (isThing(value) && value.kind === "array" && callArrayMethod.handles(name))
+        return callArrayMethod(flows, call, value);
+      if (isThing(value) && callEmitterMethod(flows, call, value)) return;
+      const method = { ...call, receiver: self, isResolved: undefined };
+      this.unresolved.push(method);
+      this.callAll(heap.read(self, name), method);
+    });
+  }
+
+  private callIndirectly(call: Invocation, target: Cell, owner: ts.Expression): void {
+    const { heap } = this.flows;
+    const [receiver = call.rest, ...args] = call.args;
+    if (call.name === "call")
+      return this.callAll(target, { ...call, receiver, args, argumentNodes: call.argumentNodes.slice(1) });
+    if (call.name === "apply") {
+      const rest = args[0] ? this.flows.elementsOf(args[0]) : call.rest;
+      return this.callAll(target, { ...call, receiver, args: [], argumentNodes: [], rest });
+    }
+    const literal = unwrap(owner);
+    if (isFunctionLiteral(literal) && receiver && args.length === 0) {
+      const callable = callableOf(literal);
+      callable.isMethod = true;
+      heap.flow(receiver, callable.receiver);
+      return heap.flow(target, call.result);
+    }
+    this.callAll(target, { ...call, receiver, args, argumentNodes: [], result: new Cell() });
+    this.lend(call.node, target);
+    heap.add(call.result, "unknown");
+  }
+
+  private invoke(thing: Thing, call: Invocation): void {
+    const { heap } = this.flows;
+    const { parameters, restFrom, returns, receiver, uses } = thing.callable!;
+    call.isResolved = true;
+    uses.add(call.node);
+    call.args.forEach((argument, index) => {
+      const parameter = parameters[Math.min(index, restFrom ?? index)];
+      if (parameter) heap.flow(argument, parameter);
+    });
+    const missing = parameters.slice(Math.min(call.args.length, restFrom ?? Infinity));
+    for (const parameter of missing) heap.flow(call.rest ?? heap.primitive, parameter);
+    if (call.node.kind === K.NewExpression) {
+      const instance = heap.instanceOf(thing);
+      heap.add(receiver, instance);
+      heap.add(call.result, instance);
+      heap.watch(returns, (value) => value !== "primitive" && heap.add(call.result, value));
+    } else {
+      if (call.receiver) heap.flow(call.receiver, receiver);
+      heap.flow(returns, call.result);
+    }
+  }
+
+  private callForeign(foreign: Foreign, call: Invocation): void {
+    const { flows } = this;
+    const { heap } = flows;
+    const name = foreignName(foreign);
+    call.isResolved = true;
+    if (/^(util\.inherits|inherits)$/.test(name) && call.args.length === 2) {
+      const base = heap.read(call.args[1], "prototype");
+      return heap.watch(call.args[0], (child) => isThing(child) && heap.inherit(heap.instanceOf(child), base));
+    }
+    if (/^(util\._extend|(lodash|underscore)\.(assign|assignIn|extend|defaults|merge)|object-assign)$/.test(name)) {
+      return void callGlobal(flows, call, undefined, "Object.assign");
+    }
+    if (/^events(\.EventEmitter)?$/.test(name) && call.node.kind !== K.NewExpression) return;
+    if (ASYNC_LIBRARY.test(foreign.module)) return this.callCombinator(call);
+    const entry = entryOf(foreign);
+    const callback = entry?.kind === "one-shot" && !call.rest ? call.args.at(-1) : undefined;
+    for (const cell of [call.receiver, call.rest, ...call.args]) if (cell && cell !== callback) heap.leak(cell);
+    if (callback) {
+      const args = [heap.unknown, heap.holding(yieldOf(foreign))];
+      heap.watch(callback, (value) => {
+        if (!isThing(value) || !value.callable) return heap.expose(value, ESCAPED);
+        const node = (call.argumentNodes.at(-1) ?? call.node) as ts.CallExpression;
+        this.invoke(value, {
+          node,
+          receiver: heap.unknown,
+          argumentNodes: [],
+          args,
+          rest: heap.unknown,
+          result: new Cell(),
+        });
+      });
+    }
+    const isDescriptor = /fs(-extra)?\.openSync$/.test(name);
+    heap.add(
+      call.result,
+      isDescriptor ? "descriptor" : call.node.kind === K.NewExpression ? constructedFrom(foreign) : resultOf(foreign),
+    );
+  }
+
+  private callCombinator(call: Invocation): void {
+    const { flows } = this;
+    const lendAll = (argument: ts.Expression): void => {
+      const node = unwrap(argument);
+      if (ts.isArrayLiteralExpression(node)) return node.elements.forEach(lendAll);
+      if (!ts.isObjectLiteralExpression(node) || !node.properties.every(ts.isPropertyAssignment)) {
+        flows.markEnumerated(flows.evaluate(node), true);
+        return this.lend(node, flows.evaluate(node));
+      }
+      flows.markEnumerated(flows.evaluate(node), true);
+      for (const { initializer } of node.properties) lendAll(initializer);
+    };
+    call.argumentNodes.forEach(lendAll);
+    if (call.rest) flows.heap.leak(call.rest);
+    flows.heap.add(call.result, "unknown");
+  }
+}

@@ -1,0 +1,291 @@
+// Turns syntax into flows between cells: the call graph and what escapes both follow from them.
+import { type File, identifiersIn, scopeAt } from "../../syntax/file.js";
+import {
+  forEachChild,
+  type FunctionNode,
+  isAssignmentOperator,
+  isFunctionLiteral,
+  K,
+  lastName,
+  propertyName,
+  stringValue,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
+import { type Binding, bindingOf, type Scope } from "../../syntax/scopes.js";
+import type { Packages } from "../packages.js";
+import { Calls } from "./calls.js";
+import { Definitions } from "./definitions.js";
+import { Heap } from "./heap.js";
+import { Modules } from "./modules.js";
+import { Cell, isThing, type WithCell } from "./values.js";
+
+/** Where the code being visited runs. */
+export interface Frame {
+  file: File;
+  receiver: Cell;
+  returns?: Cell;
+  /** What `super.name` and `super()` look at. */
+  superMembers?: Cell;
+  superClass?: Cell;
+}
+
+export class Flows {
+  readonly heap = new Heap();
+  readonly modules: Modules;
+  readonly calls = new Calls(this);
+  readonly definitions = new Definitions(this);
+  frame!: Frame;
+
+  constructor(
+    packages: Packages,
+    readonly files: readonly File[],
+  ) {
+    this.modules = new Modules(this, packages, files);
+    for (const file of files) {
+      this.frame = { file, receiver: this.modules.of(file).globals.exports };
+      forEachChild(file.tree, this.visit);
+      for (const node of file.scopes.dynamic) this.forgetNames(scopeAt(node));
+    }
+    this.modules.exposePublic();
+    do this.heap.solve();
+    while (this.heap.settleMissing() || this.definitions.settleUncalled() || this.calls.settleUnresolved());
+  }
+
+  cellOf(binding: Binding): Cell {
+    return ((binding as WithCell).cell ??= new Cell());
+  }
+
+  /** Code that names variables in strings can read and replace them. */
+  forgetNames(innermost: Scope, only?: string): void {
+    for (let scope: Scope | undefined = innermost; scope; scope = scope.parent) {
+      for (const binding of scope.bindings.values()) {
+        if (only !== undefined && binding.name !== only) continue;
+        this.heap.leak(this.cellOf(binding));
+        this.heap.add(this.cellOf(binding), "unknown");
+      }
+    }
+  }
+
+  readonly visit = (node: ts.Node): void => {
+    const { file } = this.frame;
+    switch (node.kind) {
+      case K.VariableDeclaration:
+        return this.declare(node as ts.VariableDeclaration);
+      case K.FunctionDeclaration:
+      case K.ClassDeclaration: {
+        const declaration = node as ts.FunctionDeclaration | ts.ClassDeclaration;
+        if (ts.isFunctionDeclaration(declaration) && !declaration.body) return;
+        const value = this.evaluate(declaration);
+        return this.modules.exportDeclared(node, declaration.name?.text, value, file);
+      }
+      case K.ReturnStatement: {
+        const { expression } = node as ts.ReturnStatement;
+        const value = expression ? this.evaluate(expression) : this.heap.primitive;
+        return this.frame.returns && this.heap.flow(value, this.frame.returns);
+      }
+      case K.ThrowStatement:
+        return this.heap.leak(this.evaluate((node as ts.ThrowStatement).expression));
+      case K.ForInStatement:
+      case K.ForOfStatement:
+        return this.iterate(node as ts.ForInStatement | ts.ForOfStatement);
+      case K.ImportDeclaration:
+        return this.modules.visitImport(node as ts.ImportDeclaration, file);
+      case K.ImportEqualsDeclaration: {
+        const { name, moduleReference } = node as ts.ImportEqualsDeclaration;
+        const specifier = ts.isExternalModuleReference(moduleReference)
+          ? stringValue(moduleReference.expression)
+          : undefined;
+        return this.assign(name, specifier === undefined ? this.heap.unknown : this.modules.load(specifier, file));
+      }
+      case K.ExportDeclaration:
+        return this.modules.visitExport(node as ts.ExportDeclaration, file);
+      case K.ExportAssignment: {
+        const { expression, isExportEquals } = node as ts.ExportAssignment;
+        const value = this.evaluate(expression);
+        return isExportEquals
+          ? this.heap.flow(value, this.modules.of(file).exports)
+          : this.modules.exportAs("default", value, file);
+      }
+      case K.InterfaceDeclaration:
+      case K.TypeAliasDeclaration:
+        return;
+      default:
+        if (ts.isExpression(node)) this.evaluate(node);
+        else forEachChild(node, this.visit);
+    }
+  };
+
+  evaluate(node: ts.Node): Cell {
+    const binding = bindingOf(node);
+    return binding ? this.cellOf(binding) : ((node as WithCell).cell ??= this.compute(node));
+  }
+
+  assign(target: ts.Node, value: Cell): void {
+    const node = unwrap(target as ts.Expression) as ts.Node;
+    const binding = bindingOf(node);
+    if (binding) return this.heap.flow(value, this.cellOf(binding));
+    switch (node.kind) {
+      case K.PropertyAccessExpression:
+      case K.ElementAccessExpression: {
+        const access = node as ts.AccessExpression;
+        if (ts.isElementAccessExpression(access)) this.evaluate(access.argumentExpression);
+        return this.heap.write(this.evaluate(access.expression), lastName(access), value);
+      }
+      case K.ObjectBindingPattern:
+      case K.ArrayBindingPattern:
+        for (const element of (node as ts.BindingPattern).elements) {
+          if (ts.isOmittedExpression(element)) continue;
+          const key =
+            node.kind === K.ObjectBindingPattern ? propertyName(element.propertyName ?? element.name) : undefined;
+          this.assign(element.name, element.dotDotDotToken ? value : this.heap.read(value, key));
+          if (element.initializer) this.assign(element.name, this.evaluate(element.initializer));
+        }
+        return;
+      default:
+        if ((node as ts.Identifier).text === "exports") return this.heap.flow(value, this.evaluate(node));
+        // A global, or a destructuring assignment.
+        this.heap.leak(value);
+        this.heap.leak(this.evaluate(node));
+        for (const each of identifiersIn(node)) if (bindingOf(each)) this.heap.add(this.evaluate(each), "unknown");
+    }
+  }
+
+  markEnumerated(object: Cell, ownOnly: boolean): void {
+    this.heap.watch(object, (value) => {
+      if (isThing(value) && !(ownOnly && value.kind === "instance")) value.enumerated = true;
+    });
+  }
+
+  private declare(node: ts.VariableDeclaration): void {
+    if (node.parent.kind === K.CatchClause) this.assign(node.name, this.heap.unknown);
+    if (node.initializer) this.assign(node.name, this.evaluate(node.initializer));
+    if (!(node.parent.parent as ts.VariableStatement).modifiers) return;
+    for (const name of identifiersIn(node.name)) {
+      this.modules.exportDeclared(node.parent.parent, name.text, this.evaluate(name), this.frame.file);
+    }
+  }
+
+  private iterate(node: ts.ForInStatement | ts.ForOfStatement): void {
+    const { initializer } = node;
+    const collection = this.evaluate(node.expression);
+    if (node.kind === K.ForInStatement) this.markEnumerated(collection, false);
+    const target = ts.isVariableDeclarationList(initializer) ? initializer.declarations[0]?.name : initializer;
+    if (target) this.assign(target, node.kind === K.ForInStatement ? this.heap.primitive : this.elementsOf(collection));
+    this.visit(node.statement);
+  }
+
+  /** Iterating anything but an array runs code that is not followed. */
+  elementsOf(collection: Cell): Cell {
+    const elements = new Cell();
+    this.heap.watch(collection, (value) => {
+      if (isThing(value) && value.kind === "array") return this.heap.flow(value.rest, elements);
+      this.heap.leak(this.heap.holding(value));
+      this.heap.add(elements, "unknown");
+    });
+    return elements;
+  }
+
+  private compute(node: ts.Node): Cell {
+    const { heap, frame } = this;
+    switch (node.kind) {
+      case K.Identifier: {
+        const name = (node as ts.Identifier).text;
+        if (name === "module" || name === "exports") return this.modules.of(frame.file).globals[name];
+        return name === "undefined" ? heap.primitive : heap.unknown;
+      }
+      case K.ThisKeyword:
+        return frame.receiver;
+      case K.SuperKeyword:
+        return (node.parent.kind === K.CallExpression ? frame.superClass : frame.superMembers) ?? heap.unknown;
+      case K.PropertyAccessExpression:
+      case K.ElementAccessExpression: {
+        const access = node as ts.AccessExpression;
+        if (ts.isElementAccessExpression(access)) this.evaluate(access.argumentExpression);
+        return heap.read(this.evaluate(access.expression), lastName(access));
+      }
+      case K.CallExpression:
+      case K.NewExpression:
+        return this.calls.evaluate(node as ts.CallExpression | ts.NewExpression);
+      case K.FunctionDeclaration:
+      case K.FunctionExpression:
+      case K.ArrowFunction:
+        return heap.holding(this.definitions.function(node as FunctionNode));
+      case K.ClassDeclaration:
+      case K.ClassExpression:
+        return heap.holding(this.definitions.class(node as ts.ClassLikeDeclaration));
+      case K.ObjectLiteralExpression:
+        return heap.holding(this.definitions.object(node as ts.ObjectLiteralExpression));
+      case K.ArrayLiteralExpression:
+        return heap.arrayOf(
+          node,
+          heap.union(...(node as ts.ArrayLiteralExpression).elements.map((each) => this.evaluate(each))),
+        );
+      case K.SpreadElement:
+        return this.elementsOf(this.evaluate((node as ts.SpreadElement).expression));
+      case K.ParenthesizedExpression:
+      case K.NonNullExpression:
+      case K.AsExpression:
+      case K.SatisfiesExpression:
+      case K.TypeAssertionExpression:
+      case K.ExpressionWithTypeArguments:
+        return this.evaluate((node as ts.ParenthesizedExpression).expression);
+      case K.AwaitExpression:
+        return this.awaited(this.evaluate((node as ts.AwaitExpression).expression));
+      case K.ConditionalExpression: {
+        const { condition, whenTrue, whenFalse } = node as ts.ConditionalExpression;
+        this.evaluate(condition);
+        return heap.union(this.evaluate(whenTrue), this.evaluate(whenFalse));
+      }
+      case K.BinaryExpression:
+        return this.binary(node as ts.BinaryExpression);
+      case K.TaggedTemplateExpression:
+      case K.YieldExpression:
+      case K.JsxElement:
+      case K.JsxSelfClosingElement:
+      case K.JsxFragment:
+        this.leakParts(node);
+        return heap.unknown;
+      default:
+        forEachChild(node, this.visit);
+        return node.kind === K.MetaProperty ? heap.unknown : heap.primitive;
+    }
+  }
+
+  awaited(promised: Cell): Cell {
+    const result = new Cell();
+    this.heap.watch(promised, (value) => {
+      if (isThing(value) && value.kind === "promise") this.heap.flow(value.rest, result);
+      else this.heap.add(result, value);
+    });
+    return result;
+  }
+
+  leakParts(node: ts.Node): void {
+    forEachChild(node, (part) => {
+      const isContainer =
+        (part.kind >= K.JsxElement && part.kind <= K.JsxExpression) || part.kind === K.TemplateExpression;
+      if (ts.isExpression(part) && !isContainer) this.heap.leak(this.evaluate(part));
+      else this.leakParts(part);
+    });
+  }
+
+  private binary({ left, right, operatorToken: { kind } }: ts.BinaryExpression): Cell {
+    if (kind === K.EqualsToken) {
+      const value = this.evaluate(right);
+      this.assign(left, value);
+      const owner = isFunctionLiteral(unwrap(right)) && (left as ts.AccessExpression).expression;
+      if (owner && lastName(left) !== "exports")
+        this.definitions.makeMethod(unwrap(right) as FunctionNode, this.evaluate(owner));
+      return value;
+    }
+    const [first, second] = [this.evaluate(left), this.evaluate(right)];
+    if (kind === K.CommaToken || kind === K.AmpersandAmpersandToken)
+      return kind === K.CommaToken ? second : this.heap.union(this.heap.primitive, second);
+    if (kind === K.BarBarToken || kind === K.QuestionQuestionToken) return this.heap.union(first, second);
+    if (!isAssignmentOperator(kind) || kind < K.BarBarEqualsToken || kind > K.QuestionQuestionEqualsToken)
+      return this.heap.primitive;
+    this.assign(left, second);
+    return first;
+  }
+}

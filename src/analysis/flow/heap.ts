@@ -1,0 +1,221 @@
+// Propagates values between cells until nothing changes. Order of execution is ignored, so the answer is a superset.
+import type { ts } from "../../syntax/nodes.js";
+import { append } from "../../syntax/scopes.js";
+import { memberOf } from "./foreign.js";
+import {
+  Cell,
+  createThing,
+  ESCAPED,
+  type Foreign,
+  hasProperty,
+  isForeign,
+  isThing,
+  type Thing,
+  type Value,
+} from "./values.js";
+
+/** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
+const MAX_VALUES = 24;
+
+export class Heap {
+  readonly unknown = this.holding("unknown");
+  readonly primitive = this.holding("primitive");
+  /** `module` or `module.member`, for built-ins and dependencies that the package patches or mocks. */
+  readonly patchedForeign = new Set<string>();
+  private readonly queue: Cell[] = [];
+  private readonly patchedNames = new Set<string>();
+  private readonly exposedLookups = new Map<string, Cell[]>();
+  private unchecked: [Thing, string, Cell][] = [];
+  private readonly inherited = new Map<Thing, Map<string, Cell>>();
+
+  holding(value: Value): Cell {
+    const cell = new Cell();
+    cell.shown = cell.values.push(value);
+    return cell;
+  }
+
+  add(cell: Cell, value: Value): void {
+    if (cell.values.includes(value)) return;
+    if (cell.values.length >= MAX_VALUES && typeof value !== "string") {
+      this.add(cell, "unknown");
+      return this.expose(value, ESCAPED);
+    }
+    if (cell.values.push(value) === cell.shown + 1) this.queue.push(cell);
+  }
+
+  watch(cell: Cell, watcher: (value: Value) => void): void {
+    if (cell !== this.unknown && cell !== this.primitive) (cell.watchers ??= []).push(watcher);
+    for (let index = 0, shown = cell.shown; index < shown; index++) watcher(cell.values[index]);
+  }
+
+  flow(from: Cell, to: Cell): void {
+    if (from !== to) this.watch(from, (value) => this.add(to, value));
+  }
+
+  union(...cells: Cell[]): Cell {
+    const result = new Cell();
+    for (const cell of cells) this.flow(cell, result);
+    return result;
+  }
+
+  solve(): void {
+    for (let cell = this.queue.pop(); cell; cell = this.queue.pop()) {
+      while (cell.shown < cell.values.length) {
+        const value = cell.values[cell.shown++];
+        for (let index = 0, count = cell.watchers?.length ?? 0; index < count; index++) cell.watchers![index](value);
+      }
+    }
+  }
+
+  /** A property that nothing in the package defines comes from elsewhere. Says whether there was anything to check. */
+  settleMissing(): boolean {
+    const unchecked = this.unchecked;
+    this.unchecked = [];
+    for (const [thing, name, cell] of unchecked) if (!hasProperty(thing, name)) this.add(cell, "unknown");
+    return unchecked.length > 0;
+  }
+
+  property(thing: Thing, name: string): Cell {
+    let cell = thing.properties.get(name);
+    if (cell) return cell;
+    thing.properties.set(name, (cell = new Cell()));
+    const reader = this.inherited.get(thing)?.get(name);
+    if (reader) this.flow(cell, reader);
+    if (thing.everything) this.flow(cell, thing.everything);
+    if (thing.exposure) this.leak(cell, thing.exposure);
+    return cell;
+  }
+
+  instanceOf(constructor: Thing): Thing {
+    if (!constructor.instance) {
+      constructor.instance = createThing("instance", constructor.node);
+      constructor.instance.maker = constructor;
+      if (constructor.exposure) this.expose(constructor.instance, constructor.exposure);
+    }
+    return constructor.instance;
+  }
+
+  /** `name` undefined reads a computed key. */
+  read(object: Cell, name: string | undefined): Cell {
+    const result = new Cell();
+    this.watch(object, (value) => {
+      if (isThing(value)) this.flow(name === undefined ? this.everything(value) : this.lookUp(value, name), result);
+      else if (isForeign(value) && name !== undefined) this.add(result, memberOf(value, name));
+      else if (value !== "primitive") this.add(result, "unknown");
+    });
+    return result;
+  }
+
+  write(object: Cell, name: string | undefined, source: Cell): void {
+    this.watch(object, (value) => {
+      if (isThing(value)) {
+        if (name === "prototype" && value.callable) this.inherit(this.instanceOf(value), source);
+        else if (name === "__proto__") this.inherit(value, source);
+        else this.flow(source, name === undefined ? value.rest : this.property(value, name));
+      } else if (value !== "primitive") {
+        this.leak(source);
+        if (isForeign(value)) this.patchForeign(value, name);
+        else if (name !== undefined) this.patchName(name);
+      }
+    });
+  }
+
+  inherit(child: Thing, parents: Cell): void {
+    this.watch(parents, (parent) => {
+      this.add(child.parents, parent);
+      if (isThing(parent)) this.flow(child.heirs, parent.heirs);
+      // A base class from elsewhere may call any method; an event emitter calls none.
+      else if (parent !== "primitive" && !(isForeign(parent) && parent.module === "events"))
+        this.expose(child, ESCAPED);
+    });
+  }
+
+  /** Some object that the analysis has lost sight of gets a property of this name. */
+  patchName(name: string): void {
+    if (this.patchedNames.has(name)) return;
+    this.patchedNames.add(name);
+    for (const cell of this.exposedLookups.get(name) ?? []) this.add(cell, "unknown");
+  }
+
+  patchForeign({ module, path }: Foreign, name: string | undefined): void {
+    this.patchedForeign.add([module, ...path, ...(name === undefined ? [] : [name])].join("."));
+  }
+
+  leak(cell: Cell, exposure = ESCAPED): void {
+    this.watch(cell, (value) => this.expose(value, exposure));
+  }
+
+  expose(value: Value, exposure: number): void {
+    if (!isThing(value) || (value.exposure & exposure) === exposure) return;
+    if (!value.exposure) for (const [name, cell] of value.lookups) this.allowPatches(name, cell);
+    value.exposure |= exposure;
+    // Queued rather than recursive: object graphs can be deeper than the stack.
+    const later = new Cell();
+    this.watch(later, () => {
+      for (const cell of [...value.properties.values(), value.rest, value.parents]) this.leak(cell, exposure);
+      for (const related of [value.instance, value.maker]) if (related) this.expose(related, exposure);
+      if (value.callable) this.callFromOutside(value, exposure);
+    });
+    this.add(later, "unknown");
+  }
+
+  /** Unseen code calls the function with anything, though a method is taken to keep its receiver. */
+  callFromOutside(thing: Thing, exposure: number): void {
+    const callable = thing.callable!;
+    for (const parameter of callable.parameters) this.add(parameter, "unknown");
+    if (exposure) this.leak(callable.returns, exposure);
+    if (thing.instance) this.flow(thing.instance.heirs, callable.receiver);
+    else if (!callable.isMethod) this.add(callable.receiver, "unknown");
+  }
+
+  arrayOf(node: ts.Node, elements: Cell): Cell {
+    const array = createThing("array", node);
+    this.flow(elements, array.rest);
+    return this.holding(array);
+  }
+
+  private allowPatches(name: string, cell: Cell): void {
+    if (this.patchedNames.has(name)) this.add(cell, "unknown");
+    else append(this.exposedLookups, name, cell);
+  }
+
+  private lookUp(thing: Thing, name: string): Cell {
+    if (thing.kind === "array" && name === "length") return this.primitive;
+    if (thing.callable && name === "prototype") return this.holding(this.instanceOf(thing));
+    if (thing.maker && name === "constructor") return this.holding(thing.maker);
+    let cell = thing.lookups.get(name);
+    if (cell) return cell;
+    thing.lookups.set(name, (cell = this.union(this.ownOrInherited(thing, name))));
+    this.unchecked.push([thing, name, cell]);
+    if (thing.exposure) this.allowPatches(name, cell);
+    // Code that dispatches on a function's length depends on its parameter list.
+    if (thing.callable && name === "length") this.expose(thing, ESCAPED);
+    return cell;
+  }
+
+  private ownOrInherited(thing: Thing, name: string): Cell {
+    let readers = this.inherited.get(thing);
+    if (!readers) this.inherited.set(thing, (readers = new Map()));
+    const known = readers.get(name);
+    if (known) return known;
+    const cell = new Cell();
+    readers.set(name, cell);
+    const own = thing.properties.get(name);
+    if (own) this.flow(own, cell);
+    if (thing.kind !== "array" && thing.kind !== "promise") this.flow(thing.rest, cell);
+    this.watch(thing.parents, (parent) => {
+      if (isThing(parent)) this.flow(this.ownOrInherited(parent, name), cell);
+    });
+    return cell;
+  }
+
+  everything(thing: Thing): Cell {
+    if (thing.everything) return thing.everything;
+    const cell = (thing.everything = this.union(thing.rest, ...thing.properties.values()));
+    this.watch(thing.parents, (parent) => {
+      if (isThing(parent)) this.flow(this.everything(parent), cell);
+      else if (parent !== "primitive") this.add(cell, "unknown");
+    });
+    return cell;
+  }
+}

@@ -1,0 +1,149 @@
+// Calls of the language's own functions and of test doubles, modelled so that values need not escape through them.
+import type { File } from "../../syntax/file.js";
+import { isIdentifier, isMember, propertyName, stringValue, ts } from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
+import type { Invocation } from "./calls.js";
+import type { Flows } from "./flows.js";
+import { Cell, createThing, hasProperty, isForeign, isThing, lineage, type Thing } from "./values.js";
+
+const READS_ONLY =
+  /^(console\.\w+|JSON\.stringify|Array\.isArray|Math\.\w+|String|Number|Boolean|isNaN|parseInt|parseFloat)$/;
+
+/** Says whether the call was of a global that is modelled. */
+export function callGlobal(
+  flows: Flows,
+  call: Invocation,
+  callee: ts.Expression | undefined,
+  name = globalName(callee),
+): boolean {
+  const { heap } = flows;
+  const [first, ...others] = call.args;
+  if (name === undefined || call.rest) return false;
+  if (READS_ONLY.test(name)) {
+    heap.add(call.result, "primitive");
+    return true;
+  }
+  if (!first) return false;
+  switch (name) {
+    case "Object.keys":
+    case "Object.getOwnPropertyNames":
+      flows.markEnumerated(first, !call.argumentNodes[0].getText().endsWith("prototype"));
+      heap.flow(heap.arrayOf(call.node, heap.primitive), call.result);
+      return true;
+    case "Object.create": {
+      if (others.length > 0) for (const descriptors of others) heap.leak(descriptors);
+      const thing = createThing("object", call.node);
+      heap.inherit(thing, first);
+      heap.add(call.result, thing);
+      return true;
+    }
+    case "Object.setPrototypeOf":
+      heap.write(first, "__proto__", others[0] ?? heap.primitive);
+      return true;
+    case "Object.freeze":
+      heap.flow(first, call.result);
+      return true;
+    case "Object.assign":
+      for (const source of others) assignFrom(flows, first, source);
+      heap.flow(first, call.result);
+      return true;
+    case "Object.defineProperty":
+      for (const descriptor of others) heap.leak(descriptor);
+      heap.write(first, stringValue(call.argumentNodes[1]), heap.unknown);
+      heap.flow(first, call.result);
+      return true;
+    default:
+      return false;
+  }
+}
+
+function assignFrom(flows: Flows, target: Cell, source: Cell): void {
+  const { heap } = flows;
+  heap.watch(target, (value) => {
+    if (isThing(value)) return flows.definitions.copy(value, source);
+    if (value === "primitive") return;
+    heap.watch(source, (copied) => {
+      const names = isThing(copied) ? [...copied.properties.keys()] : [undefined];
+      for (const name of names) heap.write(heap.holding(value), name, source);
+    });
+  });
+}
+
+function globalName(callee: ts.Expression | undefined): string | undefined {
+  const root = callee && isMember(callee) ? callee.expression : callee;
+  if (!root || !isIdentifier(root) || bindingOf(root)) return undefined;
+  return root === callee ? root.text : `${root.text}.${(callee as ts.PropertyAccessExpression).name.text}`;
+}
+
+const ARRAY_METHOD =
+  /^(push|unshift|pop|shift|at|slice|concat|reverse|sort|filter|forEach|map|some|every|find|findIndex|join|indexOf|includes)$/;
+
+export function callArrayMethod(flows: Flows, call: Invocation, array: Thing): void {
+  const { heap } = flows;
+  const name = call.name!;
+  const given = [...call.args, ...(call.rest ? [call.rest] : [])];
+  const self = heap.holding(array);
+  const visited = new Cell();
+  if (/^(push|unshift|concat)$/.test(name)) {
+    for (const cell of given) {
+      heap.flow(cell, array.rest);
+      if (name === "concat")
+        heap.watch(cell, (value) => isThing(value) && value.kind === "array" && heap.flow(value.rest, array.rest));
+    }
+  } else if (/^(sort|filter|forEach|map|some|every|find|findIndex)$/.test(name) && given[0]) {
+    const args = [array.rest, name === "sort" ? array.rest : heap.primitive, self];
+    const node = call.argumentNodes[0] as ts.CallExpression;
+    flows.calls.callAll(given[0], { node, receiver: given[1], argumentNodes: [], args, result: visited });
+  }
+  if (name === "map") heap.flow(heap.arrayOf(call.node, visited), call.result);
+  else if (/^(slice|concat|reverse|sort|filter)$/.test(name)) heap.add(call.result, array);
+  else heap.flow(/^(pop|shift|at|find)$/.test(name) ? array.rest : heap.primitive, call.result);
+}
+callArrayMethod.handles = (name: string): boolean => ARRAY_METHOD.test(name);
+
+/** An event emitter shows itself only to its listeners. Says whether the thing is one. */
+export function callEmitterMethod(flows: Flows, call: Invocation, thing: Thing): boolean {
+  const { heap } = flows;
+  const isEmitter = lineage(thing).some((each) =>
+    each.parents.values.some((parent) => isForeign(parent) && parent.module === "events"),
+  );
+  if (!callEmitterMethod.handles(call.name!) || !isEmitter || hasProperty(thing, call.name!)) return false;
+  for (const cell of [...call.args, ...(call.rest ? [call.rest] : [])]) {
+    heap.leak(cell);
+    heap.watch(cell, (value) => isThing(value) && value.callable && heap.add(value.callable.receiver, thing));
+  }
+  heap.add(call.result, call.name === "emit" ? "primitive" : thing);
+  return true;
+}
+callEmitterMethod.handles = (name: string): boolean =>
+  /^(emit|on|once|off|addListener|removeListener|removeAllListeners|setMaxListeners)$/.test(name);
+
+const STUBS =
+  /^(stub|spy|spyOn|mock|method|replace|replaceProperty|fake|patch|wrap|shim|createStubInstance|promisifyAll|gracefulify)$/;
+const MOCKS_MODULE = /^(mock|doMock|registerMock|registerSubstitute|replace|mockModule|unstable_mockModule)$/;
+const LOADS_MODULE = /^_*(proxyquire|rewire|esmock|require\w*|load\w*|import\w*)$/i;
+
+export function noteTestDoubles(flows: Flows, call: Invocation, file: File): void {
+  const { heap, modules } = flows;
+  const [first, second] = call.argumentNodes;
+  const name = call.name ?? "";
+  const specifier = stringValue(first);
+  if (specifier === undefined) {
+    if (first && call.args[0] && STUBS.test(name)) {
+      const member = stringValue(second);
+      if (member !== undefined || !second) heap.write(call.args[0], member, heap.unknown);
+    } else if (first && ts.isObjectLiteralExpression(first) && /^(extend|mixin)$/.test(name)) {
+      flows.definitions.noteUnseenOverrides(flows.evaluate(call.node.expression), first.properties);
+    }
+  } else if (/^__(set|get|with)__$/.test(name)) {
+    for (const each of flows.files) flows.forgetNames(each.scopes.top, specifier.split(".")[0]);
+  } else if (MOCKS_MODULE.test(name) && (name !== "replace" || !second)) modules.replace(specifier, file, true);
+  else if (LOADS_MODULE.test(name) || (specifier.startsWith(".") && !call.receiver)) {
+    modules.replace(specifier, file, false);
+    const target = modules.fileFor(specifier, file);
+    for (const stub of second && ts.isObjectLiteralExpression(second) ? second.properties : []) {
+      const stubbed = stub.name && propertyName(stub.name);
+      if (stubbed) modules.replace(stubbed, target ?? file, true);
+    }
+  }
+}

@@ -1,0 +1,130 @@
+// Finds code that visibly relies on a callback running before its call returns.
+import { fileOf, functionNamedBy, identifiersIn, initializerOf, within } from "../syntax/file.js";
+import { shapeOf } from "../syntax/imports.js";
+import {
+  contains,
+  enclosingFunction,
+  functionName,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isFunctionLiteral,
+  isMember,
+  K,
+  lastName,
+  some,
+  statementsIn,
+  ts,
+  unwrap,
+} from "../syntax/nodes.js";
+import { append, bindingOf, isWritten } from "../syntax/scopes.js";
+import { literalIn, receivingCall } from "./callbacks.js";
+import { calleeOfCall, isIterating } from "./callees.js";
+import { functionsOf, targetsOf, thingOf } from "./flow/query.js";
+import { contractOf } from "./functions.js";
+import type { Program } from "./program.js";
+
+const MUTATES = /^(push|unshift|set|add|splice)$/;
+
+/** The code that runs after the call returns and before its function does, with further rounds of any loop. */
+export function codeAfter(call: ts.Node): ts.Node[] {
+  const after: ts.Node[] = [];
+  for (let node = call; node.parent; node = node.parent) {
+    if (isFunction(node)) {
+      const target = receivingCall(node);
+      if (!target || !isIterating(target.call.expression)) break;
+      after.push(node.body!);
+    } else if (node.kind === K.ReturnStatement) {
+      const owner = enclosingFunction(node);
+      if (!owner) break;
+      node = owner.body!;
+    } else if (ts.isIterationStatement(node, false)) after.push(node);
+    for (const sibling of statementsIn(node.parent) ?? []) {
+      if (sibling.pos < node.end || isFunction(sibling)) continue;
+      after.push(sibling);
+      if (sibling.kind === K.ReturnStatement) return after;
+    }
+  }
+  return after;
+}
+
+/** Where code that follows the call reads, or writes again, what the callback writes. */
+export function outcomeReadAfter(call: ts.CallExpression, argument: ts.Expression): ts.Node | undefined {
+  const callback = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const spy =
+    !callback && /spy|stub|mock|\.fn\b/i.test(initializerOf(bindingOf(argument))?.getText() ?? "")
+      ? bindingOf(argument)
+      : undefined;
+  const after = callback || spy ? codeAfter(call) : [];
+  if (after.length === 0) return undefined;
+  const variables = new Set(spy ? [spy] : []);
+  const properties = new Set<string>();
+  const visited = new Set<ts.Node>();
+  const noteWrites = (root: FunctionNode): void => {
+    if (visited.has(root)) return;
+    visited.add(root);
+    for (const identifier of identifiersIn(root.body!)) {
+      const binding = bindingOf(identifier);
+      if (!binding || contains(root, binding.declarations[0])) continue;
+      const { parent } = identifier;
+      const isFilled =
+        (isMember(parent) && MUTATES.test(parent.name.text)) ||
+        (ts.isElementAccessExpression(parent) && parent.expression === identifier && isWritten(parent));
+      if (isWritten(identifier) || isFilled) variables.add(binding);
+      const helper = binding.scope.parent && functionNamedBy(identifier);
+      if (helper) noteWrites(helper);
+    }
+    some(root.body!, (node) => (isMember(node) && isWritten(node) && properties.add(node.name.text), false), true);
+  };
+  if (callback) noteWrites(callback);
+  let found: ts.Node | undefined;
+  const isRead = (node: ts.Node): boolean => {
+    const isHit = variables.has(bindingOf(node)!) || (isMember(node) && properties.has(node.name.text));
+    if (isHit && !contains(call, node)) found = node;
+    return found !== undefined;
+  };
+  after.some((node) => some(node, isRead));
+  return found;
+}
+
+/** The functions that have to stay able to finish before they return, each with the code that relies on it. */
+export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
+  const relied = new Map<ts.Node, ts.Node>();
+  const exposed = new Map<string, FunctionNode[]>();
+  for (const node of program.files.flatMap((file) => (file.rewritable ? file.scopes.functions : []))) {
+    const name = thingOf(node)?.exposure ? functionName(node) : undefined;
+    if (name) append(exposed, name, node);
+  }
+  const reach = (call: ts.CallExpression, witness: ts.Node): void => {
+    const { callee } = shapeOf(call);
+    const unseen =
+      isMember(callee) && targetsOf(callee).includes("unknown") ? (exposed.get(callee.name.text) ?? []) : [];
+    for (const node of [...functionsOf(callee), ...unseen]) {
+      const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
+      if (!contract || !(contract.mayBeSync || contract.hasUnknownTiming)) continue;
+      relied.set(node, witness);
+      for (const inner of fileOf(node).scopes.calls) if (contains(node, inner)) reach(inner, witness);
+    }
+  };
+  for (const file of program.files) {
+    for (const call of file.scopes.calls) {
+      const argument = call.arguments.at(-1);
+      const node = argument && unwrap(argument);
+      if (!node || !(isFunctionLiteral(node) || bindingOf(node) || isCall(node)) || isIterating(call.expression))
+        continue;
+      const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed.has(lastName(call.expression) ?? "");
+      if (!isOurs) continue;
+      const owner = enclosingFunction(call);
+      const drivesSync =
+        owner !== undefined &&
+        functionName(owner)?.endsWith("Sync") &&
+        within(file.scopes.identifiers, node).length > 0 &&
+        (literalIn(node) ?? functionNamedBy(node));
+      const witness = drivesSync ? call : outcomeReadAfter(call, argument);
+      if (!witness) continue;
+      const { contract } = calleeOfCall(call, argument);
+      if (contract.mayBeSync || contract.hasUnknownTiming) reach(call, witness);
+    }
+  }
+  return relied;
+}

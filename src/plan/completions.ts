@@ -1,0 +1,138 @@
+// `cb(err)` becomes `throw err`, and `cb(null, value)` delivers the value.
+import { type Timer, timerOf } from "../analysis/callees.js";
+import { assuming, factOf, isFalsy, isTruthy, reduce } from "../analysis/facts.js";
+import { completionAt, errorFactOf, isThenable } from "../analysis/outcomes.js";
+import { identifiersIn, isConstant } from "../syntax/file.js";
+import { isIdentifier, isInert, isMember, isPath, lastName, some, ts, unwrap } from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
+import { checkFree } from "./lower.js";
+import { type Context, quote, record, refuse, type Sink } from "./context.js";
+import { evaluated } from "./sinks.js";
+import { arrow, assigning, awaiting, type Code, placeholder, type Statement, variable } from "./tree.js";
+
+export function sinkFor(reference: ts.Expression, context: Context): Sink {
+  const sink = context.sinks.get(bindingOf(reference)!)!;
+  if (sink.guard !== context.guard)
+    refuse(
+      "callback-escapes",
+      reference,
+      `${quote(reference)} is completed from inside a task that has a callback of its own`,
+    );
+  return sink;
+}
+
+export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefined, context: Context): Statement[] {
+  const { call, args } = completionAt(reference)!;
+  const sink = sinkFor(reference, context);
+  for (const argument of args) checkFree(argument, context);
+  if (args.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the callback's arguments are spread");
+  const timer = timerOf(call.expression);
+  if (!timer) return complete(sink, argumentsFor(reference, args, context), at, context);
+  record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
+  const { before, values } = settled(args, at);
+  return [...before, awaiting(timerPromise(timer, call), at), ...complete(sink, values, at, context)];
+}
+
+/** A promise's `resolve` is a callback without the error, and its `reject` one without results. */
+function argumentsFor(
+  reference: ts.Expression,
+  args: readonly ts.Expression[],
+  context: Context,
+): readonly (ts.Expression | undefined)[] {
+  const binding = bindingOf(reference)!;
+  const isResolve = context.sinks.get(binding)!.isForgiving && binding === context.owed;
+  return isResolve ? [undefined, ...args.slice(0, 1)] : args;
+}
+
+export function complete(
+  sink: Sink,
+  [error, ...results]: readonly (ts.Expression | undefined)[],
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  const { facts } = context;
+  const fact = error ? (sink.isForgiving ? "truthy" : errorFactOf(error, facts)) : "undefined";
+  const given = results.filter((result) => result !== undefined);
+  const name = error && bindingOf(unwrap(error));
+  const valueOf = (expression: ts.Expression, known = facts): ts.Expression => {
+    const reduced = reduce(expression, known);
+    return reduced === unwrap(expression) ? expression : reduced;
+  };
+  // A method call on a result that is missing could only crash, and the error is the better thing to report.
+  const isDoomed = (result: ts.Expression): boolean =>
+    some(result, (node) => isMember(node) && factOf(node.expression, facts) === "undefined");
+  const succeed = (): Statement[] => {
+    const values = given.map((result) => valueOf(result, assuming(facts, [name], "empty")));
+    if (sink.wanted === 1 && values[0] && isThenable(values[0]) && !sink.isForgiving)
+      refuse("thenable-result", values[0], `${quote(values[0])} has a \`then\` method`);
+    return sink.resolve(values, at);
+  };
+  if (!error || isFalsy(fact)) return succeed();
+  const beside = given.map((result) => valueOf(result)).filter((result) => !isDoomed(result));
+  const thrown = reduce(error, facts);
+  if (isTruthy(fact)) {
+    if (!isInert(thrown) && !beside.every(isInert))
+      refuse("result-beside-error", error, "a computed result is delivered beside the error");
+    return [...evaluated(beside, at), { kind: "throw", value: thrown, at }];
+  }
+  if (!beside.every(isInert))
+    refuse("result-beside-error", error, `a computed result is delivered whether or not ${quote(error)} is set`);
+  if (ts.isConditionalExpression(thrown)) {
+    const branch = (part: ts.Expression): Statement[] => complete(sink, [part, ...results], at, context);
+    const [then, otherwise] = [branch(thrown.whenTrue), branch(thrown.whenFalse)];
+    const isSwapped = otherwise[0].kind === "throw" && then[0].kind !== "throw";
+    return [
+      {
+        kind: "if",
+        test: isSwapped ? { not: thrown.condition } : thrown.condition,
+        then: isSwapped ? otherwise : then,
+        otherwise: isSwapped ? then : otherwise,
+        at,
+      },
+    ];
+  }
+  const held = isPath(thrown) ? undefined : variable("error");
+  const check: Statement = {
+    kind: "if",
+    test: { code: held ?? thrown },
+    then: [{ kind: "throw", value: held ?? thrown }],
+    otherwise: [],
+    at,
+  };
+  return [...(held ? [assigning(held, thrown, "const", at)] : []), check, ...succeed()];
+}
+
+/** Arguments that were evaluated up front and are now needed after a wait. */
+export function settled(
+  args: readonly ts.Expression[],
+  at: ts.Node | undefined,
+): { before: Statement[]; values: ts.Expression[] } {
+  const before: Statement[] = [];
+  const values = args.map((argument) => {
+    const isStable =
+      isInert(argument) &&
+      !some(argument, (node) => isMember(node) && !ts.isNewExpression(node.parent)) &&
+      identifiersIn(argument).every((name) => !bindingOf(name) || isConstant(bindingOf(name)!));
+    if (isStable) return argument;
+    const held = variable(
+      isIdentifier(argument) ? argument.text : ts.isNewExpression(argument) ? "error" : (lastName(argument) ?? "value"),
+    );
+    before.push(assigning(held, argument, "const", at));
+    return placeholder(held);
+  });
+  return { before, values };
+}
+
+export function timerPromise(timer: Timer, call: ts.CallExpression): Code {
+  return waitPromise(call.expression, timer === "setTimeout" ? call.arguments[1] : undefined);
+}
+
+/** The timer that the code named, rather than `timers/promises`, so that fake timers keep working. */
+export function waitPromise(timer: Code, delay?: Code): Code {
+  const resolve = variable("resolve");
+  return [
+    "new Promise(",
+    arrow([resolve], [{ kind: "return", value: [timer, "(", resolve, delay ? [", ", delay] : "", ")"] }], false),
+    ")",
+  ];
+}

@@ -1,0 +1,107 @@
+// Prints a selection, and drops whatever fails the checks until the rest passes.
+import type { Program } from "../analysis/program.js";
+import { type Printed, printFile } from "../print/file.js";
+import { HelperFiles } from "../print/helper.js";
+import { type File, fileOf } from "../syntax/file.js";
+import { append } from "../syntax/scopes.js";
+import type { FileText } from "../workspace.js";
+import { effectsOf, Refused } from "./context.js";
+import type { Host } from "./host.js";
+import { type Choice, type FileSelection, type Restrictions, ruleOut, type Selector } from "./selection.js";
+import { closuresIn, type Code, codeOf, flatten, piecesOf } from "./tree.js";
+
+export interface Output {
+  selections: Map<File, FileSelection>;
+  choices: Choice[];
+  files: FileText[];
+}
+
+export function produce(program: Program, selector: Selector, only: ReadonlySet<string> | undefined): Output {
+  const restrictions: Restrictions = { only, ruledOut: new Map() };
+  for (;;) {
+    const selections = selector.select(restrictions);
+    const choices = [...selections.values()].flatMap((each) => each.choices);
+    const byFile = new Map<File, Host[]>();
+    for (const { host, file } of choices) {
+      const elsewhere = [...host.rewrites, ...effectsOf(host.effects, "beside")].flatMap(({ node }) =>
+        node ? fileOf(node) : [],
+      );
+      for (const each of new Set([file, ...elsewhere])) append(byFile, each, host);
+    }
+    const helpers = new HelperFiles(program, [
+      ...new Set(choices.filter(({ host }) => needsHelper(host)).map(({ file }) => file)),
+    ]);
+    const printed = new Map([...byFile].map(([file, hosts]) => [file, printSafely(file, hosts, program, helpers)]));
+    const added = [...helpers.files.values()].map((helper) => ({
+      path: helper.path,
+      text: helpers.textOf(helper),
+      isChanged: helper.existing?.text !== helpers.textOf(helper),
+    }));
+
+    const failures = new Map<Host, [Refused["code"], string]>();
+    for (const { faults } of printed.values())
+      for (const { hosts, message } of faults)
+        for (const host of hosts) if (!failures.has(host)) failures.set(host, ["tool-fault", message]);
+    const drafts = new Map([
+      ...[...printed].map(([file, { draft }]) => [file.path, draft] as const),
+      ...added.map(({ path, text }) => [path, text] as const),
+    ]);
+    for (const { path, position, message } of failures.size === 0
+      ? program.types.problemsIn([...printed.keys()], drafts)
+      : []) {
+      const file = program.packages.fileAt(path);
+      for (const host of suspects(file && printed.get(file)?.hostAt(position), file, choices))
+        failures.set(host, ["type-check", message]);
+    }
+    if (failures.size === 0) {
+      const files = [
+        ...[...printed].map(([{ path }, { text }]) => ({ path, text })),
+        ...added.filter((each) => each.isChanged).map(({ path, text }) => ({ path, text })),
+      ];
+      return { selections, choices, files };
+    }
+    for (const choice of choices) {
+      const failure = failures.get(choice.host);
+      if (failure) ruleOut(restrictions, choice, new Refused(failure[0], choice.root, failure[1]));
+    }
+  }
+}
+
+/** An error outside every change comes from a signature that changed, first suspected in its own file. */
+function suspects(host: Host | undefined, file: File | undefined, choices: readonly Choice[]): Host[] {
+  if (host) return [host];
+  const signatures = choices.filter(({ way }) => !["region", "then", "chain", "bridge", "inline"].includes(way));
+  const near = (list: readonly Choice[]): Choice[] => list.filter((choice) => choice.file === file);
+  return [near(signatures), signatures, near(choices), choices]
+    .find((list) => list.length > 0)!
+    .map((choice) => choice.host);
+}
+
+function printSafely(file: File, hosts: Host[], program: Program, helpers: HelperFiles): Printed {
+  const failed = (culprits: Host[], message: string): Printed => ({
+    text: file.text,
+    draft: file.text,
+    faults: [{ message, hosts: culprits }],
+    hostAt: () => undefined,
+  });
+  if (!file.rewritable || file.problem) return failed(hosts, "it needs an edit in a file that may not be rewritten");
+  try {
+    return printFile(file, hosts, program, helpers);
+  } catch (error) {
+    if (process.env.UNCALLBACK_DEBUG) throw error;
+    const half = hosts.length >> 1;
+    const culprits =
+      half === 0
+        ? []
+        : [hosts.slice(0, half), hosts.slice(half)].flatMap((part) =>
+            printSafely(file, part, program, helpers).faults.flatMap((fault) => fault.hosts),
+          );
+    return failed(culprits.length > 0 ? culprits : hosts, error instanceof Error ? error.message : String(error));
+  }
+}
+
+function needsHelper({ rewrites, effects }: Host): boolean {
+  const code: Code = [rewrites.map((each) => each.code), effectsOf(effects, "redeclare").map((each) => each.code)];
+  const inner = closuresIn(code).flatMap((closure) => flatten(closure.body, true).map(codeOf));
+  return piecesOf([code, inner]).some((piece) => typeof piece === "object" && "helper" in piece);
+}

@@ -1,0 +1,255 @@
+// A step is a call that takes a callback. This decides whether it can be awaited, and what follows it.
+import { combinatorOperation } from "../../transforms/control-flow/combinators.js";
+import { isLocalCarrier, lowerIntoLocal, takeLocal } from "../../transforms/flatten/local-functions.js";
+import { promiseOperation } from "../../transforms/promisify/promise-call.js";
+import { lowerContinuation, lowerSettlement, withoutError } from "../../transforms/try-catch/handlers.js";
+import { isCallbackName, isErrorName, literalIn, takesErrorFirst } from "../analysis/callbacks.js";
+import { type Callee, calleeOf, isSettlement } from "../analysis/callees.js";
+import { isAlwaysSync } from "../analysis/contract.js";
+import { isInsideTry } from "../analysis/firing.js";
+import { functionsOf } from "../analysis/flow/query.js";
+import { isIgnored } from "../analysis/ignored.js";
+import { usesOfLocal } from "../analysis/outcomes.js";
+import { interestInResult } from "../analysis/results.js";
+import { hasShapeEvidence } from "../analysis/shape.js";
+import { isCaughtAt, throwsOnPurpose } from "../analysis/throws.js";
+import { argumentsUsesOf, functionNamedBy, isThisAt, thisUsesOf } from "../syntax/file.js";
+import { helperNamedBy, shapeOf } from "../syntax/imports.js";
+import {
+  enclosingFunction,
+  type FunctionNode,
+  isAsync,
+  isIdentifier,
+  isOperator,
+  K,
+  lastName,
+  parametersOf,
+  ts,
+  unwrap,
+} from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
+import { settled, sinkFor, timerPromise } from "./completions.js";
+import { carries, type Context, type Operation, quote, record, refuse } from "./context.js";
+import { checkFree } from "./lower.js";
+import { awaiting, type Statement } from "./tree.js";
+
+/** The function that continues after the call: written in place, or a local one that is used only here. */
+export function continuationIn(argument: ts.Expression): { node: FunctionNode; boundTo?: ts.Expression } | undefined {
+  const literal = literalIn(argument);
+  if (literal) return usesOfLocal(literal.node).length === 1 ? literal : undefined;
+  const node = functionNamedBy(argument);
+  return node && enclosingFunction(node) && usesOfLocal(node).length === 1 ? { node } : undefined;
+}
+
+/** The argument that looks like the call's continuation, where no outer callback shows which one it is. */
+export function continuationArgument(call: ts.CallExpression): ts.Expression | undefined {
+  const { callee, args } = shapeOf(call);
+  if (
+    /^(then|catch|finally|on|once|addListener|forEach|map|filter|some|every|find|sort|reduce)$/.test(
+      lastName(callee) ?? "",
+    ) &&
+    args.length === (/^on|^add/.test(lastName(callee)!) ? 2 : 1) &&
+    functionsOf(callee).length === 0
+  ) {
+    const only = continuationIn(args.at(-1)!)?.node;
+    if (lastName(callee) !== "find" || !only || only.parameters.length < 2 || !takesErrorFirst(only)) return undefined;
+  }
+  const errorFirst = args.findLast((each) => {
+    const node = continuationIn(each)?.node;
+    return node !== undefined && takesErrorFirst(node);
+  });
+  if (errorFirst && lastName(callee) !== "then") return errorFirst;
+  const last = args.at(-1);
+  if (!last || !continuationIn(last)) return undefined;
+  const { contract, timer } = calleeOf(callee, args.slice(0, -1), args.length - 1);
+  return contract.fires === "once" && !timer && !isAlwaysSync(contract) ? last : undefined;
+}
+
+export function hasContinuation(call: ts.CallExpression): boolean {
+  return (
+    continuationArgument(call) !== undefined || (isSettlement(call) && call.arguments.every((each) => literalIn(each)))
+  );
+}
+
+export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
+  checkPosition(call, context);
+  if (isSettlement(call)) {
+    if (interestInResult(call) !== "none") refuse("return-value-used", call, "the promise that `then` returns is used");
+    return lowerSettlement(call, at, context);
+  }
+  if (helperNamedBy(call.expression)) refuse("adapter-only", call, "it is an adapter already");
+  const { callee, args } = shapeOf(call);
+  const argument = args.findLast((each) => carries(each, context)) ?? continuationArgument(call);
+  checkFree(callee, context);
+  if (!argument) refuse("unsupported-syntax", call, "the callback is not one of the call's arguments");
+  const index = args.indexOf(argument);
+  const others = args.filter((each) => each !== argument);
+  const known = calleeOf(callee, others, index);
+  if (!known.combinator) for (const other of others) checkFree(other, context);
+  const operation = operationFor(call, argument, known, at, context);
+
+  const value = unwrap(argument);
+  const passed =
+    isOperator(value, K.BarBarToken) && functionNamedBy(value.right)?.body?.getText().replace(/\s/g, "") === "{}"
+      ? value.left
+      : value;
+  if (context.sinks.has(bindingOf(passed)!)) {
+    const sink = sinkFor(passed, context);
+    if (sink.isForgiving) refuse("adapter-only", passed, `${quote(passed)} is the callback itself`);
+    if (known.contract.valueFirstAt) refuse("not-error-first", call, `${quote(callee)} does not call back error first`);
+    return operation.run(sink, context);
+  }
+  const continuation = continuationIn(argument);
+  if (!continuation) {
+    const local = bindingOf(value) ?? bindingOf(literalIn(argument)?.node.name);
+    if (isLocalCarrier(local, context) && !known.contract.valueFirstAt)
+      return lowerIntoLocal(local!, operation, at, context);
+    checkFree(argument, context);
+    refuse(
+      "unsupported-syntax",
+      argument,
+      "the callback is neither written in place nor a local function used only here",
+    );
+  }
+  merge(continuation, context);
+  if (!literalIn(argument)) takeLocal(continuation.node, context);
+  const isValueFirst = known.timer !== undefined || known.contract.valueFirstAt !== undefined;
+  return isValueFirst
+    ? withoutError(operation, continuation.node, at, context)
+    : lowerContinuation(operation, continuation.node, at, context);
+}
+
+/** Checks that a function's body means the same inside its host, and records that it goes there. */
+export function merge(
+  { node, boundTo }: { node: FunctionNode; boundTo?: ts.Expression },
+  context: Context,
+  { keepsFrame = false, allowsPattern = false, allowsAsync = false } = {},
+): void {
+  if ((isAsync(node) && !allowsAsync) || node.asteriskToken)
+    refuse("unsupported-syntax", node, "the callback is an async function or a generator");
+  if (isIgnored(node)) refuse("ignored", node, "the callback is marked `uncallback-ignore`");
+  const odd = parametersOf(node).find(
+    (each) => (!isIdentifier(each.name) && !allowsPattern) || each.initializer || each.dotDotDotToken,
+  );
+  if (odd) refuse("unsupported-syntax", odd, `the parameter ${quote(odd)} is not a plain name`);
+  const [usesArguments] = argumentsUsesOf(node);
+  if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
+  for (const use of thisUsesOf(node)) {
+    if (!boundTo) refuse("callback-this", use, "the callback reads the `this` that its callee gives it");
+    if (isThisAt(boundTo)) break;
+    if (!bindingOf(boundTo) || bindingOf(boundTo)!.writes.length > 0)
+      refuse("callback-this", use, `the callback is bound to ${quote(boundTo)}`);
+    record(context, { kind: "replace", node: use, code: bindingOf(boundTo)! });
+  }
+  const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
+  if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
+    refuse("unsupported-syntax", first, "the callback has a directive of its own");
+  record(context, { kind: "merged", node, inLoop: context.inLoop, keepsFrame });
+}
+
+export function checkPosition(call: ts.CallExpression, context: Context): void {
+  if (isIgnored(call)) refuse("ignored", call, "the call is marked `uncallback-ignore`");
+  if (isInsideTry(call))
+    refuse("synchronous-throw", call, "the call stands in a `try`, which would no longer catch what it throws at once");
+  if (ts.isOptionalChain(call))
+    refuse("unsupported-syntax", call, "the call is optional, so the callback may never run");
+  if (call.arguments.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the call's arguments are spread");
+  const witness = context.lowering.synchronous.get(enclosingFunction(call)!);
+  if (witness) refuse("relies-on-sync", call, `${quote(witness)} needs the outcome as soon as the call returns`);
+}
+
+export function operationFor(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  known: Callee,
+  at: ts.Node | undefined,
+  context: Context,
+): Operation {
+  const { callee, receiver, args } = shapeOf(call);
+  const index = args.indexOf(argument);
+  const others = args.filter((each) => each !== argument);
+  const { contract, timer, combinator } = known;
+  const isPassed =
+    context.sinks.has(bindingOf(unwrap(argument))!) ||
+    (isIdentifier(argument) && isCallbackName(argument.text) && !functionNamedBy(argument));
+  const evidence = known.evidence ?? (isPassed || hasShapeEvidence(call, argument) ? "shape" : undefined);
+  checkContract(call, callee, known);
+  if (!evidence) refuse("unknown-callee", call, `${quote(callee)} is not known to call back once`);
+  checkContinuation(call, argument, known, context);
+  const interest = interestInResult(call);
+  const isKept =
+    interest === "used" ||
+    (interest === "public" && contract.returns !== "nothing") ||
+    (interest === "escapes" && contract.returns === "handle" && !timer);
+  if (isKept && (contract.returns !== "nothing" || !isReturned(call)))
+    refuse(
+      "return-value-used",
+      call,
+      `what ${quote(callee)} returns ${interest === "used" ? "is used" : "reaches callers that cannot be seen"}`,
+    );
+  if ((contract.throwsFirst || others.some(throwsOnPurpose)) && isCaughtAt(call)) {
+    refuse("synchronous-throw", call, `${quote(callee)} or an argument can throw at once, and a caller may catch that`);
+  }
+  record(context, { kind: "step", call, callee, evidence });
+  if (combinator) return combinatorOperation(call, combinator, contract, at);
+  if (!timer) return promiseOperation({ node: call, callee, receiver, args: others, index, call }, known, at);
+  return {
+    contract,
+    run(sink) {
+      const { before, values } = settled(others.slice(timer === "setTimeout" ? 1 : 0), at);
+      return [...before, awaiting(timerPromise(timer, call), at), ...sink.resolve(values, undefined)];
+    },
+  };
+}
+
+function isReturned(call: ts.Node): boolean {
+  return call.parent.kind === K.ReturnStatement || call.parent.kind === K.ArrowFunction;
+}
+
+export function checkContract(at: ts.Node, callee: ts.Expression, { contract }: Callee): void {
+  if (contract.fires === "many") refuse("fires-many-times", at, `${quote(callee)} can call back more than once`);
+  if (contract.workAfterAt)
+    refuse("work-after-callback", at, `${quote(callee)} goes on working after it has called back`);
+  if (contract.thenableAt)
+    refuse(
+      "thenable-result",
+      at,
+      `${quote(callee)} delivers ${quote(contract.thenableAt)}, which has a \`then\` method`,
+    );
+  if (contract.valueFirstAt && (contract.fires !== "once" || contract.counts.some((count) => count > 0)))
+    refuse("not-error-first", at, `${quote(callee)} does not call back error first`);
+}
+
+function checkContinuation(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  { contract, combinator }: Callee,
+  context: Context,
+): void {
+  const node = continuationIn(argument)?.node;
+  if (!node) return;
+  const [first, second] = parametersOf(node).map(({ name }) => bindingOf(name));
+  if (contract.valueFirstAt && second?.references.length)
+    refuse("not-error-first", call, `${quote(call.expression)} does not call back error first`);
+  const isValue =
+    first !== undefined && first.references.length > 0 && !isErrorName(first.name) && contract.failures.length === 0;
+  if (isValue && contract.fires !== "once")
+    refuse("not-error-first", call, `${quote(first.declarations[0])} does not look like an error`);
+  for (const result of context.lowering.file.isTypeScript ? parametersOf(node).slice(1, 2) : []) {
+    if (context.lowering.program.types.isThenable(result))
+      refuse("thenable-result", result, `the type of ${quote(result.name)} has a \`then\` method`);
+  }
+  const called = second?.references.find(
+    ({ parent }) => ts.isPropertyAccessExpression(parent) && parent.name.text === "then",
+  );
+  if (called) refuse("thenable-result", called, `${quote(called)} has a \`then\` method`);
+  const throws =
+    contract.mayBeSync && !combinator && ts.isBlock(node.body!) && node.body.statements.some(throwsOnPurpose);
+  if (throws && isCaughtAt(call) && !context.sinks.get(context.owed!)?.isTest) {
+    refuse(
+      "synchronous-throw",
+      call,
+      `${quote(call.expression)} can call back at once, and then a caller may catch what the callback throws`,
+    );
+  }
+}

@@ -1,0 +1,104 @@
+// Nothing is offered unless it parses, keeps its comments, and every name means what it meant.
+import { commentsOf } from "../syntax/comments.js";
+import { type File, firstEndingAfter } from "../syntax/file.js";
+import { enclosingFunction, isAsync, K, some } from "../syntax/nodes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
+import { type Mark, VARIABLE } from "./marks.js";
+
+export interface Fault {
+  message: string;
+  /** In the new text. */
+  position?: number;
+  /** In the original. */
+  original?: number;
+}
+
+const NEW_GLOBALS = new Set([
+  "Promise",
+  "Array",
+  "setTimeout",
+  "setImmediate",
+  "require",
+  "undefined",
+  "Error",
+  "NodeJS",
+  "Buffer",
+]);
+
+/** `variables` are the original bindings, by the numbers in the marks. */
+export function findFaults(
+  before: File,
+  after: File,
+  marks: readonly Mark[],
+  variables: readonly (Binding | undefined)[],
+): Fault[] {
+  if (after.problem)
+    return [{ message: `the output does not parse: ${after.problem.message}`, position: after.problem.position }];
+  return [
+    ...lostComments(before, after),
+    ...reboundNames(before, after, marks, variables),
+    ...misplacedSyntax(before, after),
+  ];
+}
+
+function lostComments(before: File, after: File): Fault[] {
+  const key = (text: string): string => (text.startsWith("/**") ? "/**" : text.replace(/\s+/g, " "));
+  const kept = new Map<string, number>();
+  for (const { text } of commentsOf(after)) kept.set(key(text), (kept.get(key(text)) ?? 0) + 1);
+  return commentsOf(before).flatMap(({ text, pos }) => {
+    const count = kept.get(key(text)) ?? 0;
+    kept.set(key(text), count - 1);
+    return count > 0 ? [] : [{ message: "a comment would be lost", original: pos }];
+  });
+}
+
+function reboundNames(
+  before: File,
+  after: File,
+  marks: readonly Mark[],
+  variables: readonly (Binding | undefined)[],
+): Fault[] {
+  const { identifiers, unbound } = after.scopes;
+  const ids = new Map<unknown, number>();
+  for (const { kind, id, offset } of marks)
+    if (kind === VARIABLE) ids.set(identifiers[firstEndingAfter(identifiers, offset)], id);
+  const faults: Fault[] = [];
+  for (const identifier of identifiers) {
+    const id = ids.get(identifier);
+    const binding = bindingOf(identifier);
+    const declared = binding ? binding.declarations.map((each) => ids.get(each)) : [0];
+    const isType = !binding && after.isTypeScript && id === undefined;
+    const isRight =
+      id === undefined
+        ? binding !== undefined ||
+          isType ||
+          NEW_GLOBALS.has(identifier.text) ||
+          before.scopes.unbound.has(identifier.text) ||
+          !unbound.has(identifier.text)
+        : declared.every((each) => each === id);
+    const isRedeclared =
+      binding !== undefined &&
+      binding.declarations.length > 1 &&
+      /^(let|const)$/.test(binding.kind) &&
+      (variables[id ?? 0]?.declarations.length ?? 0) <= 1;
+    if (!isRight || isRedeclared)
+      faults.push({ message: `\`${identifier.text}\` would refer to something else`, position: identifier.end - 1 });
+  }
+  return faults;
+}
+
+/** The parser accepts an `await` in a plain function, which no engine does. */
+function misplacedSyntax(before: File, after: File): Fault[] {
+  const faults: Fault[] = [];
+  for (const owner of after.scopes.functions) {
+    const body = owner.body!;
+    if (isAsync(owner) || !after.text.slice(body.pos, body.end).includes("await")) continue;
+    if (
+      some(body, (node) => node.kind === K.AwaitExpression && enclosingFunction(node) === owner) &&
+      !before.text.includes(body.getText())
+    ) {
+      faults.push({ message: "an `await` would stand outside an async function", position: body.getStart() });
+    }
+  }
+  return faults;
+}

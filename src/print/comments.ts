@@ -1,0 +1,88 @@
+// Finds a place in the new code for each comment whose surroundings are gone.
+import { flatten, type Statement } from "../plan/tree.js";
+import type { Comment } from "../syntax/comments.js";
+import type { File } from "../syntax/file.js";
+import { contains, forEachChild, statementsIn, type ts } from "../syntax/nodes.js";
+
+export interface Attached {
+  leading: Comment[];
+  trailing: Comment[];
+  following: Comment[];
+}
+
+export class Attachments {
+  private readonly attached = new Map<Statement, Attached>();
+
+  constructor(private readonly file: File) {}
+
+  of(statement: Statement): Attached | undefined {
+    return this.attached.get(statement);
+  }
+
+  /** Says whether any statement could take the comment. */
+  attach(comment: Comment, lists: readonly (readonly Statement[])[]): boolean {
+    const anchors = lists.flatMap((list) => flatten(list, true)).filter((each) => each.at && each.at.pos >= 0);
+    const place = this.place(comment, anchors);
+    if (!place) return false;
+    const [statement, side] = place;
+    if (!this.attached.has(statement)) this.attached.set(statement, { leading: [], trailing: [], following: [] });
+    const own = this.attached.get(statement)!;
+    const isLineTaken = side === "trailing" && own.trailing.at(-1)?.text.startsWith("//");
+    own[isLineTaken ? "following" : side].push(comment);
+    return true;
+  }
+
+  private place(comment: Comment, anchors: Statement[]): [Statement, keyof Attached] | undefined {
+    const { text } = this.file;
+    const start = (anchor: Statement): number => anchor.at!.getStart();
+    const lineStart = text.lastIndexOf("\n", comment.pos) + 1;
+    const isLeaf = ({ kind }: Statement): boolean => !["if", "try", "loop", "block", "declare"].includes(kind);
+    if (/\S/.test(text.slice(lineStart, comment.pos))) {
+      const ended = anchors
+        .filter((each) => isLeaf(each) && each.at!.end > lineStart && each.at!.end <= comment.pos)
+        .sort((a, b) => a.at!.end - b.at!.end)
+        .at(-1);
+      const opened = anchors.find(
+        (each) =>
+          each.kind === "assign" && start(each) >= lineStart && start(each) < comment.pos && each.at!.end > comment.end,
+      );
+      if (ended ?? opened) return [(ended ?? opened)!, "trailing"];
+    }
+    const block = blockAround(this.file.tree, comment);
+    const subject = statementsIn(block)!.find((each) => each.end > comment.pos);
+    const earliest = (candidates: Statement[]): Statement | undefined =>
+      candidates.reduce<Statement | undefined>(
+        (best, each) => (!best || start(each) < start(best) ? each : best),
+        undefined,
+      );
+    const inSubject = anchors.filter((each) => subject && contains(subject, each.at!));
+    const around = anchors
+      .filter((each) => contains(each.at!, comment) && start(each) <= comment.pos)
+      .sort((a, b) => start(b) - start(a))[0];
+    const isInsideSubject = subject !== undefined && subject.getStart() < comment.pos;
+    const next =
+      isInsideSubject && around && contains(subject, around.at!) && around.kind !== "if"
+        ? around
+        : (earliest(inSubject.filter((each) => start(each) > comment.pos)) ?? earliest(inSubject));
+    if (next) return [next, "leading"];
+    const previous = anchors
+      .filter((each) => contains(block, each.at!) && each.at!.end <= comment.pos)
+      .sort((a, b) => a.at!.end - b.at!.end || start(b) - start(a))
+      .at(-1);
+    if (previous && !subject) return [previous, "following"];
+    const nearest = around ?? earliest(anchors.filter((each) => start(each) > comment.pos));
+    return nearest ? [nearest, "leading"] : anchors.length > 0 ? [anchors.at(-1)!, "following"] : undefined;
+  }
+}
+
+/** The innermost list of statements around the range. */
+export function blockAround(tree: ts.SourceFile, range: ts.TextRange): ts.Node {
+  let block: ts.Node = tree;
+  const visit = (node: ts.Node): void => {
+    if (!contains(node, range) || node.getStart(tree) > range.pos) return;
+    if (statementsIn(node)) block = node;
+    forEachChild(node, visit);
+  };
+  forEachChild(tree, visit);
+  return block;
+}

@@ -1,0 +1,170 @@
+// Prints one file with its hosts rewritten, and checks the result.
+import type { Program } from "../analysis/program.js";
+import { effectsOf } from "../plan/context.js";
+import type { Host, Rewrite } from "../plan/host.js";
+import { Names } from "../plan/names.js";
+import { closuresIn, type Code } from "../plan/tree.js";
+import { commentsOf } from "../syntax/comments.js";
+import { type File, fileOf, parseFile } from "../syntax/file.js";
+import { contains, statementsIn, type ts } from "../syntax/nodes.js";
+import { type Fault, findFaults } from "./check.js";
+import { CodePrinter } from "./code.js";
+import { Attachments, blockAround } from "./comments.js";
+import type { HelperFiles } from "./helper.js";
+import { Imports } from "./imports.js";
+import { ANY_MARK, extractMarks, HOST_END, HOST_START, type Mark, mark } from "./marks.js";
+import { removalRanges } from "./removal.js";
+import { type Edit, SourceText } from "./source-text.js";
+import { lineEndOf, styleOf } from "./style.js";
+import { withoutUnused } from "./unused.js";
+
+export interface Printed {
+  text: string;
+  /** The text before unused imports went, to which positions refer. */
+  draft: string;
+  faults: { message: string; hosts: Host[] }[];
+  hostAt(position: number): Host | undefined;
+}
+
+/** `hosts` are all that edit this file, outer ones first; some may have their root in another. */
+export function printFile(file: File, hosts: readonly Host[], program: Program, helpers: HelperFiles): Printed {
+  if (ANY_MARK.test(file.text))
+    return {
+      text: file.text,
+      draft: file.text,
+      faults: [{ message: "the file holds Unicode noncharacters", hosts: [...hosts] }],
+      hostAt: () => undefined,
+    };
+  const own = hosts.filter((host) => fileOf(host.root) === file);
+  const effects = own.flatMap((host) => host.effects);
+  const names = new Names(file);
+  for (const host of own)
+    names.assign(
+      host.rewrites.filter((each) => !each.node).map((each) => each.code),
+      host.effects,
+    );
+
+  const style = styleOf(file);
+  const usesImports =
+    file.usesImports ||
+    file.isTypeScript ||
+    /\.mjs$/.test(file.path) ||
+    (!file.path.endsWith(".cjs") && program.packages.isModuleFolder(file.path));
+  const imports = new Imports(file, style, names, helpers, usesImports);
+  const helper = helpers.helperOf(file);
+  if (helper) Object.assign(helper, { style: helper.style ?? style, lineEnd: helper.lineEnd ?? lineEndOf(file.text) });
+  const attachments = new Attachments(file);
+  let printer: CodePrinter;
+  const edit = ({ pos, end }: ts.TextRange, code: Code): Edit => ({ pos, end, render: () => printer.code(code) });
+  const range = (node: ts.Node): ts.TextRange => ({ pos: node.getStart(), end: node.end });
+  const isHere = (host: Host, { node }: Rewrite): boolean => fileOf(node ?? host.root) === file;
+
+  const besides = new Map(
+    hosts
+      .flatMap((host) => effectsOf(host.effects, "beside"))
+      .filter(({ node }) => fileOf(node) === file)
+      .map((effect) => [effect.node, effect]),
+  );
+  const seen = new Set<ts.Node>();
+  const rewrites = hosts.flatMap((host, id) =>
+    host.rewrites
+      .filter(
+        (each) =>
+          isHere(host, each) &&
+          !(each.node && each.pos === each.node.getStart() && seen.size === seen.add(each.node).size),
+      )
+      .map((each) => ({ host, ...edit(each, [mark(HOST_START, id), each.code, mark(HOST_END, id)]) })),
+  );
+  const removals = own.flatMap((host) =>
+    removalRanges(
+      effectsOf(host.effects, "remove").map(({ node }) => node),
+      true,
+    ).map((each) => ({ host, ...edit(each, "") })),
+  );
+  const edits: Edit[] = [
+    ...[...besides.values()].map(({ node, text }) => edit(range(node), text(node))),
+    ...rewrites,
+    ...removals,
+    ...effects.flatMap((effect) =>
+      effect.kind === "replace" || effect.kind === "redeclare" ? [edit(range(effect.node), effect.code)] : [],
+    ),
+  ];
+  const surroundings = {
+    file,
+    style,
+    attachments,
+    types: program.types,
+    annotations: new Map(effectsOf(effects, "annotate").map(({ variable, type }) => [variable, type])),
+    merged: new Set<ts.Node>(effectsOf(effects, "merged").map(({ node }) => node)),
+    provide: imports.provide.bind(imports),
+  };
+  const print = (all: Edit[]): { source: SourceText; marked: string } => {
+    const source = new SourceText(file, names, all);
+    printer = new CodePrinter({ ...surroundings, source });
+    return { source, marked: source.whole() };
+  };
+
+  // The first printing shows which comments lost their place, and which imports are needed.
+  const { printedComments } = print(edits).source;
+  const additions = imports.insertions().map(([position, text]) => edit({ pos: position, end: position }, text));
+  for (const comment of commentsOf(file)) {
+    const holder = printedComments.has(comment)
+      ? undefined
+      : [...rewrites, ...removals].filter((each) => contains(each, comment)).sort((a, b) => b.pos - a.pos)[0];
+    if (!holder || (holder.pos === comment.pos && holder.end === comment.end)) continue;
+    const code = [
+      holder.host.rewrites.map((each) => each.code),
+      effectsOf(holder.host.effects, "redeclare").map((each) => each.code),
+    ];
+    if (
+      attachments.attach(
+        comment,
+        closuresIn(code).map((closure) => closure.body),
+      )
+    )
+      continue;
+    const above =
+      statementsIn(blockAround(file.tree, holder))!
+        .find((each) => each.end >= holder.end)
+        ?.getStart() ?? holder.pos;
+    // The mark is there so that the line after the comment is not empty, and gets its indentation.
+    additions.push({
+      pos: above,
+      end: above,
+      render: () => `${printer.comment(comment)}\n${mark(HOST_END, hosts.length)}`,
+    });
+  }
+  const { source, marked } = print([...additions, ...edits]);
+  const { text: draft, marks } = extractMarks(marked);
+  const hostAt = (position: number): Host | undefined => hosts[innermostHost(marks, position)];
+
+  const after = parseFile({ ...file, text: draft });
+  const blame = ({ position, original }: Fault): Host[] => {
+    const host =
+      position !== undefined
+        ? hostAt(position)
+        : rewrites.findLast((each) => each.pos <= original! && original! < each.end)?.host;
+    return host ? [host] : [...hosts];
+  };
+  const faults = [
+    ...rewrites
+      .filter((each) => !each.wasPrinted)
+      .map(({ host }) => ({ message: "it lies in code that another change replaces", hosts: [host] })),
+    ...findFaults(file, after, marks, source.variables).map((fault) => ({
+      message: fault.message,
+      hosts: blame(fault),
+    })),
+  ];
+  const text = faults.length > 0 ? draft : withoutUnused(file, after);
+  return { text: file.endsLinesWithReturn ? text.replaceAll("\n", "\r") : text, draft, faults, hostAt };
+}
+
+function innermostHost(marks: readonly Mark[], position: number): number {
+  const open: number[] = [];
+  for (const { kind, id, offset } of marks) {
+    if (offset > position) break;
+    if (kind === HOST_START) open.push(id);
+    else if (kind === HOST_END && open.at(-1) === id) open.pop();
+  }
+  return open.at(-1) ?? -1;
+}

@@ -1,0 +1,47 @@
+import { type File, firstEndingAfter } from "./file.js";
+import { forEachChild, K, type ts } from "./nodes.js";
+
+export interface Comment extends ts.TextRange {
+  text: string;
+}
+
+const cache = new WeakMap<File, Comment[]>();
+
+export function commentsOf(file: File): Comment[] {
+  let comments = cache.get(file);
+  if (!comments) cache.set(file, (comments = scan(file)));
+  return comments;
+}
+
+export function commentsIn(file: File, range: ts.TextRange): Comment[] {
+  const comments = commentsOf(file);
+  return comments.slice(firstEndingAfter(comments, range.pos), firstEndingAfter(comments, range.end));
+}
+
+/** Outside literals, `//` and `/*` can only open a comment, so the parser's literals are all the context needed. */
+function scan({ text, tree }: File): Comment[] {
+  const literals: ts.TextRange[] = [];
+  const visit = (node: ts.Node): void => {
+    if (node.kind < K.StringLiteral || node.kind > K.TemplateTail) forEachChild(node, visit);
+    else literals.push({ pos: node.kind === K.JsxText ? node.pos : node.getStart(tree), end: node.end });
+  };
+  visit(tree);
+  const comments: Comment[] = [];
+  const opening = /\/[/*]/g;
+  const lineEnd = /[\r\n\u2028\u2029]|$/g;
+  if (text.startsWith("#!")) opening.lastIndex = text.search(/\n|$/);
+  for (let match = opening.exec(text); match; match = opening.exec(text)) {
+    const pos = match.index;
+    const literal = literals[firstEndingAfter(literals, pos)];
+    if (literal && literal.pos <= pos) {
+      opening.lastIndex = literal.end;
+      continue;
+    }
+    lineEnd.lastIndex = pos;
+    const end = match[0] === "//" ? lineEnd.exec(text)!.index : text.indexOf("*/", pos + 2) + 2;
+    if (end < pos) break;
+    comments.push({ pos, end, text: text.slice(pos, end) });
+    opening.lastIndex = end;
+  }
+  return comments;
+}

@@ -1,0 +1,150 @@
+// One parsed file, and the look-ups by position that the other layers share.
+import { relative, sep } from "node:path";
+import type { Location } from "../result.js";
+import type { Source } from "../workspace.js";
+import { type FunctionNode, isFunctionLiteral, K, ts, unwrap } from "./nodes.js";
+import { type Binding, bindingOf, ownsThis, resolveScopes, type Scope, type Scopes } from "./scopes.js";
+
+/** Syntax nodes on one path from the root. A pyramid takes four for each level. */
+export const MAX_DEPTH = 1000;
+
+// Legacy octal literals and escapes are fine in sloppy code, but the compiler reports them.
+const SLOPPY_DIAGNOSTICS = new Set([1121, 1487, 1488, 1489]);
+
+export interface File extends Source {
+  tree: ts.SourceFile;
+  scopes: Scopes;
+  isTypeScript: boolean;
+  usesImports: boolean;
+  /** Its lines end in a lone CR, which `text` has as LF. */
+  endsLinesWithReturn?: boolean;
+  /** Why the file cannot be rewritten. What the parser recovered is still read for callers. */
+  problem?: { position: number; message: string };
+}
+
+type Owned = ts.SourceFile & { owner: File; parseDiagnostics: ts.DiagnosticWithLocation[] };
+
+export function parseFile(source: Source): File {
+  const tooDeep = { position: 0, message: `it is nested more than ${MAX_DEPTH} syntax levels deep` };
+  try {
+    const endsLinesWithReturn = source.text.includes("\r") && !source.text.includes("\n");
+    const file = parse(source, endsLinesWithReturn ? source.text.replaceAll("\r", "\n") : source.text);
+    file.endsLinesWithReturn = endsLinesWithReturn;
+    if (file.scopes.depth <= MAX_DEPTH) return file;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  return { ...parse(source, ""), problem: tooDeep };
+}
+
+function parse(source: Source, text: string): File {
+  const isTypeScript = /\.[cm]?tsx?$/.test(source.path);
+  const kind = !isTypeScript ? ts.ScriptKind.JS : source.path.endsWith("x") ? ts.ScriptKind.TSX : ts.ScriptKind.TS;
+  const options = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
+  const tree = ts.createSourceFile(source.path, text, options, false, kind) as Owned;
+  const scopes = resolveScopes(tree);
+  const file: File = { ...source, text, tree, scopes, isTypeScript, usesImports: ts.isExternalModule(tree) };
+  const error = tree.parseDiagnostics.find(({ code }) => !SLOPPY_DIAGNOSTICS.has(code));
+  if (!isTypeScript && (scopes.firstTypeSyntax || (error && /@flow\b/.test(text)))) {
+    const position = scopes.firstTypeSyntax?.getStart(tree) ?? 0;
+    file.problem = { position, message: "it has Flow or other type annotations in a JavaScript file" };
+  } else if (error) {
+    file.problem = { position: error.start, message: ts.flattenDiagnosticMessageText(error.messageText, " ") };
+  }
+  tree.owner = file;
+  return file;
+}
+
+export function fileOf(node: ts.Node): File {
+  while (node.parent) node = node.parent;
+  return (node as Owned).owner;
+}
+
+export function locate(file: File, position: number, cwd: string): Location {
+  const { line, character } = file.tree.getLineAndCharacterOfPosition(position);
+  return { file: relative(cwd, file.path).split(sep).join("/"), line: line + 1, column: character + 1 };
+}
+
+export function locationOf(node: ts.Node, cwd: string): Location {
+  return locate(fileOf(node), node.getStart(), cwd);
+}
+
+/** The index of the first item that ends after `position`, in a list ordered by position. */
+export function firstEndingAfter(items: readonly { end: number }[], position: number): number {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (items[middle].end <= position) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function within<T extends ts.Node>(nodes: readonly T[], range: ts.TextRange): T[] {
+  return nodes.slice(firstEndingAfter(nodes, range.pos), firstEndingAfter(nodes, range.end));
+}
+
+export function identifiersIn(node: ts.Node): ts.Identifier[] {
+  return within(fileOf(node).scopes.identifiers, node);
+}
+
+export function mentions(range: ts.TextRange, binding: Binding): boolean {
+  const first = binding.references[firstEndingAfter(binding.references, range.pos)];
+  return first !== undefined && first.end <= range.end;
+}
+
+export function scopeAt(node: ts.Node): Scope {
+  const { of } = fileOf(node).scopes;
+  while (!of.has(node)) node = node.parent;
+  return of.get(node)!;
+}
+
+export function thisOwnerOf(node: ts.Node): ts.Node {
+  let owner = node.parent;
+  while (owner.parent && !ownsThis(owner)) owner = owner.parent;
+  return owner;
+}
+
+export function thisUsesOf(node: ts.Node): readonly ts.Node[] {
+  return fileOf(node).scopes.thisUses.get(node) ?? [];
+}
+
+export function argumentsUsesOf(node: ts.Node): readonly ts.Identifier[] {
+  return fileOf(node).scopes.argumentsUses.get(node) ?? [];
+}
+
+export function isConstant(binding: Binding): boolean {
+  return binding.writes.length === 0 && binding.declarations.length === 1;
+}
+
+/** What a name that is never reassigned was declared to be. */
+export function initializerOf(binding: Binding | undefined): ts.Expression | undefined {
+  if (!binding || !isConstant(binding)) return undefined;
+  const declaration = binding.declarations[0].parent;
+  return ts.isVariableDeclaration(declaration) && declaration.initializer ? unwrap(declaration.initializer) : undefined;
+}
+
+/** The function that a name always stands for. */
+export function functionNamedBy(expression: ts.Expression): FunctionNode | undefined {
+  const binding = bindingOf(unwrap(expression));
+  return binding && functionOf(binding);
+}
+
+export function functionOf(binding: Binding): FunctionNode | undefined {
+  if (!isConstant(binding)) return undefined;
+  const declaration = binding.declarations[0].parent;
+  if (declaration.kind === K.FunctionDeclaration || declaration.kind === K.FunctionExpression) {
+    return (declaration as FunctionNode).body && (declaration as FunctionNode);
+  }
+  const value = initializerOf(binding);
+  return value && isFunctionLiteral(value) ? value : undefined;
+}
+
+/** `this`, or a name that was declared as `this` and keeps that value. */
+export function isThisAt(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  if (node.kind === K.ThisKeyword) return true;
+  const value = initializerOf(bindingOf(node));
+  return value?.kind === K.ThisKeyword && thisOwnerOf(value) === thisOwnerOf(node);
+}

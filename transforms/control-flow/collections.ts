@@ -1,0 +1,240 @@
+// `each`, `map`, `filter`, `reduce` and `times`, over collections that are known to be arrays.
+import type { Combinator } from "../../src/analysis/combinators.js";
+import { conditionsAt } from "../../src/analysis/facts.js";
+import { valuesOf } from "../../src/analysis/flow/query.js";
+import { isThing } from "../../src/analysis/flow/values.js";
+import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
+import { checkFree } from "../../src/plan/lower.js";
+import { isCaptured } from "../../src/plan/scopes.js";
+import { collectSink, storeSink } from "../../src/plan/sinks.js";
+import { arrow, assigning, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";
+import { functionNamedBy, initializerOf, within } from "../../src/syntax/file.js";
+import { isCall, isMember, isOperator, isPath, isUsableName, K, lastName, ts, unwrap } from "../../src/syntax/nodes.js";
+import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { asClosure, readTask, type Task } from "./tasks.js";
+
+const MAKES_ARRAY =
+  /^(split|keys|values|entries|from|readdirSync|getOwnPropertyNames|toArray|pluck|uniq|compact|flatten)$/;
+const KEEPS_ARRAY = /^(map|filter|sort|reverse|flat|flatMap|splice)$/;
+
+export function isArray(expression: ts.Expression, context: Context, depth = 0): boolean {
+  const node = unwrap(expression);
+  const values = valuesOf(node);
+  if (values.every((value) => isThing(value) && value.kind === "array") || context.lowering.program.types.isArray(node))
+    return true;
+  if (depth > 4) return false;
+  if (isOperator(node, K.BarBarToken))
+    return isArray(node.left, context, depth + 1) && isArray(node.right, context, depth + 1);
+  if (isCall(node) && isMember(node.expression)) {
+    const { name, expression: owner } = node.expression;
+    const isStatic = /^(Object|Array|_|fs)$/.test(owner.getText());
+    if (MAKES_ARRAY.test(name.text) && (isStatic || name.text === "split")) return true;
+    return KEEPS_ARRAY.test(name.text)
+      ? node.arguments.length <= 2
+      : /^(slice|concat)$/.test(name.text) && isArray(owner, context, depth + 1);
+  }
+  const binding = bindingOf(node);
+  if (!binding) return false;
+  const isTested = [...conditionsAt(node, binding.scope.node)].some(
+    ([test, outcome]) =>
+      test.getText().replace(/^(!?)(Array|_|util)\./, "$1") === `${outcome ? "" : "!"}isArray(${binding.name})`,
+  );
+  const assigned = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
+  if (!assigned.every((value) => value && isArray(value, context, depth + 1))) return false;
+  const declaration = binding.declarations[0].parent;
+  if (
+    isTested ||
+    (ts.isVariableDeclaration(declaration) &&
+      declaration.initializer &&
+      isArray(declaration.initializer, context, depth + 1))
+  )
+    return true;
+  const step =
+    ts.isParameter(declaration) && declaration.parent.parameters[1] === declaration
+      ? declaration.parent.parent
+      : undefined;
+  return (
+    step !== undefined &&
+    isCall(step) &&
+    /(^|\.)(readdir|glob|map|mapSeries|mapLimit|times)$/.test(step.expression.getText()) &&
+    (!/map/.test(step.expression.getText()) || isArray(step.arguments[0], context, depth + 1))
+  );
+}
+
+/** Before version 1, a combinator took nothing but arrays. */
+function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, context: Context): void {
+  checkFree(collection, context);
+  const isOtherwise =
+    valuesOf(collection).some((value) => isThing(value) && value.kind !== "array") ||
+    lastName(collection) === "arguments";
+  if (!isArray(collection, context) && (major !== 0 || isNeo || isOtherwise))
+    refuse("unsupported-combinator", collection, `${quote(collection)} may be an object or null`);
+}
+
+function operand(expression: ts.Expression): Code {
+  return ts.isLeftHandSideExpression(expression) ? expression : ["(", expression, ")"];
+}
+
+function singular(collection: ts.Expression): string {
+  const name = lastName(collection)
+    ?.replace(/^_+/, "")
+    .replace(/ies$/, "y")
+    .replace(/(?<!s)s$/, "");
+  return name && name !== lastName(collection)?.replace(/^_+/, "") && isUsableName(name) ? name : "item";
+}
+
+export function lowerCollection(
+  combinator: Combinator,
+  args: readonly ts.Expression[],
+  sink: Sink,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] | undefined {
+  const [, kind, withKey, inSeries] = /^(each|map|filter|reduce|times)(Of)?(Series)?$/.exec(combinator.name) ?? [];
+  if (!kind || args.length !== (kind === "reduce" ? 3 : 2)) return undefined;
+  const [collection] = args;
+  if (kind === "times") checkFree(collection, context);
+  else checkArray(collection, combinator, context);
+  const names =
+    kind === "times"
+      ? ["index"]
+      : kind === "reduce"
+        ? ["memo", singular(collection)]
+        : [singular(collection), ...(withKey ? ["index"] : [])];
+  const task = readTask(args.at(-1)!, names, context, true);
+  const wanted = kind === "each" || sink.wanted === 0 ? 0 : 1;
+  if (kind === "reduce") return [...task.before, ...reduce(collection, args[1], task, sink, at, context)];
+  if (inSeries && kind !== "filter")
+    return [...task.before, ...series(collection, kind === "times", task, wanted, sink, at, context)];
+  if (inSeries) return undefined;
+
+  const each =
+    kind === "times"
+      ? [
+          "Array.from({ length: ",
+          collection,
+          " }, ",
+          asClosure(task, wanted, context, [undefined, ...task.inputs]),
+          ")",
+        ]
+      : undefined;
+  if (kind !== "filter")
+    return [
+      ...task.before,
+      ...sink.settle(
+        {
+          code: ["Promise.all(", each ?? [operand(collection), ".map(", asClosure(task, wanted, context), ")"], ")"],
+          form: "first",
+          count: wanted,
+        },
+        at,
+      ),
+    ];
+  const [held, keep, index] = [variable("items"), variable("keep"), variable("index")];
+  const items = bindingOf(collection)?.writes.length === 0 ? collection : held;
+  return [
+    ...task.before,
+    ...(items === held ? [assigning(held, collection, "const", at)] : []),
+    {
+      ...assigning(keep, ["Promise.all(", items, ".map(", asClosure(task, 1, context), "))"], "const", at),
+      isAwaited: true,
+    },
+    ...sink.resolve(
+      [
+        [
+          items,
+          ".filter(",
+          arrow([variable("_"), index], [{ kind: "return", value: [keep, "[", index, "]"] }], false),
+          ")",
+        ],
+      ],
+      undefined,
+    ),
+  ];
+}
+
+function loopOver(
+  collection: ts.Expression,
+  [item, index]: (Binding | undefined)[],
+  task: Task,
+  label: Label,
+  body: Statement[],
+  at: ts.Node | undefined,
+): Statement {
+  const root = bindingOf(isPath(collection) && !isMember(collection) ? collection : undefined);
+  const source = functionNamedBy(task.at as ts.Expression) ?? task.at;
+  const change =
+    root &&
+    within(root.references, source).find(
+      ({ parent }) => isMember(parent) && /^(push|pop|shift|unshift|splice)$/.test(parent.name.text),
+    );
+  if (change) refuse("unsupported-combinator", change, `${quote(change)} changes while it is iterated`);
+  const element = item ?? variable("_");
+  const keyword = [element, index].some((each) => each?.writes.length) ? "let" : "const";
+  const head = index
+    ? [`for (${keyword} [`, index, ", ", element, "] of ", operand(collection), ".entries())"]
+    : [`for (${keyword} `, element, " of ", collection, ")"];
+  return { kind: "loop", label, head, declares: index ? [index, element] : [element], body, at };
+}
+
+function series(
+  collection: ts.Expression,
+  isCount: boolean,
+  task: Task,
+  wanted: number,
+  sink: Sink,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  const label: Label = { name: "items" };
+  const results = variable("results");
+  const round = wanted
+    ? collectSink((value) => [results, ".push(", value, ")"], label, context.guard)
+    : storeSink([], label, context.guard, "continue");
+  const body = task.run(round, { ...context, inLoop: true });
+  const index = task.inputs[0] ?? variable("index");
+  const isFixed =
+    ts.isNumericLiteral(collection) ||
+    initializerOf(bindingOf(collection)) !== undefined ||
+    bindingOf(collection)?.writes.length === 0;
+  if (isCount && (!isFixed || index.writes.length > 0))
+    refuse("unsupported-combinator", collection, "the count may change between rounds");
+  const loop: Statement = isCount
+    ? {
+        kind: "loop",
+        label,
+        counter: { variable: index, start: "0" },
+        condition: [index, " < ", collection],
+        declares: [index],
+        body,
+        at,
+      }
+    : loopOver(collection, task.inputs, task, label, body, at);
+  return wanted
+    ? [assigning(results, "[]", "const", at), loop, ...sink.resolve([results], undefined)]
+    : [loop, ...sink.resolve([], undefined)];
+}
+
+function reduce(
+  collection: ts.Expression,
+  initial: ts.Expression,
+  task: Task,
+  sink: Sink,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  checkFree(initial, context);
+  const label: Label = { name: "items" };
+  const memo = task.inputs[0] ?? variable("memo");
+  const body = task.run(
+    collectSink((value) => (bindingOf(value as ts.Node) === memo ? "" : [memo, " = ", value]), label, context.guard),
+    { ...context, inLoop: true },
+  );
+  if (isCaptured(memo, context.lowering.effects))
+    refuse("unsupported-combinator", task.at, `a closure keeps each round's \`${memo.name}\``);
+  return [
+    { kind: "declare", variables: [memo], value: initial, at },
+    loopOver(collection, task.inputs.slice(1), task, label, body, at),
+    ...sink.resolve([memo], undefined),
+  ];
+}

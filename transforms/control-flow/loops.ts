@@ -1,0 +1,131 @@
+// A local function that calls itself in tail position is a loop.
+import { takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { completionAt, usesOfLocal } from "../../src/analysis/outcomes.js";
+import { type Context, effectsOf, record, refuse } from "../../src/plan/context.js";
+import { lower, mattersIn } from "../../src/plan/lower.js";
+import { readBody } from "../../src/plan/read.js";
+import { isCaptured } from "../../src/plan/scopes.js";
+import { evaluated } from "../../src/plan/sinks.js";
+import { merge } from "../../src/plan/steps.js";
+import { assigning, type Code, isNode, joined, type Label, type Statement } from "../../src/plan/tree.js";
+import { functionNamedBy, identifiersIn, mentions } from "../../src/syntax/file.js";
+import { contains, type FunctionNode, isOperator, K, ts } from "../../src/syntax/nodes.js";
+import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { takeLocal } from "../flatten/local-functions.js";
+import { usedParameters } from "../try-catch/handlers.js";
+
+export function lowerAsLoop(
+  node: FunctionNode,
+  entry: ts.CallExpression,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] | undefined {
+  const uses = usesOfLocal(node);
+  const isInside = (use: ts.Node): boolean => use !== node && (contains(node, use) || isInHelperOf(node, use));
+  const rounds = uses.filter(isInside);
+  const isDeclared = effectsOf(context.lowering.effects, "redeclare").some((each) => each.node === node);
+  if (
+    isDeclared ||
+    rounds.length !== uses.length - 1 ||
+    isInside(entry) ||
+    takesErrorFirst(node) ||
+    !rounds.every((use) => completionAt(use))
+  )
+    return undefined;
+
+  const parameters = usedParameters(node);
+  const label: Label = { name: bindingOf(rounds[0])!.name };
+  const counterIndex = parameters.findIndex(
+    (parameter, index) =>
+      parameter &&
+      parameter.writes.every((write) => rounds.some((use) => contains(use.parent, write))) &&
+      rounds.every((use) => isIncrement(completionAt(use)!.args[index], parameter)) &&
+      rounds.every((use) => completionAt(use)!.args.length === 1 || parameter.writes.length === 0),
+  );
+  const again = (args: readonly Code[], where: ts.Node | undefined): Statement[] => [
+    ...reassign(parameters, args, counterIndex, where),
+    { kind: "jump", label, how: "continue", at: where },
+  ];
+  const inner: Context = { ...context, inLoop: true };
+  const loops = new Map(context.loops);
+  for (const use of rounds) loops.set(bindingOf(use)!, { guard: context.guard, again });
+  merge({ node }, inner);
+  takeLocal(node, context);
+  record(context, { kind: "needs", transform: "control-flow" });
+  const body = lower(readBody(node, mattersIn(context)), { ...inner, loops });
+  const { effects } = context.lowering;
+  if (effectsOf(effects, "redeclare").some((each) => each.node === node))
+    refuse("unsupported-syntax", node, "it is also called from a nested function");
+  const captured = parameters.find((parameter) => parameter && isCaptured(parameter, effects));
+  if (captured) refuse("unsupported-syntax", node, `a closure keeps each round's \`${captured.name}\``);
+
+  const start = parameters.flatMap((parameter, index): Statement[] => {
+    const value = entry.arguments[index];
+    if (index === counterIndex && value) return [];
+    return parameter ? [{ kind: "declare", variables: [parameter], value, at }] : evaluated(value ? [value] : [], at);
+  });
+  const counter =
+    counterIndex >= 0
+      ? { variable: parameters[counterIndex]!, start: entry.arguments[counterIndex] ?? "undefined" }
+      : undefined;
+  return [
+    ...start,
+    ...evaluated(entry.arguments.slice(parameters.length), at),
+    { kind: "loop", label, declares: counter ? [counter.variable] : [], counter, body, at },
+  ];
+}
+
+/** Whether the use stands in a function that only the loop uses, and that will be inlined into it. */
+function isInHelperOf(node: FunctionNode, use: ts.Node, depth = 0): boolean {
+  if (depth > 4) return false;
+  return identifiersIn(node).some((identifier) => {
+    const helper = functionNamedBy(identifier);
+    const isOwn =
+      helper !== undefined &&
+      helper !== node &&
+      !contains(node, helper) &&
+      !contains(helper, node) &&
+      usesOfLocal(helper).length === 1;
+    return isOwn && (contains(helper, use) || isInHelperOf(helper, use, depth + 1));
+  });
+}
+
+function isIncrement(argument: ts.Expression | undefined, parameter: Binding): boolean {
+  if (!argument) return false;
+  if (ts.isPrefixUnaryExpression(argument))
+    return argument.operator === K.PlusPlusToken && bindingOf(argument.operand) === parameter;
+  return (
+    isOperator(argument, K.PlusToken) && bindingOf(argument.left) === parameter && argument.right.getText() === "1"
+  );
+}
+
+function reassign(
+  parameters: (Binding | undefined)[],
+  args: readonly Code[],
+  counterIndex: number,
+  at: ts.Node | undefined,
+): Statement[] {
+  const changes = parameters.flatMap((parameter, index) => {
+    const value = args[index] ?? "undefined";
+    return index === counterIndex || (parameter && isNode(value) && bindingOf(value) === parameter)
+      ? []
+      : [{ parameter, value }];
+  });
+  const isTangled = changes.some(
+    ({ parameter }, index) =>
+      parameter && changes.slice(index + 1).some(({ value }) => isNode(value) && mentions(value, parameter)),
+  );
+  const extra = evaluated(args.slice(parameters.length), at);
+  if (!isTangled)
+    return [
+      ...changes.flatMap(({ parameter, value }) =>
+        parameter ? [assigning(parameter, value, undefined, at)] : evaluated([value], at),
+      ),
+      ...extra,
+    ];
+  const pattern = { form: "array" as const, targets: changes.map(({ parameter }) => parameter) };
+  return [
+    { kind: "assign", pattern, value: ["[", joined(changes.map(({ value }) => value)), "]"], isAwaited: false, at },
+    ...extra,
+  ];
+}

@@ -1,0 +1,277 @@
+// Local functions that complete the host's callback: inlined when used once, else kept as async functions.
+import { takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { hasResultBesideError } from "../../src/analysis/contract.js";
+import { assuming, type Facts, factOf, reduce } from "../../src/analysis/facts.js";
+import { errorFactOf, usesOfLocal } from "../../src/analysis/outcomes.js";
+import {
+  attempt,
+  carriers,
+  type Context,
+  effectsOf,
+  type Operation,
+  type Promised,
+  quote,
+  record,
+  refuse,
+  Refused,
+  type Sink,
+} from "../../src/plan/context.js";
+import { complete, sinkFor } from "../../src/plan/completions.js";
+import { checkFree, lower, mattersIn } from "../../src/plan/lower.js";
+import { readBody, specialise } from "../../src/plan/read.js";
+import { referencesIn } from "../../src/plan/references.js";
+import { evaluated, returnSink, storing } from "../../src/plan/sinks.js";
+import { merge } from "../../src/plan/steps.js";
+import {
+  assigning,
+  awaits,
+  type Closure,
+  type Code,
+  isHoisted,
+  joined,
+  type Statement,
+  variable,
+} from "../../src/plan/tree.js";
+import { functionOf, identifiersIn, isConstant, isThisAt, mentions, thisOwnerOf } from "../../src/syntax/file.js";
+import { shapeOf } from "../../src/syntax/imports.js";
+import {
+  contains,
+  enclosingFunction,
+  type FunctionNode,
+  isFunctionLiteral,
+  parametersOf,
+  ts,
+  wrapped,
+} from "../../src/syntax/nodes.js";
+import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { lowerAsLoop } from "../control-flow/loops.js";
+import { catching, usedParameters } from "../try-catch/handlers.js";
+
+export function isLocalCarrier(binding: Binding | undefined, { sinks }: Context): boolean {
+  return (
+    binding !== undefined &&
+    !sinks.has(binding) &&
+    [...sinks.keys()].some((callback) => carriers(callback).includes(binding))
+  );
+}
+
+function declarationOf(node: FunctionNode): ts.FunctionDeclaration | ts.VariableDeclaration | undefined {
+  const { parent } = wrapped(node);
+  return ts.isFunctionDeclaration(node) ? node : ts.isVariableDeclaration(parent) ? parent : undefined;
+}
+
+/** The function's body moves to its only use, so its declaration goes. */
+export function takeLocal(node: FunctionNode, context: Context): void {
+  const declaration = declarationOf(node);
+  if (!declaration) return;
+  const { root, effects } = context.lowering;
+  const home = enclosingFunction(declaration);
+  const isNear =
+    contains(root, declaration) ||
+    home === enclosingFunction(root) ||
+    effectsOf(effects, "merged").some((each) => each.node === home);
+  const list = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
+  if (
+    !isNear ||
+    !(list.parent as ts.Block).statements ||
+    (ts.isArrowFunction(node) &&
+      thisOwnerOf(node) !== thisOwnerOf(usesOfLocal(node)[0]) &&
+      /\b(this|arguments)\b/.test(node.getText()))
+  ) {
+    refuse(
+      "unsupported-syntax",
+      node,
+      `${quote(declaration.name!)} is declared too far from its use to be moved there`,
+    );
+  }
+  record(context, { kind: "remove", node: declaration });
+}
+
+export function lowerLocalCall(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
+  const { callee, receiver, args } = shapeOf(call);
+  const binding = bindingOf(callee);
+  const node = isFunctionLiteral(callee) ? callee : functionOf(binding!)!;
+  for (const argument of args) checkFree(argument, context);
+  if (args.some(ts.isSpreadElement) || (receiver && !isThisAt(receiver)))
+    refuse("unsupported-syntax", call, `${quote(callee)} is called with spread arguments or another receiver`);
+  const round = binding && context.loops.get(binding);
+  if (round && round.guard === context.guard) return round.again(args, at);
+  const uses = usesOfLocal(node);
+  if (uses.length === 1) {
+    merge({ node, boundTo: receiver }, context);
+    takeLocal(node, context);
+    return inline(node, args, at, context);
+  }
+  const loop = receiver ? undefined : attempt(context, () => lowerAsLoop(node, call, at, context));
+  if (loop && !(loop instanceof Refused)) return loop;
+  const { sink, dropsError, invoke, declaration } = asAsyncFunction(node, context);
+  if (!dropsError) return [...declaration, ...sink.settle(invoke(args), at)];
+  const forward: Sink = { ...sink, wanted: Infinity, resolve: (values) => sink.settle(invoke(values), at) };
+  return [...declaration, ...complete(forward, args, at, context)];
+}
+
+/** Binds the parameters to the arguments and lowers the body in place. */
+export function inline(
+  node: FunctionNode,
+  args: readonly ts.Expression[],
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  const parameters = usedParameters(node);
+  let facts: Facts = context.facts;
+  parameters.forEach((parameter, index) => {
+    const fact = !args[index]
+      ? "undefined"
+      : index === 0 && takesErrorFirst(node)
+        ? errorFactOf(args[0], context.facts)
+        : factOf(args[index], context.facts);
+    if (fact) facts = assuming(facts, [parameter], fact === "function" ? "truthy" : fact);
+  });
+  const body = lower(specialise(readBody(node, mattersIn(context, parameters[0])), facts), { ...context, facts });
+  const start = Array.from({ length: Math.max(parameters.length, args.length) }, (_, index): Statement[] => {
+    const parameter = parameters[index];
+    const argument = args[index];
+    if (!parameter || referencesIn(body, parameter, context.lowering.effects).length === 0)
+      return evaluated(argument ? [argument] : [], at);
+    if (parameter.declarations.length > 1)
+      refuse("unsupported-syntax", parameter.declarations[1], `the parameter \`${parameter.name}\` is declared again`);
+    if (!argument) return [{ kind: "declare", variables: [parameter], at }];
+    const source = bindingOf(argument);
+    const isShadowed =
+      source !== undefined &&
+      identifiersIn(node).some(
+        (each) => each.text === source.name && bindingOf(each) !== source && bindingOf(each) !== parameter,
+      );
+    if (
+      !source ||
+      source.writes.length > 0 ||
+      source.declarations.length > 1 ||
+      !isConstant(parameter) ||
+      isShadowed ||
+      context.inLoop
+    )
+      return [assigning(parameter, argument, parameter.writes.length > 0 ? "let" : "const", at)];
+    record(context, { kind: "alias", from: parameter, to: source });
+    return [];
+  });
+  return [...start.flat(), ...body];
+}
+
+/** The callee's outcome goes to a local function that is used in several places. */
+export function lowerIntoLocal(
+  binding: Binding,
+  operation: Operation,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  const node = functionOf(binding)!;
+  const { sink, dropsError, invoke, declaration } = asAsyncFunction(node, context);
+  const [error, ...wanted] = usedParameters(node);
+  if (!dropsError && wanted.some(Boolean) && hasResultBesideError(operation.contract)) {
+    refuse(
+      "result-beside-error",
+      node,
+      `\`${binding.name}\` gets results beside the error, and the callee may deliver them`,
+    );
+  }
+  const results = wanted.slice(0, wanted.findLastIndex(Boolean) + 1).map((each) => each && variable(each.name));
+  const values = results.map((each): Code => each ?? "undefined");
+  const inner = dropsError ? context : { ...context, guard: {} };
+  const stored = storing(results, inner.guard, at, (target) => operation.run(target, inner));
+  if (dropsError)
+    return [...declaration, ...stored.declaration, stored.block, ...sink.settle(invoke(values), undefined)];
+  record(context, { kind: "needs", transform: "try-catch" });
+  const caught = variable(error?.name ?? "err");
+  const attemptStep = catching([stored.block], caught, sink.settle(invoke([caught]), undefined), at, context);
+  return [...declaration, ...stored.declaration, attemptStep, ...sink.settle(invoke(["null", ...values]), undefined)];
+}
+
+interface AsyncLocal {
+  sink: Sink;
+  /** Its error parameter only led to the host's callback, so errors now go there directly. */
+  dropsError: boolean;
+  invoke(args: readonly Code[]): Promised;
+  /** For a function expression that calls itself by name. */
+  declaration: Statement[];
+}
+
+function asAsyncFunction(node: FunctionNode, context: Context): AsyncLocal {
+  const { lowering } = context;
+  const home = declarationOf(node);
+  const name = bindingOf(home?.name ?? node.name)!;
+  const reached = [...context.sinks.keys()].filter((callback) =>
+    carriers(callback).some((carrier) => mentions(node, carrier)),
+  );
+  const callback = reached.find((each) => each === context.owed);
+  const isOneSink = reached.every((each) => context.sinks.get(each) === context.sinks.get(callback!));
+  if (
+    !callback ||
+    !isOneSink ||
+    !contains(lowering.root, node) ||
+    !usesOfLocal(node).every((use) => contains(lowering.root, use)) ||
+    (home && node.name && home !== node)
+  ) {
+    refuse("callback-escapes", node, `\`${name.name}\` reaches the callback and is shared with other code`);
+  }
+  const sink = sinkFor(callback.references[0], context);
+  const [error] = usedParameters(node);
+  const guard = {};
+  const own: Sink = { ...returnSink(sink.wanted, guard), isForgiving: sink.isForgiving, isTest: sink.isTest };
+  const inner: Context = {
+    ...context,
+    guard,
+    loops: new Map(),
+    inLoop: false,
+    sinks: new Map([...context.sinks].map(([each, target]) => [each, target === sink ? own : target])),
+  };
+  const statements = readBody(node, mattersIn(context, error));
+  const dropsError = error !== undefined && takesErrorFirst(node) && onlyPassesOn(statements, error, inner);
+
+  let declared = effectsOf(lowering.effects, "redeclare").find((each) => each.node === node);
+  const declaration: Statement[] = [];
+  if (!declared) {
+    merge({ node }, inner, { keepsFrame: true });
+    const closure: Closure = {
+      kind: "closure",
+      isAsync: true,
+      parameters: parametersOf(node).slice(dropsError ? 1 : 0),
+      body: [],
+    };
+    if (!ts.isArrowFunction(node))
+      closure.head = ts.isFunctionDeclaration(node) || !home ? ["function ", name] : "function ";
+    record(context, (declared = { kind: "redeclare", node, code: closure, isPlain: false }));
+    const facts = dropsError ? assuming(context.facts, [error], "empty") : context.facts;
+    closure.body = lower(specialise(statements, facts), { ...inner, facts });
+    for (const reference of dropsError ? referencesIn(closure.body, error, lowering.effects) : []) {
+      if (!("pos" in reference) || error!.writes.length > 0)
+        refuse("unsupported-syntax", node, `\`${error!.name}\` is used on the success path`);
+      record(context, { kind: "replace", node: reference, code: "null" });
+    }
+    closure.isAsync = awaits(closure.body);
+    declared.isPlain = !closure.isAsync;
+    if (!home) declaration.push({ kind: "code", code: closure, isBare: true, declares: [name] });
+  }
+  const form = sink.wanted > 1 ? "array" : "first";
+  const { isPlain } = declared;
+  return {
+    sink,
+    dropsError,
+    declaration,
+    invoke: (args) => ({ code: [name, "(", joined(args), ")"], form, count: sink.wanted, isPlain }),
+  };
+}
+
+function onlyPassesOn(statements: Statement[], error: Binding, context: Context): boolean {
+  const failed = assuming(context.facts, [error], "truthy");
+  const [first, second] = specialise(statements, failed).filter((each) => !isHoisted(each));
+  if (first?.kind === "throw") return bindingOf(first.value as ts.Node) === error;
+  const call = first?.kind === "expression" ? first.expression : undefined;
+  if (
+    !call ||
+    !ts.isCallExpression(call) ||
+    !context.sinks.has(bindingOf(call.expression)!) ||
+    call.arguments.length !== 1
+  )
+    return false;
+  return second?.kind === "exit" && bindingOf(reduce(call.arguments[0], failed)) === error;
+}

@@ -1,0 +1,27 @@
+// With `--public break`, a call that left an optional argument out still has to get that argument's default.
+import { bindArguments } from "../../src/analysis/arguments.js";
+import { callbackOf } from "../../src/analysis/callbacks.js";
+import { refuse } from "../../src/plan/context.js";
+import { placeholder, variable } from "../../src/plan/tree.js";
+import { type FunctionNode, parametersOf, type ts } from "../../src/syntax/nodes.js";
+
+export function publicDefaults(node: FunctionNode): Map<ts.ParameterDeclaration, string> {
+  const callback = callbackOf(node)!;
+  const parameters = parametersOf(node);
+  const defaults = new Map<ts.ParameterDeclaration, string>();
+  if (callback.handling.length === 0) return defaults;
+  const given = parameters.slice(0, callback.index).map(({ name }) => placeholder(variable(name.getText())));
+  for (let count = given.length; count >= 0; count--) {
+    const bound = bindArguments(node, given.slice(0, count), count);
+    const isShifted = bound?.some((value, index) =>
+      index < count ? value !== given[index] : given.includes(value as ts.Identifier),
+    );
+    if (isShifted || (!bound && count >= given.length - 1))
+      refuse("callback-optional", node, "its optional arguments cannot be written as default values");
+    bound?.forEach((value, index) => {
+      if (index >= count && value && !parameters[index].initializer && !parameters[index].questionToken)
+        defaults.set(parameters[index], ` = ${value.getText()}`);
+    });
+  }
+  return defaults;
+}

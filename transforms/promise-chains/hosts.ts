@@ -1,0 +1,147 @@
+// Where a chain can be awaited: in the function that returns or awaits it, or in an async function of its own.
+import { callbackOf } from "../../src/analysis/callbacks.js";
+import { alwaysLeaves, NO_FACTS } from "../../src/analysis/facts.js";
+import { isInsideTry } from "../../src/analysis/firing.js";
+import { interestInResult } from "../../src/analysis/results.js";
+import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
+import { type Context, type Lowering, quote, refuse } from "../../src/plan/context.js";
+import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
+import { readBody } from "../../src/plan/read.js";
+import { dropThisAliases } from "../../src/plan/scopes.js";
+import { returnSink, storing } from "../../src/plan/sinks.js";
+import { tidyFunction } from "../../src/plan/tidy.js";
+import { arrow, type Closure, mapLists, type Statement } from "../../src/plan/tree.js";
+import {
+  collect,
+  type FunctionNode,
+  isAsync,
+  isCall,
+  isInert,
+  K,
+  parametersOf,
+  some,
+  statementsIn,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+import { canBecomeAsync, isOrdinary } from "../flatten/plain-function.js";
+import { inPlaceOf } from "../flatten/region.js";
+import { asyncHead } from "../flatten/signatures.js";
+import { type Chain, chainOf, checkNative } from "./chains.js";
+import { lowerChain, lowerReturns } from "./lower-chain.js";
+
+function awaitedChain(node: ts.Node): Chain | undefined {
+  const declarations =
+    ts.isVariableStatement(node) && node.declarationList.flags & ts.NodeFlags.BlockScoped
+      ? node.declarationList.declarations
+      : undefined;
+  const isSimple = declarations?.length === 1 && ts.isIdentifier(declarations[0].name) && !declarations[0].type;
+  const value = ts.isExpressionStatement(node) ? node.expression : isSimple ? declarations[0].initializer : undefined;
+  const chain = value && ts.isAwaitExpression(value) ? chainOf(value.expression) : undefined;
+  // A lone `.catch(fallback)` after an await reads better than the `try` that would replace it.
+  return chain?.links.some((link) => link.onValue) ? chain : undefined;
+}
+
+export function convertChainFunction(node: FunctionNode, lowering: Lowering): Host | undefined {
+  const values = ts.isBlock(node.body!)
+    ? collect(node.body, ts.isReturnStatement).map((each) => each.expression)
+    : [node.body];
+  const returned = values.flatMap((value) => (value && !isInsideTry(value) ? (chainOf(value) ?? []) : []));
+  const last = statementsIn(node.body!)?.findLast((each) => !ts.isFunctionDeclaration(each));
+  const floating =
+    returned.length === 0 && last && ts.isExpressionStatement(last) && chainOf(last.expression) && canBecomeAsync(node)
+      ? last
+      : undefined;
+  const awaited = isAsync(node) && some(node.body!, (each) => awaitedChain(each) !== undefined);
+  if (!isOrdinary(node) || (returned.length === 0 && !floating && !awaited)) return undefined;
+
+  const context = startLowering(lowering);
+  if (!isAsync(node) && !floating) {
+    const at = returned[0].links.at(-1)!.call;
+    const plain = values.findIndex(
+      (value) =>
+        !value ||
+        !(isCall(unwrap(value)) || ts.isNewExpression(unwrap(value))) ||
+        (!chainOf(value) && !/^(new )?Promise\b/.test(value.getText())),
+    );
+    if (plain >= 0 || (ts.isBlock(node.body!) && !alwaysLeaves(node.body, NO_FACTS)))
+      refuse("return-value-used", at, "on another path the function returns something that may not be a promise");
+    if (callbackOf(node))
+      refuse(
+        "unsupported-syntax",
+        at,
+        "the function takes a callback too, and `async` tasks and test runners treat async functions differently",
+      );
+    if (throwsOnPurpose(node.body!) && mayBeCaught(node))
+      refuse("synchronous-throw", at, "the function can throw before it returns its promise");
+  }
+  for (const chain of returned) checkNative(chain, node, lowering.program);
+  const sink = returnSink(1, context.guard);
+  const statements = expandStatements(
+    readBody(node, (each) => ts.isStatement(each) && some(each, (inner) => awaitedChain(inner) !== undefined)),
+    floating,
+    context,
+  );
+  const lowered = lowerReturns(statements, sink, context, false);
+  dropThisAliases(node, node, lowering);
+  const block: Closure = {
+    kind: "closure",
+    isAsync: true,
+    only: "block",
+    parameters: parametersOf(node),
+    body: tidyFunction(lowered, lowering.effects),
+  };
+  const returnType = floating && node.type ? "Promise<void>" : undefined;
+  return finishHost(
+    lowering,
+    [rewriting(node, [asyncHead(node, { returnType }), block])],
+    "promise-chains",
+    "awaits its promise chain",
+  );
+}
+
+function expandStatements(
+  list: readonly Statement[],
+  floating: ts.ExpressionStatement | undefined,
+  context: Context,
+): Statement[] {
+  return list.flatMap((statement) => {
+    const { at } = statement;
+    const isOwn = at !== undefined && (statement.kind === "source" || statement.kind === "expression");
+    const chain = isOwn ? (at === floating ? chainOf(floating.expression) : awaitedChain(at)) : undefined;
+    if (!chain) return [mapLists(statement, (inner) => expandStatements(inner, floating, context))];
+    checkNative(chain, undefined, context.lowering.program);
+    const target = ts.isVariableStatement(at!) ? bindingOf(at.declarationList.declarations[0].name) : undefined;
+    const { declaration, block } = storing([target], context.guard, at, (sink) => lowerChain(chain, sink, at, context));
+    return [...declaration, block];
+  });
+}
+
+/** A chain whose promise nobody takes. */
+export function convertChainRegion(call: ts.CallExpression, lowering: Lowering): Host | undefined {
+  const chain = chainOf(call);
+  if (
+    !chain ||
+    call.parent.kind !== K.ExpressionStatement ||
+    interestInResult(call) !== "none" ||
+    chain.links.filter((link) => link.onValue).length < 2
+  )
+    return undefined;
+  const context = startLowering(lowering);
+  checkNative(chain, undefined, lowering.program);
+  if (isInsideTry(call) && !isInert(chain.head))
+    refuse("synchronous-throw", call, `${quote(chain.head)} stands in a \`try\``);
+  if (
+    some(call, (node) => node.kind === K.AwaitExpression || node.kind === K.YieldExpression) ||
+    throwsOnPurpose(chain.head)
+  )
+    refuse("synchronous-throw", call, "its start awaits, yields or throws");
+  const body = tidyFunction(lowerChain(chain, returnSink(0, context.guard), call.parent, context), lowering.effects);
+  return finishHost(
+    lowering,
+    [inPlaceOf(call, ["(", arrow([], body), ")()"], true)],
+    "promise-chains",
+    "runs in an async function of its own",
+  );
+}

@@ -1,0 +1,245 @@
+// The expression that starts a step and gives a promise for it.
+import { createRequire } from "node:module";
+import type { Callee } from "../../src/analysis/callees.js";
+import { mostResults } from "../../src/analysis/contract.js";
+import { inRange } from "../../src/analysis/flow/foreign.js";
+import { functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { isForeign } from "../../src/analysis/flow/values.js";
+import { programOf } from "../../src/analysis/program.js";
+import type { OneShot } from "../../src/catalogue/types.js";
+import {
+  type Context,
+  type Operation,
+  type Promised,
+  quote,
+  record,
+  refuse,
+  type Use,
+} from "../../src/plan/context.js";
+import { arrow, assigning, type Code, joined, slice, type Statement, variable } from "../../src/plan/tree.js";
+import { fileOf, initializerOf, isConstant } from "../../src/syntax/file.js";
+import { importedBy } from "../../src/syntax/imports.js";
+import {
+  isCall,
+  isFunctionLiteral,
+  isMember,
+  isPath,
+  isUsableName,
+  K,
+  lastName,
+  receiverOf,
+  stringValue,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+
+/** A call without its callback. `call` is absent for a function that a combinator calls, which gets no receiver. */
+export interface Site extends Omit<Use, "wanted" | "definitions"> {
+  call?: ts.CallExpression;
+}
+
+const PROMISIFY: Code = { kind: "need", module: "util", member: "promisify" };
+
+export function promiseOperation(site: Site, known: Callee, at: ts.Node | undefined): Operation {
+  const entry = known.api?.entry;
+  return {
+    contract: known.contract,
+    errorKeys: entry?.resultsBesideError === "on-error" ? entry.promisifyKeys : undefined,
+    run(sink, context) {
+      const before: Statement[] = [];
+      const promised = promiseFor(site, known, sink.wanted, context, before);
+      return [...before.map((statement) => ({ ...statement, at })), ...sink.settle(promised, at)];
+    },
+  };
+}
+
+/** `before` receives statements that have to run first. */
+export function promiseFor(site: Site, known: Callee, wanted: number, context: Context, before: Statement[]): Promised {
+  const { contract, api, definitions } = known;
+  const { lowering } = context;
+  const count = contract.isOpen ? Math.max(wanted, mostResults(contract)) : mostResults(contract);
+  if (contract.valueFirstAt) return { code: throughResolve(site, lowering.file.isTypeScript), form: "first", count: 1 };
+  if (definitions) {
+    const use: Use = { ...site, wanted, definitions };
+    record(context, { kind: "use", use });
+    const direct = lowering.reach(use, (effect) => record(context, effect));
+    if (direct) return direct;
+  }
+  const needsAll = wanted > 1 && (count > 1 || contract.counts.length > 1);
+  const native = api && !needsAll ? nativeForm(site, known, context) : undefined;
+  if (native) return { code: native, form: "first", count };
+  const keys = keysOf(site, api?.entry, wanted);
+  if (needsAll && !keys && lowering.file.isTypeScript)
+    refuse("type-check", site.node, `several results of ${quote(site.callee)} cannot be typed`);
+  const bridge: Code = needsAll && !keys ? { kind: "need", helper: "promisifyResults" } : PROMISIFY;
+  return { code: bridged(site, bridge, known, before), form: keys ?? (needsAll ? "array" : "first"), count };
+}
+
+export function argumentList(args: readonly (ts.Expression | undefined)[]): Code {
+  const [first] = args;
+  const last = args.at(-1);
+  const siblings = first?.parent && isCall(first.parent) ? first.parent.arguments : undefined;
+  const isRun =
+    siblings !== undefined && args.every((each, index) => each === siblings[siblings.indexOf(first!) + index]);
+  const startsOwnLine = isRun && fileOf(first!).text.slice(first!.pos, first!.getStart()).includes("\n");
+  return isRun && !startsOwnLine
+    ? slice(first!, first!.getStart(), last!.end)
+    : joined(args.map((each) => each ?? "undefined"));
+}
+
+function keysOf(site: Site, entry: OneShot | undefined, wanted: number): readonly string[] | undefined {
+  const isMixed =
+    !entry &&
+    targetsOf(site.callee).some((value) => isForeign(value) && (value.entry as OneShot | undefined)?.promisifyKeys);
+  if (wanted > 0 && (isMixed || (entry?.promisifyKeys && mayPassOption(site, entry)))) {
+    refuse("unsupported-syntax", site.node, `what \`promisify\` yields for ${quote(site.callee)} depends on the call`);
+  }
+  return entry?.promisifyKeys;
+}
+
+function mayPassOption({ args }: Site, { exceptOption }: OneShot): boolean {
+  const options = args[1] && (initializerOf(bindingOf(args[1])) ?? unwrap(args[1]));
+  if (!exceptOption || !options || stringValue(options) !== undefined || ts.isNumericLiteral(options)) return false;
+  return (
+    !ts.isObjectLiteralExpression(options) ||
+    options.getText().includes(exceptOption) ||
+    options.properties.some(ts.isSpreadAssignment)
+  );
+}
+
+function nativeForm(site: Site, { api }: Callee, { lowering }: Context): Code | undefined {
+  const { entry, foreign } = api!;
+  const form = entry.promise;
+  const { callee, args, receiver, call } = site;
+  if (!form || receiver || mayPassOption(site, entry)) return undefined;
+  if (!inRange(foreign.version, form.versions)) {
+    const isAbove = createRequire(import.meta.url)("semver/ranges/gtr.js") as typeof import("semver").gtr;
+    if (foreign.version && isAbove(foreign.version, form.versions!))
+      refuse(
+        "callbacks-removed",
+        site.node,
+        `${foreign.module} ${foreign.version} changed or removed ${quote(callee)}`,
+      );
+    return undefined;
+  }
+  if (form.via === "promises") {
+    if (form.refusesDescriptor && mayBeDescriptor(args[0], lowering.program.types)) return undefined;
+    const owner = receiverOf(callee);
+    const isModule =
+      owner !== undefined && onlyForeignOf(owner)?.path.length === 0 && (isPath(owner) || importedBy(owner));
+    return [
+      isModule ? owner : { kind: "need", module: foreign.module },
+      `.promises.${foreign.path.at(-1)}(`,
+      argumentList(args),
+      ")",
+    ];
+  }
+  const last = args.at(-1);
+  if (last && (isFunctionLiteral(last) || functionsOf(last).length > 0)) return undefined;
+  return [
+    callee,
+    typeArgumentsOf(call),
+    "(",
+    argumentList(args),
+    ")",
+    form.via === "suffix" ? `.${form.method}()` : "",
+  ];
+}
+
+export function typeArgumentsOf(call: ts.Node | undefined): Code {
+  const types = (call as ts.CallExpression | undefined)?.typeArguments;
+  return types ? ["<", joined(types), ">"] : "";
+}
+
+function mayBeDescriptor(argument: ts.Expression | undefined, types: Context["lowering"]["program"]["types"]): boolean {
+  if (!argument) return false;
+  const node = unwrap(argument);
+  const isNumber =
+    ts.isNumericLiteral(initializerOf(bindingOf(node)) ?? node) ||
+    /^(\w*[fF]d|\w*[dD]escriptor)\d*$/.test(lastName(node) ?? "");
+  const isTested = bindingOf(node)?.references.some(
+    ({ parent }) => ts.isTypeOfExpression(parent) && /number/.test(parent.parent.getText()),
+  );
+  return (
+    isNumber || Boolean(isTested) || valuesOf(node).includes("descriptor") || (node.pos >= 0 && types.mayBeNumber(node))
+  );
+}
+
+function bridged(site: Site, bridge: Code, { api }: Callee, before: Statement[]): Code {
+  const { callee, args, index, call } = site;
+  let target: Code = callee;
+  let receiver: Code | undefined = site.receiver ?? (call && receiverOf(callee));
+  const foreign = onlyForeignOf(callee);
+  const isFree =
+    foreign?.path.length === 1 &&
+    (foreign.library?.builtIn || /^(graceful-fs|fs-extra|(neo-)?async)$/.test(foreign.module));
+  if (isFree && !site.receiver) receiver = undefined;
+  if (index !== args.length) {
+    const callback = variable("callback");
+    const all = [...(site.receiver ? [site.receiver] : []), ...args.slice(0, index), callback, ...args.slice(index)];
+    return [
+      bridge,
+      "(",
+      arrow([callback], [{ kind: "return", value: [callee, site.receiver ? ".call(" : "(", joined(all), ")"] }], false),
+      ")()",
+    ];
+  }
+  if (!receiver && bridge === PROMISIFY && isStable(callee) && (api || !isMember(callee)))
+    return [{ kind: "need", promisified: callee }, "(", argumentList(args), ")"];
+  if (receiver && !site.receiver) {
+    const owner = receiver as ts.Expression;
+    if (owner.kind === K.SuperKeyword) receiver = "this";
+    else if (!isPath(owner)) {
+      const held = variable(nameFor(owner));
+      before.push(assigning(held, owner, "const"));
+      target = [
+        held,
+        isMember(callee)
+          ? `.${callee.name.text}`
+          : ["[", (callee as ts.ElementAccessExpression).argumentExpression, "]"],
+      ];
+      receiver = held;
+    }
+  }
+  const rest = args.length > 0 ? argumentList(args) : undefined;
+  return [bridge, "(", target, ")", receiver ? [".call(", receiver, rest ? [", ", rest] : ""] : ["(", rest ?? ""], ")"];
+}
+
+/** An import, or a member of one, that can be wrapped once at the top of the file. */
+function isStable(callee: ts.Expression): boolean {
+  const root = bindingOf(isMember(callee) ? callee.expression : callee);
+  const foreign = onlyForeignOf(callee);
+  return (
+    root !== undefined &&
+    !root.scope.parent &&
+    isConstant(root) &&
+    importedBy(callee) !== undefined &&
+    foreign !== undefined &&
+    !programOf(fileOf(callee)).isPatched(foreign)
+  );
+}
+
+function nameFor(expression: ts.Expression): string {
+  const node = unwrap(expression);
+  const name = (isCall(node) || ts.isNewExpression(node) ? lastName(node.expression) : undefined)?.replace(
+    /^_*(get|create|new|make)?(?=[A-Za-z])/,
+    "",
+  );
+  if (!name || /^(find|select|where|update|delete|destroy|insert|sort|limit|skip|populate|lean)/.test(name))
+    return name ? "query" : "target";
+  const lower = name[0].toLowerCase() + name.slice(1);
+  return isUsableName(lower) ? lower : "target";
+}
+
+/** A callback that gets a value and no error is a promise's `resolve`. */
+function throughResolve({ callee, receiver, args, index }: Site, isTypeScript: boolean): Code {
+  const resolve = variable("resolve");
+  const all = [...(receiver ? [receiver] : []), ...args.slice(0, index), resolve, ...args.slice(index)];
+  const type = isTypeScript && lastName(callee) === "exists" ? "<boolean>" : "";
+  return [
+    `new Promise${type}(`,
+    arrow([resolve], [{ kind: "return", value: [callee, receiver ? ".call(" : "(", joined(all), ")"] }], false),
+    ")",
+  ];
+}

@@ -1,0 +1,104 @@
+// A hand-written `new Promise` around a callback call.
+import { literalIn, takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { assuming } from "../../src/analysis/facts.js";
+import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
+import { effectsOf, type Lowering, refuse, withSink } from "../../src/plan/context.js";
+import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
+import { lower, mattersIn } from "../../src/plan/lower.js";
+import { readBody, readList } from "../../src/plan/read.js";
+import { dropThisAliases } from "../../src/plan/scopes.js";
+import { returnSink } from "../../src/plan/sinks.js";
+import { hasContinuation, merge } from "../../src/plan/steps.js";
+import { tidyFunction } from "../../src/plan/tidy.js";
+import { arrow, type Closure } from "../../src/plan/tree.js";
+import {
+  enclosingFunction,
+  isAsync,
+  isCall,
+  isIdentifier,
+  K,
+  parametersOf,
+  some,
+  statementsIn,
+  ts,
+} from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+import { onlyPromise } from "../control-flow/tasks.js";
+import { isOrdinary } from "../flatten/plain-function.js";
+import { asyncHead } from "../flatten/signatures.js";
+
+export function isWrapper(node: ts.Node): node is ts.NewExpression {
+  if (
+    !ts.isNewExpression(node) ||
+    !isIdentifier(node.expression) ||
+    node.expression.text !== "Promise" ||
+    bindingOf(node.expression)
+  )
+    return false;
+  const executor = node.arguments?.length === 1 ? literalIn(node.arguments[0])?.node : undefined;
+  return (
+    executor !== undefined &&
+    executor.parameters.length > 0 &&
+    some(executor.body, (each) => isCall(each) && hasContinuation(each))
+  );
+}
+
+export function convertWrapper(node: ts.NewExpression, lowering: Lowering): Host {
+  const start = startLowering(lowering);
+  const executor = literalIn(node.arguments![0])!;
+  merge(executor, start);
+  const [resolve, reject] = parametersOf(executor.node).map(({ name }) => bindingOf(name)!);
+  const sink = { ...returnSink(1, start.guard), isForgiving: true };
+  const facts = assuming(start.facts, [resolve, reject], "function");
+  const context = withSink(reject ? withSink({ ...start, facts }, reject, sink) : { ...start, facts }, resolve, sink);
+  const lowered = lower(readBody(executor.node, mattersIn(context)), context);
+  const { effects } = lowering;
+  const isSettled = effectsOf(effects, "step").some(
+    ({ call }) => isCall(call) && call.expression.getText().endsWith(".then"),
+  );
+  if (!isSettled && !effectsOf(effects, "merged").some((each) => takesErrorFirst(each.node)))
+    refuse("adapter-only", node, "it wraps no error-first callback");
+  const body = tidyFunction(lowered, effects);
+  const promise = body[0]?.kind === "return" ? onlyPromise(body) : undefined;
+  if (promise)
+    return finishHost(lowering, [rewriting(node, promise)], "promisify", "becomes the promise call that it wrapped");
+
+  const owner = enclosingFunction(node);
+  const statements = owner && (statementsIn(owner.body!) ?? []);
+  const isReturned =
+    owner !== undefined &&
+    (owner.body === node || (node.parent.kind === K.ReturnStatement && statements!.at(-1) === node.parent));
+  const before = statements?.slice(0, -1) ?? [];
+  const isPlainBefore = before.every(
+    (each) => !some(each, (inner) => inner.kind === K.ReturnStatement || (isCall(inner) && hasContinuation(inner))),
+  );
+  if (
+    !isReturned ||
+    !isOrdinary(owner) ||
+    !isPlainBefore ||
+    (!isAsync(owner) && before.some(throwsOnPurpose) && mayBeCaught(owner))
+  ) {
+    return finishHost(
+      lowering,
+      [rewriting(node, ["(", arrow([], body), ")()"])],
+      "flatten",
+      "becomes an async function",
+    );
+  }
+  dropThisAliases(owner, owner, lowering);
+  const whole = tidyFunction([...readList(before, () => false), ...lowered], effects);
+  const block: Closure = {
+    kind: "closure",
+    isAsync: true,
+    only: "block",
+    parameters: parametersOf(owner),
+    body: whole,
+  };
+  const returnType = !owner.type && node.typeArguments ? `Promise<${node.typeArguments[0].getText()}>` : undefined;
+  return finishHost(
+    { ...lowering, root: owner },
+    [rewriting(owner, [asyncHead(owner, { returnType }), block])],
+    "flatten",
+    "becomes async",
+  );
+}
