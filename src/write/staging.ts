@@ -67,10 +67,13 @@ export function replaceFile(path: string, content: Content): void {
   }
 }
 
-/** A rename would replace a read-only file without complaint, and root passes every access check. */
+/** A rename would replace a read-only file without complaint, so ask the system whether this user may write it. */
 export function checkWritable(path: string): void {
-  const existing = fs.statSync(path, { throwIfNoEntry: false });
-  if (existing && (existing.mode & 0o222) === 0) throw new Error("it is read-only");
-  if (existing) fs.accessSync(path, fs.constants.W_OK);
+  try {
+    fs.accessSync(path, fs.constants.W_OK);
+  } catch (error) {
+    if (systemCode(error) === "EACCES") throw new Error("it is read-only", { cause: error });
+    if (systemCode(error) !== "ENOENT") throw error;
+  }
   fs.accessSync(dirname(path), fs.constants.W_OK);
 }

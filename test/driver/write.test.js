@@ -8,12 +8,13 @@ import { commitAll, git, PRIVATE, project, snapshot, text } from "./support/proj
 vi.mock("../../src/pipeline.js", () => import("./support/fake-engine.js"));
 vi.mock("node:fs", async (original) => {
   const real = await original();
-  const failable = ["fsyncSync", "renameSync", "readFileSync"].map((name) => [name, vi.fn(real[name])]);
+  const failable = ["fsyncSync", "renameSync", "readFileSync", "accessSync"].map((name) => [name, vi.fn(real[name])]);
   return { ...real, ...Object.fromEntries(failable) };
 });
 const realFs = await vi.importActual("node:fs");
 afterEach(() => vi.resetAllMocks());
 
+const isRoot = process.getuid?.() === 0;
 const FILES = { ...PRIVATE, "a.js": "old a helped\n", "b.js": "old b\n", "c.js": "old c\n" };
 const WRITTEN = { ...PRIVATE, "a.js": "new a\n", "b.js": "new b\n", "c.js": "new c\n", "helper.js": "helper\n" };
 
@@ -64,8 +65,18 @@ describe("whole or not at all", () => {
   test("a read-only file", async () => {
     const cwd = project(FILES);
     fs.chmodSync(join(cwd, "c.js"), 0o444);
+    // Root may write any file, so it is given the answer that every other user gets.
+    if (isRoot) failWhen("accessSync", "EACCES", (_, path) => path.endsWith("c.js"));
     await expect(migrate({ cwd, write: true })).rejects.toThrow("cannot write c.js: it is read-only");
     expect(snapshot(cwd)).toEqual(FILES);
+  });
+
+  test.runIf(isRoot)("a read-only file that root may write keeps its mode", async () => {
+    const cwd = project(FILES);
+    fs.chmodSync(join(cwd, "c.js"), 0o444);
+    await migrate({ cwd, write: true });
+    expect(snapshot(cwd)).toEqual(WRITTEN);
+    expect(fs.statSync(join(cwd, "c.js")).mode & 0o777).toBe(0o444);
   });
 
   test.each([1, 2, 3, 4, 5])("the disk fills at file %i", async (full) => {
