@@ -71,7 +71,14 @@ export function callbackOf(node: FunctionNode): Callback | undefined {
 function find(node: FunctionNode): Callback | undefined {
   const parameters = parametersOf(node);
   const isNamed = ({ name }: ts.ParameterDeclaration): boolean => isIdentifier(name) && isCallbackName(name.text);
-  const isCalled = ({ name }: ts.ParameterDeclaration): boolean => bindingOf(name)?.references.some(isCallee) ?? false;
+  const isCalled = ({ name }: ts.ParameterDeclaration): boolean =>
+    bindingOf(name)?.references.some(
+      (each) =>
+        isCallee(each) ||
+        (isCall(each.parent) &&
+          each.parent.arguments[0] === each &&
+          /(setTimeout|setImmediate|nextTick)$/.test(each.parent.expression.getText())),
+    ) ?? false;
   const last = parameters.at(-1);
   const parameter =
     last && isNamed(last)
@@ -115,6 +122,26 @@ function classify(statement: ts.Statement, node: FunctionNode, callback: Callbac
     if (fallback) return noteDefault(declaration, fallback);
     callback.isOnce = true;
     return void callback.defaults.push(declaration);
+  }
+  const assignment =
+    ts.isExpressionStatement(statement) && isOperator(statement.expression, K.EqualsToken)
+      ? statement.expression
+      : undefined;
+  const alias = bindingOf(assignment?.left);
+  const isAlias =
+    alias?.scope === binding.scope &&
+    alias.writes.length === 1 &&
+    alias.references[0] === assignment!.left &&
+    ts.isVariableDeclaration(alias.declarations[0].parent) &&
+    !alias.declarations[0].parent.initializer;
+  const aliasFallback =
+    isAlias &&
+    binding.references.every((reference) => reference.end <= statement.end) &&
+    fallbackIn(unwrap(assignment!.right), binding);
+  if (aliasFallback) {
+    callback.binding = alias;
+    callback.defaults.push(alias.declarations[0].parent as ts.VariableDeclaration);
+    return noteDefault(statement, aliasFallback);
   }
   const fallback = fallbackAssignedBy(statement, binding);
   if (fallback) return noteDefault(statement, fallback);

@@ -64,7 +64,7 @@ export function timerOf(callee: ts.Expression): Timer | undefined {
   const root = isMember(node) ? node.expression : node;
   const isGlobal =
     isIdentifier(root) && !bindingOf(root) && (name === "nextTick" ? root.text === "process" : root === node);
-  return isGlobal || /^(timers|process)$/.test(onlyForeignOf(node)?.module ?? "") ? name : undefined;
+  return isGlobal || /^(timers|process|async(\/\w+)?)$/.test(onlyForeignOf(node)?.module ?? "") ? name : undefined;
 }
 
 /** What is known of the call with respect to the function that it is given as `argument`. */

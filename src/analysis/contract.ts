@@ -9,7 +9,7 @@ export interface Outcomes {
   /** A single result may itself be undefined, so it cannot be told from none. */
   mayBeUndefined: boolean;
   /** What stands in the place of the error on success. */
-  empties: ("null" | "undefined")[];
+  empties: ("null" | "undefined" | "false")[];
   /** What comes beside an error. Empty when it cannot fail. */
   failures: ("nothing" | "null" | "value")[];
   /** An error may be something other than an `Error`. */
@@ -35,8 +35,6 @@ export interface Contract extends Outcomes {
   /** Where code runs after the callback was called. */
   workAfterAt?: ts.Node;
   returns: "nothing" | "unknown" | "handle";
-  /** It throws on purpose before its first step. */
-  throwsFirst?: boolean;
 }
 
 export const NO_OUTCOMES: Outcomes = {
@@ -96,7 +94,6 @@ export function mergeContracts(first: Contract, second: Contract): Contract {
     fires: worst(["once", "unknown", "many"], first.fires, second.fires),
     returns: worst(["nothing", "unknown", "handle"], first.returns, second.returns),
     workAfterAt: first.workAfterAt ?? second.workAfterAt,
-    throwsFirst: first.throwsFirst || second.throwsFirst,
   };
 }
 
@@ -112,8 +109,9 @@ export function hasResultBesideError({ failures }: Outcomes): boolean {
   return failures.some((failure) => failure !== "nothing");
 }
 
-export function emptyFact({ empties }: Outcomes): "null" | "undefined" | "empty" {
-  return empties.length === 1 ? empties[0] : "empty";
+export function emptyFact({ empties }: Outcomes): "null" | "undefined" | "empty" | "falsy" {
+  if (empties.includes("false")) return "falsy";
+  return empties.length === 1 ? (empties[0] as "null" | "undefined") : "empty";
 }
 
 /** How `asCallback` must call back. The default is one result after `null`. */

@@ -285,7 +285,7 @@ class CurrentFacts extends Map<Binding, Fact> {}
 /** What the conditions around a reference say about its value. */
 export function testedFact(reference: ts.Identifier): Fact | undefined {
   const binding = bindingOf(reference);
-  if (!binding) return undefined;
+  if (!binding || reference.pos < 0) return undefined;
   for (const [condition, outcome] of conditionsAt(reference, binding.scope.node)) {
     if (!mentions(condition, binding)) continue;
     const isDeferred = enclosingFunction(reference) !== enclosingFunction(condition);

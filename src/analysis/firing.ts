@@ -13,6 +13,8 @@ import {
   isOperator,
   K,
   lastName,
+  statementOf,
+  statementsIn,
   ts,
   unwrap,
 } from "../syntax/nodes.js";
@@ -21,6 +23,9 @@ import { literalIn } from "./callbacks.js";
 import { calleeOfCall, isListening } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { assuming, conditionsAt, type Facts, NO_FACTS, simplify } from "./facts.js";
+import { matchFanIn } from "./fan-in.js";
+import { matchListeners } from "./listeners.js";
+import { hasShapeEvidence } from "./shape.js";
 import { completionAt, isTest, usesOfLocal } from "./outcomes.js";
 
 export interface Firing {
@@ -132,6 +137,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       if (direct && isInsideTry(node)) firing.inTryAt ??= node;
       return next;
     }
+    if (matchFanIn(node, callback)) return add(state, handedOver(node, args[0], ONE), node);
     state = step(state, callee);
     let effects = 0;
     for (const argument of args) {
@@ -143,7 +149,24 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
 
   const handedOver = (node: ts.CallExpression, argument: ts.Expression, effect: number): number => {
     const { contract } = calleeOfCall(node, argument);
-    if (contract.fires !== "once") firing.isUncertain = true;
+    const fanIn = matchFanIn(node, callback);
+    if (fanIn) return run(fanIn.final, node);
+    const statement = isListening(node.expression) ? statementOf(node) : undefined;
+    const first =
+      statement &&
+      statementsIn(statement.parent)?.find(
+        (each) =>
+          !isFunction(each) &&
+          within(callback.references, each).some(
+            (use) => enclosingFunction(use) !== enclosingFunction(node) || !completionAt(use),
+          ),
+      );
+    const listeners =
+      first && matchListeners(callback, { pos: first.pos, end: statement.parent.end }, enclosingFunction(node));
+    if (listeners)
+      return listeners.some(({ registration, event }) => registration === node && event !== "error") ? ONE : NONE;
+    if (contract.fires === "many" || (contract.fires === "unknown" && !hasShapeEvidence(node, argument)))
+      firing.isUncertain = true;
     if (contract.workAfterAt && bindingOf(argument) === callback) firing.workAfterAt ??= contract.workAfterAt;
     const isTask = combinatorOf(node.expression) !== undefined && contract.fires !== "once";
     const endsOnce =

@@ -18,7 +18,6 @@ import { calleeOfCall } from "./callees.js";
 import { type Contract, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
 import { carriersOf, type Firing, firingOf } from "./firing.js";
 import { outcomesOf } from "./outcomes.js";
-import { throwsOnPurpose } from "./throws.js";
 
 const contracts = new WeakMap<FunctionNode, Contract>();
 const firings = new WeakMap<FunctionNode, Firing>();
@@ -120,7 +119,6 @@ function compute(node: FunctionNode, callback: Callback): Contract {
     fires: isRepeated ? "many" : isUncertain ? "unknown" : "once",
     workAfterAt: firing.workAfterAt ?? firing.inTryAt,
     returns: returnsOf(node, callback, body),
-    throwsFirst: body.some(throwsOnPurpose),
   };
 }
 

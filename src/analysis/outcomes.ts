@@ -21,14 +21,7 @@ import {
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { isErrorName, receivingCall } from "./callbacks.js";
 import { calleeOfCall, isListening, timerOf } from "./callees.js";
-import {
-  emptyFact,
-  hasResultBesideError,
-  mergeOutcomes,
-  NO_OUTCOMES,
-  type Outcomes,
-  UNKNOWN_CONTRACT,
-} from "./contract.js";
+import { hasResultBesideError, mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
 import {
   alwaysLeaves,
   assuming,
@@ -138,10 +131,10 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     });
   }
   if (isTruthy(fact)) return outcomes;
-  const empty = fact === "null" || fact === "undefined" ? fact : source ? emptyFact(source.outcomes) : "empty";
+  const given = fact === "null" || fact === "undefined" ? fact : error.kind === K.FalseKeyword ? "false" : undefined;
   return mergeOutcomes(outcomes, {
     counts: [results.length],
-    empties: empty === "empty" ? ["null", "undefined"] : [empty],
+    empties: given ? [given] : (source?.outcomes.empties ?? ["null", "undefined"]),
     mayBeUndefined: results.length === 1 && !isDefined(reduce(results[0], assuming(NO_FACTS, [name], "empty"))),
     thenableAt: results.find((result) => results.length === 1 && isThenable(result)),
   });
@@ -179,7 +172,7 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
   if (isIdentifier(node)) {
     const binding = bindingOf(node);
     const tested = testedFact(node);
-    if (tested || !binding) return tested;
+    if (tested || !binding || node.pos < 0) return tested;
     const writes = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
     const previous = statementsIn(ts.findAncestor(node, ts.isStatement)!.parent)?.findLast(
       (each) => each.end <= node.pos && binding.writes.some((write) => write.parent.parent === each),
@@ -230,7 +223,8 @@ function isErrorLike(expression: ts.Expression, fact: Fact | undefined): boolean
     return parts.every((part) => isErrorLike(part, errorFactOf(part, NO_FACTS)));
   }
   if (isOperator(node, K.EqualsToken)) return isErrorLike(node.right, errorFactOf(node.right, NO_FACTS));
-  if (node.kind === K.FalseKeyword || node.kind === K.TrueKeyword) return false;
+  if (node.kind === K.FalseKeyword || node.kind === K.TrueKeyword)
+    return node.kind === K.FalseKeyword && node === expression;
   // Any truthy value travels through `throw` unchanged.
   if (fact === "truthy") return true;
   const name = lastName(isCall(node) ? node.expression : node) ?? "";
@@ -259,10 +253,15 @@ export function isThenable(expression: ts.Expression): boolean {
   const made = initializerOf(bindingOf(node)) ?? node;
   const maker = ts.isNewExpression(made) || isCall(made) ? made.expression.getText() : "";
   if (/^Promise\b|\.(then|catch|finally)$|\bpromises\./.test(maker)) return true;
-  return valuesOf(node).some((value) =>
-    isThing(value)
-      ? value.kind === "promise" || hasProperty(value, "then")
-      : typeof value !== "string" && value.shape === "Query",
+  // Among many candidates, one thenable says more about the analysis than about the code.
+  const values = valuesOf(node);
+  return (
+    values.length <= 3 &&
+    values.some((value) =>
+      isThing(value)
+        ? value.kind === "promise" || hasProperty(value, "then")
+        : typeof value !== "string" && value.shape === "Query",
+    )
   );
 }
 

@@ -80,7 +80,13 @@ export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>(
     local[0] === node && receivingCall(node) !== undefined && exposure !== 0 && !callbackOf(node);
   return strongest([
     ...interests,
-    isInlineArgument ? "public" : exposure & PUBLIC ? "public" : exposure ? "escapes" : "none",
+    isInlineArgument
+      ? "public"
+      : exposure & PUBLIC && !name?.startsWith("_")
+        ? "public"
+        : exposure
+          ? "escapes"
+          : "none",
   ]);
 }
 

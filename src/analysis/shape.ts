@@ -2,7 +2,6 @@
 import { fileOf, functionNamedBy, identifiersIn, mentions } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
-  contains,
   functionName,
   type FunctionNode,
   isFunction,
@@ -17,7 +16,8 @@ import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { callbackOf, isCallbackName, literalIn, takesErrorFirst } from "./callbacks.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "./facts.js";
 import { carriersOf } from "./firing.js";
-import { onlyFunctionOf } from "./flow/query.js";
+import { onlyFunctionOf, valuesOf } from "./flow/query.js";
+import { isThing } from "./flow/values.js";
 import { isTest } from "./outcomes.js";
 import { type Program, programOf } from "./program.js";
 
@@ -111,7 +111,7 @@ function always(
 
 const trusted = new WeakMap<Program, Set<unknown>>();
 
-/** Functions of the package that some other call already depends on to call back once. */
+/** Callees that some other call already depends on to call back once. */
 function trustedCallees(program: Program): Set<unknown> {
   let found = trusted.get(program);
   if (found) return found;
@@ -120,12 +120,19 @@ function trustedCallees(program: Program): Set<unknown> {
     const last = call.arguments.at(-1);
     const node = last && literalIn(last)?.node;
     const identity = node && takesErrorFirst(node) ? identityOf(call, last) : undefined;
-    if (identity && !found.has(identity) && !contains(identity, call) && completesHost(node!)) found.add(identity);
+    if (identity && !found.has(identity) && completesHost(node!)) found.add(identity);
   }
   return found;
 }
 
-function identityOf(call: ts.CallExpression, argument: ts.Expression): FunctionNode | undefined {
+/** A function of the package, or a path from the same variable or the same object's `this`. */
+function identityOf(call: ts.CallExpression, argument: ts.Expression): unknown {
   const { callee, args } = shapeOf(call);
-  return isPath(callee) && args.at(-1) === argument ? onlyFunctionOf(callee) : undefined;
+  if (args.at(-1) !== argument || !isPath(callee)) return undefined;
+  let root = callee;
+  let path = "";
+  for (; isMember(root); root = root.expression) path = `.${root.name.text}${path}`;
+  const [value, other] = valuesOf(root);
+  const place = isThing(value) && !other ? value.node : bindingOf(root)?.declarations[0];
+  return onlyFunctionOf(callee) ?? (place && `${fileOf(place).path}:${place.pos}${path}`);
 }

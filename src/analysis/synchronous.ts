@@ -1,5 +1,5 @@
 // Finds code that visibly relies on a callback running before its call returns.
-import { fileOf, functionNamedBy, identifiersIn, initializerOf, within } from "../syntax/file.js";
+import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, within } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
   contains,
@@ -18,7 +18,8 @@ import {
   unwrap,
 } from "../syntax/nodes.js";
 import { append, bindingOf, isWritten } from "../syntax/scopes.js";
-import { literalIn, receivingCall } from "./callbacks.js";
+import { carriersOf } from "./firing.js";
+import { callbackOf, isErrorName, literalIn, receivingCall } from "./callbacks.js";
 import { calleeOfCall, isIterating } from "./callees.js";
 import { functionsOf, targetsOf, thingOf } from "./flow/query.js";
 import { contractOf } from "./functions.js";
@@ -48,7 +49,7 @@ export function codeAfter(call: ts.Node): ts.Node[] {
   return after;
 }
 
-/** Where code that follows the call reads, or writes again, what the callback writes. */
+/** Where code that follows the call reads what the callback writes. */
 export function outcomeReadAfter(call: ts.CallExpression, argument: ts.Expression): ts.Node | undefined {
   const callback = literalIn(argument)?.node ?? functionNamedBy(argument);
   const spy =
@@ -80,7 +81,13 @@ export function outcomeReadAfter(call: ts.CallExpression, argument: ts.Expressio
   let found: ts.Node | undefined;
   const isRead = (node: ts.Node): boolean => {
     const isHit = variables.has(bindingOf(node)!) || (isMember(node) && properties.has(node.name.text));
-    if (isHit && !contains(call, node)) found = node;
+    if (!isHit || contains(call, node)) return false;
+    // Code that sets something up after the call relies on the callback running later, unless it runs again in a loop.
+    const isSetUp =
+      (isWritten(node) && node.pos >= call.end) || bindingOf(node)?.declarations.includes(node as ts.Identifier);
+    if (!isSetUp) found = node;
+    else if (isMember(node)) properties.delete(node.name.text);
+    else variables.delete(bindingOf(node)!);
     return found !== undefined;
   };
   after.some((node) => some(node, isRead));
@@ -96,14 +103,22 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
     if (name) append(exposed, name, node);
   }
   const reach = (call: ts.CallExpression, witness: ts.Node): void => {
+    // A counter that is raised in a loop works with any asynchronous callee, so only a callee that is not tells.
+    const needsCertainty = isWritten(witness);
     const { callee } = shapeOf(call);
     const unseen =
-      isMember(callee) && targetsOf(callee).includes("unknown") ? (exposed.get(callee.name.text) ?? []) : [];
+      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? (exposed.get(callee.name.text) ?? []) : [];
     for (const node of [...functionsOf(callee), ...unseen]) {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
-      if (!contract || !(contract.mayBeSync || contract.hasUnknownTiming)) continue;
+      if (!contract || contract.fires === "many" || !(contract.mayBeSync || (contract.hasUnknownTiming && !needsCertainty))) continue;
       relied.set(node, witness);
-      for (const inner of fileOf(node).scopes.calls) if (contains(node, inner)) reach(inner, witness);
+      const carriers = [...carriersOf(callbackOf(node)!.binding)];
+      const carries = (part: ts.Node): boolean => carriers.some((carrier) => mentions(part, carrier));
+      some(
+        node.body!,
+        (inner) => (isCall(inner) && inner.arguments.some(carries) && reach(inner, witness), false),
+        true,
+      );
     }
   };
   for (const file of program.files) {
@@ -114,6 +129,8 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         continue;
       const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed.has(lastName(call.expression) ?? "");
       if (!isOurs) continue;
+      const first = (literalIn(node)?.node ?? functionNamedBy(node))?.parameters[0]?.name.getText();
+      if (first !== undefined && !isErrorName(first) && !first.startsWith("_")) continue;
       const owner = enclosingFunction(call);
       const drivesSync =
         owner !== undefined &&

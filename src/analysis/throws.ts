@@ -1,51 +1,54 @@
 // Exceptions that are thrown on purpose, and whether anyone is there to catch them.
+import { fileOf } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
   enclosingFunction,
   forEachChild,
+  functionName,
   type FunctionNode,
   isAsync,
   isCall,
   isFunction,
   isFunctionLiteral,
+  isMember,
   K,
   lastName,
   ts,
+  wrapped,
 } from "../syntax/nodes.js";
-import { callbackOf, literalIn, receivingCall } from "./callbacks.js";
+import { bindingOf } from "../syntax/scopes.js";
+import { callbackOf, isCallbackName, literalIn, receivingCall, takesErrorFirst } from "./callbacks.js";
 import { calleeOfCall, timerOf } from "./callees.js";
+import { combinatorOf } from "./combinators.js";
 import { isInsideTry } from "./firing.js";
 import { callableOf, functionsOf, thingOf } from "./flow/query.js";
+import { programOf } from "./program.js";
 
-const MAX_HELPER_DEPTH = 2;
+/** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
+const SEEN_DEPTH = 3;
+/** The same for callers that cannot be seen: the function's own checks, and those of the helpers that it calls. */
+const UNSEEN_DEPTH = 1;
+
 const throwers = new WeakMap<FunctionNode, boolean[]>();
 
 /** Whether running the node can hit a `throw` or an assertion, here or in a function of the package that it calls. */
-export function throwsOnPurpose(node: ts.Node): boolean {
-  return throwsWithin(node, MAX_HELPER_DEPTH);
-}
-
-function throwsWithin(root: ts.Node, depth: number): boolean {
-  const visit = (node: ts.Node): boolean | undefined => {
-    if (isFunction(node)) return isVisitor(node) && visit(node.body!);
-    if (node.kind === K.ThrowStatement) return true;
-    if (ts.isTryStatement(node) && node.catchClause)
-      return visit(node.catchClause) || (node.finallyBlock && visit(node.finallyBlock));
-    if (isCall(node) || ts.isNewExpression(node)) {
-      const callee = isCall(node) ? shapeOf(node).callee : node.expression;
-      if (
-        /^assert\b/.test(
-          (callee as ts.Identifier).text ??
-            ((callee as ts.PropertyAccessExpression).expression as ts.Identifier)?.text ??
-            "",
-        )
-      )
+export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
+  const visit = (each: ts.Node): boolean | undefined => {
+    if (isFunction(each)) return isVisitor(each) && visit(each.body!);
+    if (each.kind === K.ThrowStatement) return true;
+    if (ts.isTryStatement(each) && each.catchClause)
+      return visit(each.catchClause) || (each.finallyBlock && visit(each.finallyBlock));
+    if (isCall(each) || ts.isNewExpression(each)) {
+      const callee = isCall(each) ? shapeOf(each).callee : each.expression;
+      if (lastName(isMember(callee) ? callee.expression : callee) === "assert") return true;
+      // What a callback throws is its owner's business.
+      const isCallback = bindingOf(callee)?.kind === "parameter" || isCallbackName(lastName(callee) ?? "");
+      if (depth > 0 && !isCallback && functionsOf(callee).some((definition) => functionThrows(definition, depth - 1)))
         return true;
-      if (depth > 0 && functionsOf(callee).some((each) => functionThrows(each, depth - 1))) return true;
     }
-    return forEachChild(node, visit);
+    return forEachChild(each, visit);
   };
-  return visit(root) ?? false;
+  return visit(node) ?? false;
 }
 
 function isVisitor(node: FunctionNode): boolean {
@@ -66,27 +69,49 @@ function functionThrows(node: FunctionNode, depth: number): boolean {
     known[depth] =
       !isAsync(node) &&
       !node.asteriskToken &&
-      parts.some((part) => !handling.includes(part) && throwsWithin(part, depth));
+      parts.some((part) => !handling.includes(part) && throwsOnPurpose(part, depth));
   }
   return known[depth];
 }
 
-/** Whether an exception that the function throws before it returns can reach a `catch`. */
-export function mayBeCaught(node: FunctionNode, visited = new Set<ts.Node>()): boolean {
-  if (visited.has(node)) return false;
-  visited.add(node);
-  const target = isFunctionLiteral(node) ? receivingCall(node) : undefined;
-  if (target && isCall(target.call) && literalIn(target.argument)) {
-    const { contract } = calleeOfCall(target.call, target.argument);
-    if (timerOf(target.call.expression)) return false;
-    const isContinuation =
-      contract.fires === "once" || /^(e|er|err|error)$/.test(node.parameters[0]?.name.getText() ?? "");
-    if (isContinuation) return contract.mayBeSync && isCaughtAt(target.call, visited);
-  }
-  return thingOf(node).exposure !== 0 || [...callableOf(node).uses].some((use) => isCaughtAt(use, visited));
+/** Whether the node can throw on purpose to code that may catch it. `at` is where it runs; `distance` counts as calls. */
+export function throwsToCatcher(node: ts.Node, at = node, distance = 0): boolean {
+  if (!throwsOnPurpose(node, SEEN_DEPTH)) return false;
+  const catcher = catcherAt(at, new Set());
+  return catcher === "seen" || (catcher === "unseen" && throwsOnPurpose(node, UNSEEN_DEPTH - distance));
 }
 
-export function isCaughtAt(node: ts.Node, visited = new Set<ts.Node>()): boolean {
+type Catcher = "seen" | "unseen" | undefined;
+
+function catcherAt(node: ts.Node, visited: Set<ts.Node>): Catcher {
+  if (isInsideTry(node)) return "seen";
   const owner = enclosingFunction(node);
-  return isInsideTry(node) || (owner !== undefined && (isAsync(owner) || mayBeCaught(owner, visited)));
+  if (!owner || visited.has(owner)) return undefined;
+  visited.add(owner);
+  if (isAsync(owner)) return "unseen";
+  const target = isFunctionLiteral(owner) ? receivingCall(owner) : undefined;
+  if (target && isCall(target.call) && literalIn(target.argument)) {
+    const callee = target.call.expression;
+    if (/^(throws|doesNotThrow|expect|Throw|rejects)$/.test(lastName(callee) ?? "")) return "seen";
+    if (timerOf(callee)) return undefined;
+    const { contract } = calleeOfCall(target.call, target.argument);
+    const isTask = combinatorOf(callee) !== undefined && contract.fires !== "once";
+    if (contract.fires === "once" || takesErrorFirst(owner) || isTask)
+      return contract.mayBeSync || isTask ? catcherAt(target.call, visited) : undefined;
+  }
+  const { parent } = wrapped(owner);
+  if (isMember(parent) && parent.name.text === "should") return "seen";
+  const { exposure } = thingOf(owner);
+  const name = exposure ? functionName(owner) : undefined;
+  const isCaughtByName =
+    name !== undefined &&
+    programOf(fileOf(owner))
+      .unresolvedCalls(name)
+      .some((call) => isInsideTry(call) && call.arguments.some(isFunctionLiteral));
+  const catchers = [...callableOf(owner).uses].map((use) => catcherAt(use, visited));
+  return isCaughtByName || catchers.includes("seen")
+    ? "seen"
+    : exposure || catchers.includes("unseen")
+      ? "unseen"
+      : undefined;
 }

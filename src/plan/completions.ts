@@ -30,7 +30,9 @@ export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefine
   if (!timer) return complete(sink, argumentsFor(reference, args, context), at, context);
   record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
   const { before, values } = settled(args, at);
-  return [...before, awaiting(timerPromise(timer, call), at), ...complete(sink, values, at, context)];
+  const fact = args[0] && values[0] !== args[0] ? errorFactOf(args[0], context.facts) : undefined;
+  const later = fact ? { ...context, facts: assuming(context.facts, [bindingOf(values[0])], fact) } : context;
+  return [...before, awaiting(timerPromise(timer, call), at), ...complete(sink, values, at, later)];
 }
 
 /** A promise's `resolve` is a callback without the error, and its `reject` one without results. */

@@ -23,6 +23,10 @@ export function refuse(code: ReasonCode, at: ts.Node, cause: string): never {
   throw new Refused(code, at, cause);
 }
 
+export function faultAt(node: ts.Node, error: unknown): Refused {
+  return new Refused("tool-fault", node, error instanceof Error ? error.message : String(error));
+}
+
 /** A short piece of source for a message. */
 export function quote(node: ts.Node): string {
   const text = node.getText().replace(/\s+/g, " ");

@@ -10,8 +10,9 @@ import { shapeOf } from "../syntax/imports.js";
 import { isCall, isFunctionLiteral, isInert, isOperator, K, some, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { lowerCompletion } from "./completions.js";
-import { attempt, carriers, carries, type Context, quote, refuse, Refused } from "./context.js";
+import { attempt, carriers, carries, type Context, type Lowering, quote, refuse, Refused } from "./context.js";
 import { type Matters, specialise } from "./read.js";
+import { referencesIn } from "./references.js";
 import { hasContinuation, lowerStep } from "./steps.js";
 import {
   flatten,
@@ -123,6 +124,15 @@ export function checkFree(node: ts.Node | ts.TextRange, context: Context): void 
       ? "called in a nested function or expression"
       : "used as a value";
   refuse(isTest(reference) ? "callback-optional" : "callback-escapes", reference, `${quote(reference)} is ${how}`);
+}
+
+/** A local function that is never called is not lowered, and may still name the callback. */
+export function checkGone(callback: Binding, lowered: readonly Statement[], { effects }: Lowering): void {
+  const [left] = referencesIn(lowered, callback, effects).filter(
+    (each) => isNode(each) && !effects.some((effect) => effect.kind === "replace" && effect.node === each.parent),
+  );
+  if (left)
+    refuse("callback-escapes", left as ts.Node, `\`${callback.name}\` is used in a function that is never called`);
 }
 
 function lowerExpression(

@@ -5,9 +5,10 @@ import { HelperFiles } from "../print/helper.js";
 import { type File, fileOf } from "../syntax/file.js";
 import { append } from "../syntax/scopes.js";
 import type { FileText } from "../workspace.js";
+import type { Choice, FileSelection, Restrictions } from "./choices.js";
 import { effectsOf, Refused } from "./context.js";
 import type { Host } from "./host.js";
-import { type Choice, type FileSelection, type Restrictions, ruleOut, type Selector } from "./selection.js";
+import { ruleOut, type Selector } from "./selection.js";
 import { closuresIn, type Code, codeOf, flatten, piecesOf } from "./tree.js";
 
 export interface Output {
@@ -88,7 +89,6 @@ function printSafely(file: File, hosts: Host[], program: Program, helpers: Helpe
   try {
     return printFile(file, hosts, program, helpers);
   } catch (error) {
-    if (process.env.UNCALLBACK_DEBUG) throw error;
     const half = hosts.length >> 1;
     const culprits =
       half === 0

@@ -23,7 +23,7 @@ import type { Note } from "../workspace.js";
 import { isErrorFirstFunction, type Owner } from "./candidates.js";
 import { effectsOf, type Refused } from "./context.js";
 import type { Output } from "./output.js";
-import type { Choice, FileSelection } from "./selection.js";
+import type { Choice, FileSelection } from "./choices.js";
 
 const ORDER = ["promisify", "flatten", "try-catch", "control-flow", "promise-chains"];
 

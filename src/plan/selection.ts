@@ -1,5 +1,4 @@
 // Chooses how each function is converted. It starts from the best way and steps down until all choices agree.
-import { relative, sep } from "node:path";
 import type { FunctionHost } from "../../transforms/flatten/callback-function.js";
 import { isInPlace, reachDirectly } from "../../transforms/flatten/reach.js";
 import { callbackOf, takesErrorFirst } from "../analysis/callbacks.js";
@@ -11,36 +10,13 @@ import { findSynchronous } from "../analysis/synchronous.js";
 import type { File } from "../syntax/file.js";
 import { contains, type FunctionNode, type ts } from "../syntax/nodes.js";
 import type { PlanOptions } from "../workspace.js";
-import { build, isErrorFirstFunction, modesFor, type Owner, ownersIn, type Way } from "./candidates.js";
-import { effectsOf, type Reach, Refused, type Use } from "./context.js";
+import { build, type Owner, ownersIn, type Way } from "./candidates.js";
+import { type Choice, chooseInFile, type FileSelection, type Restrictions } from "./choices.js";
+import { effectsOf, faultAt, type Reach, Refused, type Use } from "./context.js";
 import type { Host } from "./host.js";
 
 /** Lowering steps allowed for each character of a host, which ordinary code never comes near. */
 const FUEL_PER_CHARACTER = 2;
-
-export interface Choice {
-  id: string;
-  file: File;
-  owner: Owner;
-  root: ts.Node;
-  way: Way;
-  host: Host;
-}
-
-export interface FileSelection {
-  choices: Choice[];
-  /** Why a function keeps its callback as it is, or a call its continuation. */
-  left: Map<ts.Node, Refused>;
-  /** Calls that a chosen host awaits, and functions that it has absorbed. */
-  covered: Set<ts.Node>;
-}
-
-/** What is decided while the ways of one plan are being settled. */
-export interface Restrictions {
-  only?: ReadonlySet<string>;
-  /** Ways that have been ruled out for a root, with the reason to give if nothing else works. */
-  ruledOut: Map<ts.Node, Map<Way, Refused | undefined>>;
-}
 
 export class Selector {
   readonly owners = new Map<File, Owner[]>();
@@ -60,7 +36,7 @@ export class Selector {
     const selections = new Map<File, FileSelection>();
     let stale = new Set(this.owners.keys());
     for (;;) {
-      for (const file of stale) selections.set(file, this.selectIn(file, restrictions));
+      for (const file of stale) selections.set(file, chooseInFile(file, this.owners.get(file)!, this.options, restrictions, (root, way) => this.draft({ file, root, way }), this.program.workspace.cwd));
       const choices = [...selections.values()].flatMap((each) => each.choices);
       const functions = new Map(
         choices.flatMap(({ root, host }) => ("mode" in host ? [[root, host as FunctionHost] as const] : [])),
@@ -85,80 +61,6 @@ export class Selector {
       for (const [choice, reason] of failures) ruleOut(restrictions, choice, reason);
       stale = new Set(failures.map(([choice]) => choice.file));
     }
-  }
-
-  private selectIn(file: File, { only, ruledOut }: Restrictions): FileSelection {
-    const selection: FileSelection = { choices: [], left: new Map(), covered: new Set() };
-    const { choices, left, covered } = selection;
-    const path = relative(this.program.workspace.cwd, file.path).split(sep).join("/");
-    const { transforms } = this.options;
-    const awaitsSomething = transforms.some((name) => name !== "promisify" && name !== "detect");
-    const changes = new Map<ts.Node, string>();
-    const deferred = new Set<ts.Node>();
-
-    for (const owner of this.owners.get(file)!) {
-      const { node } = owner;
-      const ownId = (root: ts.Node): string =>
-        (node && changes.get(node)) ??
-        `${path}#${owner.ordinal}${node ? "" : `.${file.tree.statements.findIndex((each) => contains(each, root))}`}`;
-      /** "skipped" when the way would work but is not wanted in this run. */
-      const attempt = (root: ts.Node, way: Way): "chosen" | "skipped" | "failed" => {
-        const host = ruledOut.get(root)?.has(way) ? ruledOut.get(root)!.get(way) : this.draft({ file, root, way });
-        if (host instanceof Refused) left.set(root, host);
-        if (!host || host instanceof Refused) return "failed";
-        left.delete(root);
-        const id = ownId(root);
-        const isForced = (way === "then" || way === "bridge") && awaitsSomething;
-        const isEnabled =
-          transforms.includes(host.transform) ||
-          isForced ||
-          (way === "wrapper" && host.transform === "promisify" && transforms.includes("flatten"));
-        const isPinned = only !== undefined && !only.has(id);
-        if (!isEnabled || isPinned) {
-          // What this host would take in is left for it, so that a later run finds the pyramid whole.
-          for (const effect of host.effects) {
-            if (effect.kind === "step") deferred.add(effect.call);
-            if (effect.kind === "merged") changes.set(effect.node, id);
-            if (effect.kind === "merged") deferred.add(effect.node);
-          }
-          return "skipped";
-        }
-        choices.push({ id, file, owner, root, way, host });
-        for (const effect of host.effects) {
-          if (effect.kind === "step") covered.add(effect.call);
-          if (effect.kind !== "merged") continue;
-          covered.add(effect.node);
-          changes.set(effect.node, id);
-        }
-        return "chosen";
-      };
-
-      let outcome: ReturnType<typeof attempt> = "failed";
-      if (node && !covered.has(node) && !deferred.has(node)) {
-        const takesCallback = isErrorFirstFunction(node);
-        const ways: Way[] = takesCallback
-          ? modesFor(node, this.options.public === "break")
-          : owner.steps.length > 0
-            ? ["plain"]
-            : [];
-        if (!takesCallback && owner.chains.length > 0) ways.push("chains");
-        for (const way of ways) if (outcome === "failed") outcome = attempt(node, way);
-        if (left.get(node)?.code === "missing-return") {
-          const refusal = left.get(node)!;
-          for (const inner of this.owners.get(file)!)
-            if (inner.node && contains(node, inner.node))
-              for (const step of inner.steps) if (contains(step, refusal.at)) left.set(step, refusal);
-        }
-      }
-      for (const wrapper of owner.wrappers) attempt(wrapper, "wrapper");
-      for (const call of owner.steps) {
-        if (covered.has(call) || left.get(call)?.code === "missing-return") continue;
-        if (deferred.has(call) || attempt(call, "region") === "skipped") attempt(call, "then");
-      }
-      for (const call of owner.chains) if (!covered.has(call) && !deferred.has(call)) attempt(call, "chain");
-      for (const call of owner.bridges) attempt(call, "bridge");
-    }
-    return selection;
   }
 
   /** Whether the way works does not depend on how its callees are converted, so it is worked out once. */
@@ -190,9 +92,7 @@ export class Selector {
         fuel: 200 + FUEL_PER_CHARACTER * (root.end - root.pos),
       });
     } catch (error) {
-      if (error instanceof Refused) return error;
-      if (process.env.UNCALLBACK_DEBUG) throw error;
-      return new Refused("tool-fault", root, error instanceof Error ? error.message : String(error));
+      return error instanceof Refused ? error : faultAt(root, error);
     }
   }
 }

@@ -12,7 +12,7 @@ import { isIgnored } from "../analysis/ignored.js";
 import { usesOfLocal } from "../analysis/outcomes.js";
 import { interestInResult } from "../analysis/results.js";
 import { hasShapeEvidence } from "../analysis/shape.js";
-import { isCaughtAt, throwsOnPurpose } from "../analysis/throws.js";
+import { throwsToCatcher } from "../analysis/throws.js";
 import { argumentsUsesOf, functionNamedBy, isThisAt, thisUsesOf } from "../syntax/file.js";
 import { helperNamedBy, shapeOf } from "../syntax/imports.js";
 import {
@@ -154,8 +154,6 @@ export function checkPosition(call: ts.CallExpression, context: Context): void {
   if (ts.isOptionalChain(call))
     refuse("unsupported-syntax", call, "the call is optional, so the callback may never run");
   if (call.arguments.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the call's arguments are spread");
-  const witness = context.lowering.synchronous.get(enclosingFunction(call)!);
-  if (witness) refuse("relies-on-sync", call, `${quote(witness)} needs the outcome as soon as the call returns`);
 }
 
 export function operationFor(
@@ -175,6 +173,8 @@ export function operationFor(
   const evidence = known.evidence ?? (isPassed || hasShapeEvidence(call, argument) ? "shape" : undefined);
   checkContract(call, callee, known);
   if (!evidence) refuse("unknown-callee", call, `${quote(callee)} is not known to call back once`);
+  const witness = contract.mayBeSync || contract.hasUnknownTiming ? relianceAround(call, context) : undefined;
+  if (witness) refuse("relies-on-sync", call, `${quote(witness)} needs the outcome as soon as the call returns`);
   checkContinuation(call, argument, known, context);
   const interest = interestInResult(call);
   const isKept =
@@ -187,7 +187,7 @@ export function operationFor(
       call,
       `what ${quote(callee)} returns ${interest === "used" ? "is used" : "reaches callers that cannot be seen"}`,
     );
-  if ((contract.throwsFirst || others.some(throwsOnPurpose)) && isCaughtAt(call)) {
+  if (!combinator && throwsToCatcher(call)) {
     refuse("synchronous-throw", call, `${quote(callee)} or an argument can throw at once, and a caller may catch that`);
   }
   record(context, { kind: "step", call, callee, evidence });
@@ -200,6 +200,13 @@ export function operationFor(
       return [...before, awaiting(timerPromise(timer, call), at), ...sink.resolve(values, undefined)];
     },
   };
+}
+
+function relianceAround(call: ts.Node, { lowering }: Context): ts.Node | undefined {
+  for (let owner = enclosingFunction(call); owner; owner = enclosingFunction(owner)) {
+    if (lowering.synchronous.has(owner)) return lowering.synchronous.get(owner);
+  }
+  return undefined;
 }
 
 function isReturned(call: ts.Node): boolean {
@@ -243,9 +250,8 @@ function checkContinuation(
     ({ parent }) => ts.isPropertyAccessExpression(parent) && parent.name.text === "then",
   );
   if (called) refuse("thenable-result", called, `${quote(called)} has a \`then\` method`);
-  const throws =
-    contract.mayBeSync && !combinator && ts.isBlock(node.body!) && node.body.statements.some(throwsOnPurpose);
-  if (throws && isCaughtAt(call) && !context.sinks.get(context.owed!)?.isTest) {
+  const throws = contract.mayBeSync && !combinator && throwsToCatcher(node.body!, call, 1);
+  if (throws && !context.sinks.get(context.owed!)?.isTest) {
     refuse(
       "synchronous-throw",
       call,

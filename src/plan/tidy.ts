@@ -1,9 +1,19 @@
 // Turns the lowered tree into what a person would have written. Every rule keeps the behaviour.
 import { isInert, K, statementsIn, ts } from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
 import { type Effect, effectsOf } from "./context.js";
 import { negated, tidyJumps, withoutTrailing } from "./jumps.js";
 import { tidyVariables } from "./temporaries.js";
-import { isHoisted, isNode, mapLists, piecesOf, type Statement, terminates, testCode } from "./tree.js";
+import {
+  isHoisted,
+  isNode,
+  mapLists,
+  piecesOf,
+  type Statement,
+  type StatementOf,
+  terminates,
+  testCode,
+} from "./tree.js";
 
 export function tidyFunction(body: readonly Statement[], effects: readonly Effect[]): Statement[] {
   const removed = new Set<ts.Node>(effectsOf(effects, "remove").map(({ node }) => node));
@@ -78,6 +88,7 @@ function isUnchanged(statement: Statement): boolean {
 function tidyBranches(list: readonly Statement[]): Statement[] {
   return list.flatMap((original): Statement[] => {
     const statement = mapLists(original, tidyBranches);
+    if (statement.kind === "compound" && onlyRethrows(statement)) return statement.bodies[0].statements;
     if (statement.kind !== "if") return [statement];
     const { test, then, otherwise } = statement;
     if (then.length === 0 && otherwise.length > 0)
@@ -88,6 +99,14 @@ function tidyBranches(list: readonly Statement[]): Statement[] {
     if (isGuardLast) return [{ ...statement, test: negated(test), then: otherwise, otherwise: [] }, ...then];
     return terminates(then) ? [{ ...statement, otherwise: [] }, ...otherwise] : [statement];
   });
+}
+
+/** What is left of `catch (err) { return cb(err); }`. */
+function onlyRethrows({ node, bodies }: StatementOf<"compound">): boolean {
+  const caught =
+    ts.isTryStatement(node) && !node.finallyBlock ? bindingOf(node.catchClause?.variableDeclaration?.name) : undefined;
+  const [only, more] = bodies[1]?.statements ?? [];
+  return caught !== undefined && !more && only?.kind === "throw" && bindingOf(only.value as ts.Node) === caught;
 }
 
 function awaitInTry(list: readonly Statement[], isInTry: boolean): Statement[] {

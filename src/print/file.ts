@@ -79,7 +79,13 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     removalRanges(
       effectsOf(host.effects, "remove").map(({ node }) => node),
       true,
-    ).map((each) => ({ host, ...edit(each, "") })),
+    ).map(({ pos, end }) => ({
+      host,
+      ...edit(
+        { pos: Math.max(pos, ...host.rewrites.map((each) => (each.pos < end && end <= each.end ? each.pos : 0))), end },
+        "",
+      ),
+    })),
   );
   const edits: Edit[] = [
     ...[...besides.values()].map(({ node, text }) => edit(range(node), text(node))),

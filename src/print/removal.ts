@@ -10,6 +10,7 @@ export function removalRanges(nodes: Iterable<ts.Node>, withComments: boolean): 
   const lists = new Map<ts.Node, ts.Node[]>();
   for (const node of new Set(nodes)) {
     if (ts.isStatement(node)) ranges.push(statementRange(node, withComments));
+    else if (ts.isNamedImports(node)) ranges.push({ pos: node.parent.name!.end, end: node.end });
     else append(lists, node.parent, node);
   }
   for (const [list, removed] of lists) {

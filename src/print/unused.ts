@@ -47,7 +47,8 @@ function removable(binding: Binding, unused: Binding[]): ts.Node | undefined {
     if (module === undefined && !ts.isImportSpecifier(node)) return undefined;
     if (!(node.parent.elements as readonly ts.Node[]).every(isUnused)) return node;
     if (ts.isBindingElement(node)) return isHarmless ? node.parent.parent : undefined;
-    return (isHarmless || ts.isTypeOnlyImportDeclaration(node)) && !node.parent.parent.name ? statement : undefined;
+    if (node.parent.parent.name) return node.parent;
+    return isHarmless || ts.isTypeOnlyImportDeclaration(node) ? statement : undefined;
   }
   const clause = ts.isImportDeclaration(statement) ? statement.importClause : undefined;
   return isHarmless && clause && !(clause.name && clause.namedBindings) ? statement : undefined;

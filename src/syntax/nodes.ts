@@ -172,7 +172,7 @@ export function isInert(node: ts.Node): boolean {
       case K.PostfixUnaryExpression:
         return true;
       case K.NewExpression:
-        return !(lastName((each as ts.NewExpression).expression) ?? "").endsWith("Error");
+        return !/Error$|^errors\./.test((each as ts.NewExpression).expression.getText());
       case K.PrefixUnaryExpression:
         return [K.PlusPlusToken, K.MinusMinusToken].includes((each as ts.PrefixUnaryExpression).operator);
       case K.BinaryExpression:

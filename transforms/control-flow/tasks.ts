@@ -6,7 +6,7 @@ import { factOf, isFalsy, NO_FACTS } from "../../src/analysis/facts.js";
 import { outcomesOf } from "../../src/analysis/outcomes.js";
 import { settled } from "../../src/plan/completions.js";
 import { type Context, quote, record, refuse, type Sink, withSink } from "../../src/plan/context.js";
-import { checkFree, lower, mattersIn } from "../../src/plan/lower.js";
+import { checkFree, checkGone, lower, mattersIn } from "../../src/plan/lower.js";
 import { readBody } from "../../src/plan/read.js";
 import { returnSink } from "../../src/plan/sinks.js";
 import { checkContract, continuationIn, merge } from "../../src/plan/steps.js";
@@ -54,6 +54,8 @@ export function readTask(
       outcomes.valueFirstAt,
       `${quote(outcomes.valueFirstAt)} is passed where the combinator expects an error`,
     );
+  if (outcomes.empties.includes("false"))
+    refuse("unsupported-combinator", node, "the task calls back with `false`, which cancels the work in version 3");
   return {
     inputs,
     outcomes,
@@ -63,7 +65,9 @@ export function readTask(
       merge(local, outer);
       if (!literalIn(expression)) takeLocal(node, outer);
       const inner = withSink({ ...outer, facts: new Map(outer.facts).set(callback, "function") }, callback, sink);
-      return lower(readBody(node, mattersIn(inner)), inner);
+      const lowered = lower(readBody(node, mattersIn(inner)), inner);
+      checkGone(callback, lowered, outer.lowering);
+      return lowered;
     },
   };
 }

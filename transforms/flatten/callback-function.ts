@@ -7,7 +7,7 @@ import { outcomesOf } from "../../src/analysis/outcomes.js";
 import { interestInReturn } from "../../src/analysis/results.js";
 import { type Context, type Lowering, quote, refuse, withSink } from "../../src/plan/context.js";
 import { finishHost, type Host, type Rewrite, rewriting, startLowering } from "../../src/plan/host.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
+import { checkGone, lower, mattersIn } from "../../src/plan/lower.js";
 import { readBody, readList } from "../../src/plan/read.js";
 import { dropThisAliases } from "../../src/plan/scopes.js";
 import { returnSink } from "../../src/plan/sinks.js";
@@ -77,9 +77,10 @@ export function convertCallbackFunction(node: FunctionNode, mode: Mode, lowering
     callback.isPresent || mode === "test" ? assuming(start.facts, [callback.binding], "function") : start.facts;
   const context = withSink({ ...start, facts }, callback.binding, sink);
   if (mode !== "inline")
-    for (const item of callback.defaults)
+    for (const item of layout.face)
       if (ts.isVariableDeclaration(item)) lowering.effects.push({ kind: "remove", node: item });
   const lowered = lower(readLogic(node, logic, layout, context), context);
+  checkGone(callback.binding, lowered, lowering);
   if (mode !== "test") checkErrorFirst(outcomes);
   if (mode !== "test") checkCrashes(node, outcomes, lowering.effects);
   if (mode !== "inline" || layout.prologue === 0) dropAliases(node, layout, lowering);

@@ -20,6 +20,7 @@ export function deliveryOf(outcomes: Outcomes, at: ts.Node): Delivery {
   checkErrorFirst(outcomes);
   if (receiverAt) refuse("callback-this", receiverAt, `the callback is given ${quote(receiverAt)} as its \`this\``);
   if (isOpen) refuse("result-count", at, "the callback is handed on to code whose results are unknown");
+  if (empties.includes("false")) refuse("not-error-first", at, "the callback gets `false` in the place of the error");
   const most = Math.max(0, ...counts);
   const isBare = empties.length === 1 && empties[0] === "undefined";
   if (most > 0 && isBare) refuse("result-count", at, "the callback gets `undefined` before its results");

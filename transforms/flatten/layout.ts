@@ -1,6 +1,6 @@
 // Divides a function between its callback face, which runs at once, and the logic that becomes async.
 import { type Callback, type Preparation } from "../../src/analysis/callbacks.js";
-import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
+import { throwsToCatcher } from "../../src/analysis/throws.js";
 import { identifiersIn, isThisAt, mentions, within } from "../../src/syntax/file.js";
 import {
   collect,
@@ -38,8 +38,7 @@ export function layoutOf(node: FunctionNode, callback: Callback, keepsThrows: bo
   const all = [...(statementsIn(node.body!) ?? [])];
   const chained = chainedReturn(node, all);
   const statements = all.filter((statement) => statement !== chained);
-  const isThrowKept = (statement: ts.Statement): boolean =>
-    keepsThrows && throwsOnPurpose(statement) && mayBeCaught(node);
+  const isThrowKept = (statement: ts.Statement): boolean => keepsThrows && throwsToCatcher(statement);
   const end =
     statements.findLastIndex((statement) => callback.handling.includes(statement) || isThrowKept(statement)) + 1;
   const holdsDefault = (statement: ts.Statement): boolean =>
@@ -67,6 +66,7 @@ export function layoutOf(node: FunctionNode, callback: Callback, keepsThrows: bo
     .filter((binding) => binding.scope.node === node && binding.kind !== "own-name");
   const sharesScope =
     locals.some(crosses) ||
+    fixed.some((statement) => mentions(statement, callback.binding)) ||
     statements.some(isDirective) ||
     staying.some((statement) => some(statement, (each) => isFunction(each) && each.body!.getText().length > 4)) ||
     parametersOf(node).some(

@@ -21,6 +21,7 @@ import { checkFree, lower, mattersIn } from "../../src/plan/lower.js";
 import { readBody, specialise } from "../../src/plan/read.js";
 import { referencesIn } from "../../src/plan/references.js";
 import { evaluated, returnSink, storing } from "../../src/plan/sinks.js";
+import { tidyFunction } from "../../src/plan/tidy.js";
 import { merge } from "../../src/plan/steps.js";
 import {
   assigning,
@@ -247,6 +248,7 @@ function asAsyncFunction(node: FunctionNode, context: Context): AsyncLocal {
         refuse("unsupported-syntax", node, `\`${error!.name}\` is used on the success path`);
       record(context, { kind: "replace", node: reference, code: "null" });
     }
+    closure.body = tidyFunction(closure.body, lowering.effects);
     closure.isAsync = awaits(closure.body);
     declared.isPlain = !closure.isAsync;
     if (!home) declaration.push({ kind: "code", code: closure, isBare: true, declares: [name] });

@@ -6,7 +6,7 @@ import { isInsideTry } from "../../src/analysis/firing.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { usesOfLocal } from "../../src/analysis/outcomes.js";
 import { interestInReturn } from "../../src/analysis/results.js";
-import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
+import { throwsToCatcher } from "../../src/analysis/throws.js";
 import { type Context, effectsOf, type Lowering } from "../../src/plan/context.js";
 import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
 import { lower, mattersIn } from "../../src/plan/lower.js";
@@ -51,11 +51,7 @@ export function canBecomeAsync(node: FunctionNode): boolean {
       calleeOfCall(target.call, target.argument).contract.fires === "once";
     return !isKnown || (combinatorOf(callee) !== undefined && target.argument !== target.call.arguments.at(-1));
   });
-  return (
-    !isHandedToUnknown &&
-    ![...callableOf(node).uses].some(isInsideTry) &&
-    !(throwsOnPurpose(node.body!) && mayBeCaught(node))
-  );
+  return !isHandedToUnknown && ![...callableOf(node).uses].some(isInsideTry) && !throwsToCatcher(node.body!);
 }
 
 export function convertPlainFunction(node: FunctionNode, lowering: Lowering): Host | undefined {

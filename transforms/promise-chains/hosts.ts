@@ -3,7 +3,7 @@ import { callbackOf } from "../../src/analysis/callbacks.js";
 import { alwaysLeaves, NO_FACTS } from "../../src/analysis/facts.js";
 import { isInsideTry } from "../../src/analysis/firing.js";
 import { interestInResult } from "../../src/analysis/results.js";
-import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
+import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/throws.js";
 import { type Context, type Lowering, quote, refuse } from "../../src/plan/context.js";
 import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
 import { readBody } from "../../src/plan/read.js";
@@ -73,7 +73,7 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
         at,
         "the function takes a callback too, and `async` tasks and test runners treat async functions differently",
       );
-    if (throwsOnPurpose(node.body!) && mayBeCaught(node))
+    if (throwsToCatcher(node.body!))
       refuse("synchronous-throw", at, "the function can throw before it returns its promise");
   }
   for (const chain of returned) checkNative(chain, node, lowering.program);

@@ -36,6 +36,8 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
     refuse("unsupported-syntax", call, "its error path and its success path share code");
 
   const empty = emptyFact(operation.contract) === "undefined" ? "undefined" : "null";
+  if (emptyFact(operation.contract) === "falsy")
+    refuse("empty-value-compared", call, "the callee passes `false` on success");
   const missing = hasResultBesideError(operation.contract) ? [] : results;
   const onValue = fillIn(paths.onValue, passed, new Map(error ? [[error, empty]] : []));
   const onError = fillIn(

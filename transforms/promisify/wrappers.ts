@@ -1,7 +1,7 @@
 // A hand-written `new Promise` around a callback call.
 import { literalIn, takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { assuming } from "../../src/analysis/facts.js";
-import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
+import { throwsToCatcher } from "../../src/analysis/throws.js";
 import { effectsOf, type Lowering, refuse, withSink } from "../../src/plan/context.js";
 import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
 import { lower, mattersIn } from "../../src/plan/lower.js";
@@ -76,7 +76,7 @@ export function convertWrapper(node: ts.NewExpression, lowering: Lowering): Host
     !isReturned ||
     !isOrdinary(owner) ||
     !isPlainBefore ||
-    (!isAsync(owner) && before.some(throwsOnPurpose) && mayBeCaught(owner))
+    (!isAsync(owner) && before.some((each) => throwsToCatcher(each)))
   ) {
     return finishHost(
       lowering,

@@ -186,7 +186,8 @@ function lowerPaths(
       !isCertain ||
       ts.isShorthandPropertyAssignment(reference.parent) ||
       ts.isPropertyAccessExpression(reference.parent) ||
-      hoisted.length > 0
+      hoisted.length > 0 ||
+      passed.get(error!) === "falsy"
     )
       return undefined;
     record(context, {
@@ -213,6 +214,12 @@ function lowerUnsplit(
 ): Statement[] {
   const { results, statements, hoisted } = continuation;
   const error = continuation.error ?? variable("err");
+  if (continuation.passed.get(error) === "falsy")
+    refuse(
+      "empty-value-compared",
+      continuation.node,
+      `\`${error.name}\` is passed on, and the callee makes it \`false\` on success`,
+    );
   const following = lower(statements, context);
   const recovered = recoverResults(operation, continuation, [...following, ...hoisted], context, error);
   const caught = variable("caught");
@@ -324,7 +331,7 @@ function isOverwritten(reference: ts.Identifier, result: Binding, node: Function
 }
 
 export function checkComparisons({ error, passed }: Continuation): void {
-  for (const { parent } of error && passed.get(error) === "empty" ? error.references : []) {
+  for (const { parent } of error && /^(empty|falsy)$/.test(passed.get(error)!) ? error.references : []) {
     const isStrict =
       isOperator(parent, K.EqualsEqualsEqualsToken, K.ExclamationEqualsEqualsToken) &&
       [parent.left, parent.right].some((side) => side.kind === K.NullKeyword || isUndefined(side));

@@ -1,6 +1,7 @@
 // What a call does to the values that it is given.
-import { isRequire, shapeOf } from "../../syntax/imports.js";
+import { helperNamedBy, isRequire, shapeOf } from "../../syntax/imports.js";
 import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
+import { addImpliedCallback, callAsCallback, callPromiseMethod } from "./bridges.js";
 import type { Flows } from "./flows.js";
 import { constructedFrom, entryOf, foreignName, resultOf, yieldOf } from "./foreign.js";
 import { callArrayMethod, callEmitterMethod, callGlobal, noteTestDoubles } from "./known-calls.js";
@@ -47,16 +48,17 @@ export class Calls {
     };
     const spread = argumentNodes.findIndex(ts.isSpreadElement);
     if (spread >= 0) call.rest = heap.union(...call.args.splice(spread));
-    if (shape?.bridge) {
-      call.args.push(heap.unknown);
-      heap.add(call.result, "unknown");
-    }
-    if (callGlobal(flows, call, callee)) return call.result;
+    const { result } = call;
+    if (shape?.bridge) addImpliedCallback(flows, call, shape.bridge === "promisifyResults");
+    else if (call.args.length > 1 && helperNamedBy(callee) === "asCallback") {
+      callAsCallback(flows, call);
+      return heap.primitive;
+    } else if (callGlobal(flows, call, callee)) return result;
     noteTestDoubles(flows, call, frame.file);
     this.unresolved.push(call);
     if (owner && !isSuper && !shape?.bridge && call.name !== undefined) this.callMethod(call, target, owner);
     else this.callAll(target, call);
-    return call.result;
+    return result;
   }
 
   callAll(target: Cell, call: Invocation): void {
@@ -121,7 +123,7 @@ export class Calls {
     const { flows } = this;
     const { heap } = flows;
     const name = call.name!;
-    if (!/^(call|apply|bind)$/.test(name) && !callArrayMethod.handles(name) && !callEmitterMethod.handles(name)) {
+    if (!/^(call|apply|bind|then|catch|finally)$/.test(name) && !callArrayMethod.handles(name) && !callEmitterMethod.handles(name)) {
       return this.callAll(target, call);
     }
     heap.watch(call.receiver!, (value) => {
@@ -137,6 +139,7 @@ export class Calls {
       }
       if (isThing(value) && value.kind === "array" && callArrayMethod.handles(name))
         return callArrayMethod(flows, call, value);
+      if (isThing(value) && value.kind === "promise" && /^(then|catch|finally)$/.test(name) && !call.rest) return callPromiseMethod(flows, call, value);
       if (isThing(value) && callEmitterMethod(flows, call, value)) return;
       const method = { ...call, receiver: self, isResolved: undefined };
       this.unresolved.push(method);
