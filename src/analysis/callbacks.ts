@@ -2,7 +2,6 @@
 import { argumentsUsesOf, functionNamedBy, identifiersIn, mentions, within } from "../syntax/file.js";
 import {
   contains,
-  type FunctionLiteral,
   type FunctionNode,
   isCall,
   isFunctionLiteral,
@@ -14,6 +13,7 @@ import {
   statementsIn,
   ts,
   unwrap,
+  withBinding,
   wrapped,
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
@@ -246,27 +246,10 @@ export function isCallee(reference: ts.Node): boolean {
 export function receivingCall(
   expression: ts.Node,
 ): { call: ts.CallExpression | ts.NewExpression; argument: ts.Expression } | undefined {
-  let node = wrapped(expression);
-  const bind = isMember(node.parent) && node.parent.name.text === "bind" ? node.parent.parent : undefined;
-  if (bind && isCall(bind) && bind.expression === node.parent && bind.arguments.length === 1) node = wrapped(bind);
+  const node = withBinding(expression);
   const call = node.parent;
   const isArgument = (isCall(call) || ts.isNewExpression(call)) && call.expression !== node;
   return isArgument ? { call, argument: node as ts.Expression } : undefined;
-}
-
-/** A function written in place, perhaps bound to a receiver. */
-export function literalIn(expression: ts.Expression): { node: FunctionLiteral; boundTo?: ts.Expression } | undefined {
-  const node = unwrap(expression);
-  if (isFunctionLiteral(node)) return { node };
-  if (
-    !isCall(node) ||
-    !isMember(node.expression) ||
-    node.expression.name.text !== "bind" ||
-    node.arguments.length !== 1
-  )
-    return undefined;
-  const literal = unwrap(node.expression.expression);
-  return isFunctionLiteral(literal) ? { node: literal, boundTo: node.arguments[0] } : undefined;
 }
 
 export function isPreparation(reference: ts.Node, callback: Callback): boolean {

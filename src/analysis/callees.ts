@@ -9,13 +9,13 @@ import {
   isIdentifier,
   isMember,
   lastName,
+  literalIn,
   type Narrowed,
   stringValue,
   ts,
   unwrap,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { literalIn } from "./callbacks.js";
 import { type Combinator, combinatorContract, combinatorOf } from "./combinators.js";
 import {
   type Contract,

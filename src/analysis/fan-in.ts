@@ -8,6 +8,7 @@ import {
   isOperator,
   isPath,
   K,
+  literalIn,
   parametersOf,
   some,
   statementsIn,
@@ -15,7 +16,7 @@ import {
   unwrap,
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { callbackOf, literalIn } from "./callbacks.js";
+import { callbackOf } from "./callbacks.js";
 import { alwaysLeaves, NO_FACTS } from "./facts.js";
 import { carriersOf } from "./firing.js";
 

@@ -13,14 +13,14 @@ import {
   isOperator,
   K,
   lastName,
+  literalIn,
   statementOf,
   statementsIn,
   ts,
   unwrap,
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { literalIn } from "./callbacks.js";
-import { calleeOfCall, isListening } from "./callees.js";
+import { calleeOfCall, isIterating, isListening } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { assuming, conditionsAt, type Facts, NO_FACTS, simplify } from "./facts.js";
 import { matchFanIn } from "./fan-in.js";
@@ -150,6 +150,8 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   const handedOver = (node: ts.CallExpression, argument: ts.Expression, effect: number): number => {
     const { contract } = calleeOfCall(node, argument);
     const fanIn = matchFanIn(node, callback);
+    if (fanIn && calleeOfCall(fanIn.step, fanIn.step.arguments.at(-1)!).contract.fires === "many")
+      firing.repeatsAt ??= fanIn.step;
     if (fanIn) return run(fanIn.final, node);
     const statement = isListening(node.expression) ? statementOf(node) : undefined;
     const first =
@@ -167,14 +169,15 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       return listeners.some(({ registration, event }) => registration === node && event !== "error") ? ONE : NONE;
     if (contract.fires === "many" || (contract.fires === "unknown" && !hasShapeEvidence(node, argument)))
       firing.isUncertain = true;
-    if (contract.workAfterAt && bindingOf(argument) === callback) firing.workAfterAt ??= contract.workAfterAt;
+    if (contract.workAfterAt) firing.workAfterAt ??= contract.workAfterAt;
     const isTask = combinatorOf(node.expression) !== undefined && contract.fires !== "once";
     const endsOnce =
       isListening(node.expression) &&
       (ENDS_ONCE.test(node.arguments[0].getText()) || lastName(node.expression) === "once");
     if (isTask || endsOnce) return NONE;
     if (contract.fires !== "many") return effect;
-    if (!isCounted(argument, callback)) firing.repeatsAt ??= argument;
+    if (!(isIterating(node.expression) || isListening(node.expression)) || !isCounted(argument, callback))
+      firing.repeatsAt ??= argument;
     return NONE;
   };
 
@@ -223,6 +226,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     }
     if (ts.isIterationStatement(node, false)) return repeat(state, node);
     if (!carries(node) && !ts.isLabeledStatement(node)) return state;
+    if (ts.isVariableDeclaration(node) && bindingOf(node.name) && functionOf(bindingOf(node.name)!)) return state;
     if (isOperator(node, K.AmpersandAmpersandToken)) return branch(state, node.left, node.right, undefined);
     if (isCall(node)) return call(state, node);
     if (
@@ -233,11 +237,12 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     )
       firing.isUncertain = true;
     forEachChild(node, (child) => {
-      const isStored =
-        isFunction(child) &&
-        carries(child) &&
-        !(ts.isVariableDeclaration(node) && bindingOf(node.name) && functionOf(bindingOf(node.name)!));
-      if (isStored) firing.isUncertain = true;
+      const isStored = isFunction(child) && carries(child);
+      // Nobody knows when it runs, but what it does then can still show a second call.
+      if (isStored) {
+        effectOf(child as FunctionNode);
+        firing.isUncertain = true;
+      }
       state = step(state, child);
     });
     return state;

@@ -109,7 +109,8 @@ function compute(node: FunctionNode, callback: Callback): Contract {
   const outcomes = outcomesOf(references, node);
   const firing = firingOf(binding, body);
   firings.set(node, firing);
-  const isRepeated = !isWrapped && !isOnce && (firing.twiceAt ?? firing.repeatsAt) !== undefined;
+  const isRepeated =
+    !isWrapped && !isOnce && (firing.twiceAt ?? firing.missingReturnAt ?? firing.repeatsAt) !== undefined;
   const isUncertain =
     isWrapped || (firing.isUncertain && !isOnce) || outcomes.escapeAt !== undefined || references.length === 0;
   return {

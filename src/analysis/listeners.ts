@@ -6,13 +6,14 @@ import {
   isCall,
   isInert,
   isMember,
+  literalIn,
   statementsIn,
   stringValue,
   type ts,
   unwrap,
 } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
-import { callbackOf, literalIn, receivingCall } from "./callbacks.js";
+import { callbackOf, receivingCall } from "./callbacks.js";
 import { completionAt } from "./outcomes.js";
 
 export interface Listener {

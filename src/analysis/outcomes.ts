@@ -16,6 +16,7 @@ import {
   statementsIn,
   ts,
   unwrap,
+  withBinding,
   wrapped,
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
@@ -120,6 +121,8 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     let facts = assuming(NO_FACTS, [name], "truthy");
     if (source && !hasResultBesideError(source.outcomes)) facts = assuming(facts, source.results, "undefined");
     const beside = results.map((result) => factOf(result, facts));
+    // `series` and `parallel` gather several results in an array, even when they are all undefined.
+    const isGathered = results.length > 1 && isListedTask(error);
     const isNullAlone = beside.length === 1 && beside[0] === "null";
     const isError =
       ts.isNewExpression(unwrap(error)) &&
@@ -127,7 +130,9 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     const mayFailOddly = !isError && (!source || source.outcomes.mayFailOddly || name!.writes.length > 0);
     outcomes = mergeOutcomes(outcomes, {
       mayFailOddly,
-      failures: [beside.every((each) => each === "undefined") ? "nothing" : isNullAlone ? "null" : "value"],
+      failures: [
+        beside.every((each) => each === "undefined") && !isGathered ? "nothing" : isNullAlone ? "null" : "value",
+      ],
     });
   }
   if (isTruthy(fact)) return outcomes;
@@ -138,6 +143,15 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     mayBeUndefined: results.length === 1 && !isDefined(reduce(results[0], assuming(NO_FACTS, [name], "empty"))),
     thenableAt: results.find((result) => results.length === 1 && isThenable(result)),
   });
+}
+
+function isListedTask(error: ts.Expression): boolean {
+  const task = bindingOf((error.parent as ts.CallExpression).expression)?.scope.node;
+  const holder = task && isFunctionLiteral(task) ? withBinding(task).parent : undefined;
+  const list = holder && ts.isPropertyAssignment(holder) ? holder.parent : holder;
+  return (
+    list !== undefined && /^(series|parallel|auto)/.test(lastName(receivingCall(list)?.call.expression ?? error) ?? "")
+  );
 }
 
 /** For the error parameter of an inline callback: its sibling results, and the contract of the callee that fills them. */
@@ -153,7 +167,7 @@ function sourceOfError(error: Binding): { outcomes: Outcomes; results: (Binding 
 
 /** Where a function that is written inside another is used: itself if it is written in place, else the references to its name. */
 export function usesOfLocal(node: FunctionNode): readonly ts.Node[] {
-  const { parent } = wrapped(node);
+  const { parent } = withBinding(node);
   const own = bindingOf(node.name)?.references ?? [];
   if (!isFunctionLiteral(node)) return own;
   const variable = ts.isVariableDeclaration(parent) ? bindingOf(parent.name) : undefined;

@@ -8,12 +8,13 @@ import {
   isMember,
   isPath,
   K,
+  literalIn,
   parametersOf,
   statementsIn,
   ts,
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { callbackOf, isCallbackName, literalIn, takesErrorFirst } from "./callbacks.js";
+import { callbackOf, isCallbackName, takesErrorFirst } from "./callbacks.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "./facts.js";
 import { carriersOf } from "./firing.js";
 import { onlyFunctionOf, valuesOf } from "./flow/query.js";
@@ -36,7 +37,7 @@ function completesHost(node: FunctionNode): boolean {
   const facts = assuming(NO_FACTS, [bindingOf(parametersOf(node)[0].name)], "null");
   for (let host = node.parent; host; host = host.parent) {
     if (!isFunction(host)) continue;
-    if (REPEATING.test(functionName(host) ?? "")) return false;
+    if (dueIn(host).length > 0 && REPEATING.test(functionName(host) ?? "")) return false;
     for (const due of dueIn(host)) {
       const carriers = [...carriersOf(due)];
       const isResponse = /^(res|response)$/.test(due.name);

@@ -12,6 +12,7 @@ import {
   isMember,
   K,
   lastName,
+  literalIn,
   some,
   statementsIn,
   ts,
@@ -19,7 +20,7 @@ import {
 } from "../syntax/nodes.js";
 import { append, bindingOf, isWritten } from "../syntax/scopes.js";
 import { carriersOf } from "./firing.js";
-import { callbackOf, isErrorName, literalIn, receivingCall } from "./callbacks.js";
+import { callbackOf, isErrorName, receivingCall } from "./callbacks.js";
 import { calleeOfCall, isIterating } from "./callees.js";
 import { functionsOf, targetsOf, thingOf } from "./flow/query.js";
 import { contractOf } from "./functions.js";
@@ -107,10 +108,17 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
     const needsCertainty = isWritten(witness);
     const { callee } = shapeOf(call);
     const unseen =
-      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? (exposed.get(callee.name.text) ?? []) : [];
+      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown")
+        ? (exposed.get(callee.name.text) ?? [])
+        : [];
     for (const node of [...functionsOf(callee), ...unseen]) {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
-      if (!contract || contract.fires === "many" || !(contract.mayBeSync || (contract.hasUnknownTiming && !needsCertainty))) continue;
+      if (
+        !contract ||
+        contract.fires === "many" ||
+        !(contract.mayBeSync || (contract.hasUnknownTiming && !needsCertainty))
+      )
+        continue;
       relied.set(node, witness);
       const carriers = [...carriersOf(callbackOf(node)!.binding)];
       const carries = (part: ts.Node): boolean => carriers.some((carrier) => mentions(part, carrier));

@@ -13,11 +13,12 @@ import {
   isMember,
   K,
   lastName,
+  literalIn,
   ts,
   wrapped,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { callbackOf, isCallbackName, literalIn, receivingCall, takesErrorFirst } from "./callbacks.js";
+import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "./callbacks.js";
 import { calleeOfCall, timerOf } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { isInsideTry } from "./firing.js";

@@ -24,7 +24,7 @@ import type { Lowering } from "./context.js";
 import type { Host } from "./host.js";
 import { hasContinuation } from "./steps.js";
 
-export type Way = Mode | "plain" | "chains" | "wrapper" | "region" | "then" | "chain" | "bridge";
+export type Way = Mode | "plain" | "chains" | "wrapper" | "wrapping-function" | "region" | "then" | "chain" | "bridge";
 
 export function build(root: ts.Node, way: Way, lowering: Lowering): Host | FunctionHost | undefined {
   switch (way) {
@@ -33,7 +33,8 @@ export function build(root: ts.Node, way: Way, lowering: Lowering): Host | Funct
     case "chains":
       return convertChainFunction(root as FunctionNode, lowering);
     case "wrapper":
-      return convertWrapper(root as ts.NewExpression, lowering);
+    case "wrapping-function":
+      return convertWrapper(root as ts.NewExpression, way === "wrapping-function", lowering);
     case "region":
       return convertRegion(root as ts.CallExpression, lowering);
     case "then":

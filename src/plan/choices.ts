@@ -63,7 +63,8 @@ export function chooseInFile(
     if (isChosen) choices.push({ id, file, owner, root, way, host });
     for (const effect of host.effects) {
       if (effect.kind === "merged") inheritedIds.set(effect.node, id);
-      if (effect.kind === "merged" || effect.kind === "step") (isChosen ? covered : deferred).add(effect.kind === "step" ? effect.call : effect.node);
+      if (effect.kind === "merged" || effect.kind === "step")
+        (isChosen ? covered : deferred).add(effect.kind === "step" ? effect.call : effect.node);
     }
     return isChosen ? "chosen" : "skipped";
   };
@@ -92,9 +93,12 @@ export function chooseInFile(
       for (const call of owner.steps) left.set(call, buggy!.refusal);
       continue;
     }
-    for (const wrapper of owner.wrappers) attempt(owner, wrapper, "wrapper");
+    const isFree =
+      node !== undefined && !covered.has(node) && choices.at(-1)?.root !== node && owner.wrappers.length === 1;
+    for (const wrapper of owner.wrappers) attempt(owner, wrapper, isFree ? "wrapping-function" : "wrapper");
     for (const call of owner.steps) {
-      if (!covered.has(call) && (deferred.has(call) || attempt(owner, call, "region") === "skipped")) attempt(owner, call, "then");
+      if (!covered.has(call) && (deferred.has(call) || attempt(owner, call, "region") === "skipped"))
+        attempt(owner, call, "then");
     }
     for (const call of owner.chains) if (!covered.has(call) && !deferred.has(call)) attempt(owner, call, "chain");
     for (const call of owner.bridges) attempt(owner, call, "bridge");
@@ -106,5 +110,7 @@ export function chooseInFile(
 function isWanted({ transform }: Host, way: Way, { transforms }: PlanOptions): boolean {
   const isCallerEdit = way === "then" || way === "bridge";
   if (transforms.includes(transform)) return true;
-  return isCallerEdit ? transforms.some((name) => name !== "detect") : transform === "promisify" && transforms.includes("flatten");
+  return isCallerEdit
+    ? transforms.some((name) => name !== "detect")
+    : transform === "promisify" && transforms.includes("flatten");
 }

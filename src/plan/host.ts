@@ -27,6 +27,11 @@ export function rewriting(node: ts.Node, code: Code): Rewrite {
   return { pos: node.getStart(), end: node.end, code };
 }
 
+/** All the new code, with the local functions that are rewritten where they stand. */
+export function codeOfHost({ rewrites, effects }: Host): Code {
+  return [...rewrites, ...effectsOf(effects, "redeclare")].map((each) => each.code);
+}
+
 export function startLowering(lowering: Lowering): Context {
   const { root, file } = lowering;
   if (isIgnored(root)) refuse("ignored", root, "it is marked `uncallback-ignore`");

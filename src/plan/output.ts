@@ -7,9 +7,9 @@ import { append } from "../syntax/scopes.js";
 import type { FileText } from "../workspace.js";
 import type { Choice, FileSelection, Restrictions } from "./choices.js";
 import { effectsOf, Refused } from "./context.js";
-import type { Host } from "./host.js";
+import { codeOfHost, type Host } from "./host.js";
 import { ruleOut, type Selector } from "./selection.js";
-import { closuresIn, type Code, codeOf, flatten, piecesOf } from "./tree.js";
+import { closuresIn, codeOf, flatten, piecesOf } from "./tree.js";
 
 export interface Output {
   selections: Map<File, FileSelection>;
@@ -100,8 +100,8 @@ function printSafely(file: File, hosts: Host[], program: Program, helpers: Helpe
   }
 }
 
-function needsHelper({ rewrites, effects }: Host): boolean {
-  const code: Code = [rewrites.map((each) => each.code), effectsOf(effects, "redeclare").map((each) => each.code)];
+function needsHelper(host: Host): boolean {
+  const code = codeOfHost(host);
   const inner = closuresIn(code).flatMap((closure) => flatten(closure.body, true).map(codeOf));
   return piecesOf([code, inner]).some((piece) => typeof piece === "object" && "helper" in piece);
 }

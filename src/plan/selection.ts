@@ -36,7 +36,18 @@ export class Selector {
     const selections = new Map<File, FileSelection>();
     let stale = new Set(this.owners.keys());
     for (;;) {
-      for (const file of stale) selections.set(file, chooseInFile(file, this.owners.get(file)!, this.options, restrictions, (root, way) => this.draft({ file, root, way }), this.program.workspace.cwd));
+      for (const file of stale)
+        selections.set(
+          file,
+          chooseInFile(
+            file,
+            this.owners.get(file)!,
+            this.options,
+            restrictions,
+            (root, way) => this.draft({ file, root, way }),
+            this.program.workspace.cwd,
+          ),
+        );
       const choices = [...selections.values()].flatMap((each) => each.choices);
       const functions = new Map(
         choices.flatMap(({ root, host }) => ("mode" in host ? [[root, host as FunctionHost] as const] : [])),
@@ -70,8 +81,8 @@ export class Selector {
     if (!ways.has(subject.way))
       ways.set(
         subject.way,
-        this.lower(subject, ({ wanted }) => ({
-          code: "",
+        this.lower(subject, ({ callee, receiver, args, wanted }) => ({
+          code: [callee, receiver ?? "", args],
           form: wanted > 1 ? "array" : "first",
           count: Math.max(wanted, 1),
         })),
@@ -148,7 +159,7 @@ function findNeedless(choices: readonly Choice[], hostOf: HostOf, wantsThen: boo
   const needed = new Set(
     choices.filter(
       (choice) =>
-        ["in-place", "broken", "test", "wrapper"].includes(choice.way) ||
+        ["in-place", "broken", "test", "wrapper", "wrapping-function"].includes(choice.way) ||
         servesInPlace(choice) ||
         choice.way === "plain" ||
         (isForced(choice) ? choice.way === "then" && wantsThen : removesContinuation(choice)),

@@ -3,7 +3,7 @@ import { combinatorOperation } from "../../transforms/control-flow/combinators.j
 import { isLocalCarrier, lowerIntoLocal, takeLocal } from "../../transforms/flatten/local-functions.js";
 import { promiseOperation } from "../../transforms/promisify/promise-call.js";
 import { lowerContinuation, lowerSettlement, withoutError } from "../../transforms/try-catch/handlers.js";
-import { isCallbackName, isErrorName, literalIn, takesErrorFirst } from "../analysis/callbacks.js";
+import { isCallbackName, isErrorName, takesErrorFirst } from "../analysis/callbacks.js";
 import { type Callee, calleeOf, isSettlement } from "../analysis/callees.js";
 import { isAlwaysSync } from "../analysis/contract.js";
 import { isInsideTry } from "../analysis/firing.js";
@@ -23,9 +23,11 @@ import {
   isOperator,
   K,
   lastName,
+  literalIn,
   parametersOf,
   ts,
   unwrap,
+  withBinding,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { settled, sinkFor, timerPromise } from "./completions.js";
@@ -72,7 +74,7 @@ export function hasContinuation(call: ts.CallExpression): boolean {
 }
 
 export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
-  checkPosition(call, context);
+  checkPosition(call);
   if (isSettlement(call)) {
     if (interestInResult(call) !== "none") refuse("return-value-used", call, "the promise that `then` returns is used");
     return lowerSettlement(call, at, context);
@@ -86,6 +88,8 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   const others = args.filter((each) => each !== argument);
   const known = calleeOf(callee, others, index);
   if (!known.combinator) for (const other of others) checkFree(other, context);
+  if (isAlwaysSync(known.contract) && !context.owed)
+    refuse("always-synchronous", call, `${quote(callee)} always calls back before it returns`);
   const operation = operationFor(call, argument, known, at, context);
 
   const value = unwrap(argument);
@@ -121,7 +125,7 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
 
 /** Checks that a function's body means the same inside its host, and records that it goes there. */
 export function merge(
-  { node, boundTo }: { node: FunctionNode; boundTo?: ts.Expression },
+  { node, boundTo: given }: { node: FunctionNode; boundTo?: ts.Expression },
   context: Context,
   { keepsFrame = false, allowsPattern = false, allowsAsync = false } = {},
 ): void {
@@ -132,6 +136,11 @@ export function merge(
     (each) => (!isIdentifier(each.name) && !allowsPattern) || each.initializer || each.dotDotDotToken,
   );
   if (odd) refuse("unsupported-syntax", odd, `the parameter ${quote(odd)} is not a plain name`);
+  const boundTo = literalIn(withBinding(node) as ts.Expression)?.boundTo ?? given;
+  const redeclared = keepsFrame
+    ? undefined
+    : parametersOf(node).find(({ name }) => (bindingOf(name)?.declarations.length ?? 0) > 1);
+  if (redeclared) refuse("unsupported-syntax", redeclared, `the parameter ${quote(redeclared.name)} is declared again`);
   const [usesArguments] = argumentsUsesOf(node);
   if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
   for (const use of thisUsesOf(node)) {
@@ -147,7 +156,7 @@ export function merge(
   record(context, { kind: "merged", node, inLoop: context.inLoop, keepsFrame });
 }
 
-export function checkPosition(call: ts.CallExpression, context: Context): void {
+export function checkPosition(call: ts.CallExpression): void {
   if (isIgnored(call)) refuse("ignored", call, "the call is marked `uncallback-ignore`");
   if (isInsideTry(call))
     refuse("synchronous-throw", call, "the call stands in a `try`, which would no longer catch what it throws at once");

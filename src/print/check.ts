@@ -80,7 +80,7 @@ function reboundNames(
       binding !== undefined &&
       binding.declarations.length > 1 &&
       /^(let|const)$/.test(binding.kind) &&
-      (variables[id ?? 0]?.declarations.length ?? 0) <= 1;
+      variables[id ?? 0]?.kind !== binding.kind;
     if (!isRight || isRedeclared)
       faults.push({ message: `\`${identifier.text}\` would refer to something else`, position: identifier.end - 1 });
   }

@@ -1,7 +1,7 @@
 // Prints one file with its hosts rewritten, and checks the result.
 import type { Program } from "../analysis/program.js";
 import { effectsOf } from "../plan/context.js";
-import type { Host, Rewrite } from "../plan/host.js";
+import { codeOfHost, type Host, type Rewrite } from "../plan/host.js";
 import { Names } from "../plan/names.js";
 import { closuresIn, type Code } from "../plan/tree.js";
 import { commentsOf } from "../syntax/comments.js";
@@ -114,18 +114,17 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
   const { printedComments } = print(edits).source;
   const additions = imports.insertions().map(([position, text]) => edit({ pos: position, end: position }, text));
   for (const comment of commentsOf(file)) {
-    const holder = printedComments.has(comment)
-      ? undefined
-      : [...rewrites, ...removals].filter((each) => contains(each, comment)).sort((a, b) => b.pos - a.pos)[0];
+    const holders = printedComments.has(comment)
+      ? []
+      : [...rewrites, ...removals].filter((each) => contains(each, comment)).sort((a, b) => b.pos - a.pos);
+    const [holder] = holders;
     if (!holder || (holder.pos === comment.pos && holder.end === comment.end)) continue;
-    const code = [
-      holder.host.rewrites.map((each) => each.code),
-      effectsOf(holder.host.effects, "redeclare").map((each) => each.code),
-    ];
     if (
-      attachments.attach(
-        comment,
-        closuresIn(code).map((closure) => closure.body),
+      holders.some(({ host }) =>
+        attachments.attach(
+          comment,
+          closuresIn(codeOfHost(host)).map((closure) => closure.body),
+        ),
       )
     )
       continue;

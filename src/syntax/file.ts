@@ -2,7 +2,7 @@
 import { relative, sep } from "node:path";
 import type { Location } from "../result.js";
 import type { Source } from "../workspace.js";
-import { type FunctionNode, isFunctionLiteral, K, ts, unwrap } from "./nodes.js";
+import { type FunctionNode, K, literalIn, ts, unwrap } from "./nodes.js";
 import { type Binding, bindingOf, ownsThis, resolveScopes, type Scope, type Scopes } from "./scopes.js";
 
 /** Syntax nodes on one path from the root. A pyramid takes four for each level. */
@@ -138,7 +138,7 @@ export function functionOf(binding: Binding): FunctionNode | undefined {
     return (declaration as FunctionNode).body && (declaration as FunctionNode);
   }
   const value = initializerOf(binding);
-  return value && isFunctionLiteral(value) ? value : undefined;
+  return value && literalIn(value)?.node;
 }
 
 /** `this`, or a name that was declared as `this` and keeps that value. */

@@ -228,3 +228,25 @@ export function isUsableName(name: string): boolean {
   const keyword = ts.identifierToKeywordKind(ts.factory.createIdentifier(name));
   return keyword === undefined || keyword > K.LastFutureReservedWord;
 }
+
+/** A function written in place, perhaps bound to a receiver. */
+export function literalIn(expression: ts.Expression): { node: FunctionLiteral; boundTo?: ts.Expression } | undefined {
+  const node = unwrap(expression);
+  if (isFunctionLiteral(node)) return { node };
+  if (
+    !isCall(node) ||
+    !isMember(node.expression) ||
+    node.expression.name.text !== "bind" ||
+    node.arguments.length !== 1
+  )
+    return undefined;
+  const literal = unwrap(node.expression.expression);
+  return isFunctionLiteral(literal) ? { node: literal, boundTo: node.arguments[0] } : undefined;
+}
+
+/** The opposite of `literalIn`: the node with the `.bind(receiver)` around it, if there is one. */
+export function withBinding(expression: ts.Node): ts.Node {
+  const node = wrapped(expression);
+  const bind = isMember(node.parent) && node.parent.name.text === "bind" ? node.parent.parent : undefined;
+  return bind && isCall(bind) && bind.expression === node.parent && bind.arguments.length === 1 ? wrapped(bind) : node;
+}

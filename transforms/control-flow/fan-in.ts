@@ -1,5 +1,4 @@
 // Calls that are started together and counted as they finish become `Promise.all`.
-import { literalIn } from "../../src/analysis/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/callees.js";
 import { type FanIn, matchFanIn } from "../../src/analysis/fan-in.js";
 import { type Context, record, refuse } from "../../src/plan/context.js";
@@ -10,7 +9,7 @@ import { checkPosition, merge, operationFor } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, awaiting, type Closure, isHoisted, isNode, type Statement, terminates } from "../../src/plan/tree.js";
 import { mentions } from "../../src/syntax/file.js";
-import { contains, isInert, isOperator, K, statementsIn, ts, unwrap } from "../../src/syntax/nodes.js";
+import { contains, isInert, isOperator, K, literalIn, statementsIn, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { usedParameters } from "../try-catch/handlers.js";
 
@@ -69,16 +68,8 @@ function lowerItem({ list, visitor, step, continuation, work }: FanIn, context: 
   const argument = step.arguments.at(-1)!;
   const start = (statementsIn(visitor.body!) ?? []).slice(0, -1);
   for (const node of [list, ...start, step.expression, ...step.arguments.slice(0, -1)]) checkFree(node, context);
-  checkPosition(step, context);
-  merge(
-    literalIn(
-      visitor.parent.kind === K.PropertyAccessExpression
-        ? (visitor.parent.parent as ts.Expression)
-        : (visitor as ts.Expression),
-    )!,
-    context,
-    { keepsFrame: true },
-  );
+  checkPosition(step);
+  merge({ node: visitor }, context, { keepsFrame: true });
   merge(literalIn(argument)!, context);
   const known = calleeOfCall(step, argument);
   // Counting the calls shows that each is expected to answer once.

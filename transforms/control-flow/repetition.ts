@@ -5,9 +5,8 @@ import { type Context, quote, refuse, type Sink } from "../../src/plan/context.j
 import { checkFree } from "../../src/plan/lower.js";
 import { storeSink, storing } from "../../src/plan/sinks.js";
 import { awaiting, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";
-import { literalIn } from "../../src/analysis/callbacks.js";
 import { functionNamedBy, thisUsesOf } from "../../src/syntax/file.js";
-import { isAsync, isCall, isNull, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
+import { isAsync, isCall, isNull, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 import { readTask } from "./tasks.js";
 

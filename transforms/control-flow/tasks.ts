@@ -12,8 +12,7 @@ import { returnSink } from "../../src/plan/sinks.js";
 import { checkContract, continuationIn, merge } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Closure, type Code, placeholder, type Statement, variable } from "../../src/plan/tree.js";
-import { literalIn } from "../../src/analysis/callbacks.js";
-import { isCall, isMember, isPath, parametersOf, type ts, unwrap } from "../../src/syntax/nodes.js";
+import { isCall, isMember, isPath, literalIn, parametersOf, type ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { takeLocal } from "../flatten/local-functions.js";
 import { promiseOperation } from "../promisify/promise-call.js";
@@ -44,9 +43,7 @@ export function readTask(
   if (!callback || parameters.length !== names.length + 1)
     refuse("unsupported-combinator", node, `the task does not take ${names.length} values and then a callback`);
   const inputs = usedParameters(node).slice(0, names.length);
-  const redeclared = inputs.find((each) => each && each.declarations.length > 1);
-  if (redeclared || callback.writes.length > 0)
-    refuse("unsupported-syntax", node, "the task declares a parameter again, or replaces its callback");
+  if (callback.writes.length > 0) refuse("unsupported-syntax", node, "the task replaces its callback");
   const outcomes = outcomesOf(callback.references, node);
   if (outcomes.valueFirstAt)
     refuse(
@@ -136,7 +133,7 @@ export function asClosure(task: Task, wanted: number, context: Context, paramete
   const lowered = task.run(returnSink(wanted, guard), { ...context, guard, loops: new Map(), inLoop: false });
   const body = tidyFunction(lowered, context.lowering.effects);
   const named = parameters.slice(0, parameters.findLastIndex(Boolean) + 1).map((each) => each ?? variable("_"));
-  const promise = onlyPromise(body);
+  const promise = wanted === 0 || body[0]?.kind === "return" ? onlyPromise(body) : undefined;
   return promise ? arrow(named, [{ kind: "return", value: promise, at: body[0].at }], false) : arrow(named, body);
 }
 

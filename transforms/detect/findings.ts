@@ -1,5 +1,5 @@
 // Callback bugs in the code as it stands.
-import { callbackOf, isErrorName, literalIn, takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { callbackOf, isErrorName, takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { calleeOfCall, isIterating } from "../../src/analysis/callees.js";
 import { contractOf, firingIn } from "../../src/analysis/functions.js";
 import { isIgnored } from "../../src/analysis/ignored.js";
@@ -15,6 +15,7 @@ import {
   isCall,
   isMember,
   K,
+  literalIn,
   parametersOf,
   stringValue,
   ts,

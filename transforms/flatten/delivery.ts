@@ -1,5 +1,5 @@
 // Whether `asCallback` can give a callback exactly what it got before, and the call that does so.
-import { literalIn, takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import type { Delivery, Outcomes } from "../../src/analysis/contract.js";
 import { isInsideTry } from "../../src/analysis/firing.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
@@ -7,7 +7,7 @@ import { callbackOf } from "../../src/analysis/callbacks.js";
 import { type Effect, effectsOf, quote, refuse } from "../../src/plan/context.js";
 import type { Code } from "../../src/plan/tree.js";
 import { functionNamedBy } from "../../src/syntax/file.js";
-import { collect, type FunctionNode, isCall, parametersOf, ts } from "../../src/syntax/nodes.js";
+import { collect, type FunctionNode, isCall, literalIn, parametersOf, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 
 export function checkErrorFirst({ valueFirstAt, thenableAt }: Outcomes): void {

@@ -42,7 +42,7 @@ import {
   isFunctionLiteral,
   parametersOf,
   ts,
-  wrapped,
+  withBinding,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { lowerAsLoop } from "../control-flow/loops.js";
@@ -57,7 +57,7 @@ export function isLocalCarrier(binding: Binding | undefined, { sinks }: Context)
 }
 
 function declarationOf(node: FunctionNode): ts.FunctionDeclaration | ts.VariableDeclaration | undefined {
-  const { parent } = wrapped(node);
+  const { parent } = withBinding(node);
   return ts.isFunctionDeclaration(node) ? node : ts.isVariableDeclaration(parent) ? parent : undefined;
 }
 
@@ -71,13 +71,16 @@ export function takeLocal(node: FunctionNode, context: Context): void {
     contains(root, declaration) ||
     home === enclosingFunction(root) ||
     effectsOf(effects, "merged").some((each) => each.node === home);
+  const inlined = new Set<ts.Node>(effectsOf(effects, "merged").flatMap((each) => (each.keepsFrame ? [] : each.node)));
+  const frameOf = (place: ts.Node): ts.Node =>
+    inlined.has(thisOwnerOf(place)) ? frameOf(thisOwnerOf(place)) : thisOwnerOf(place);
+  const isLexical =
+    (ts.isArrowFunction(node) || withBinding(node) !== node) && /\b(this|super|arguments)\b/.test(node.getText());
   const list = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
   if (
     !isNear ||
     !(list.parent as ts.Block).statements ||
-    (ts.isArrowFunction(node) &&
-      thisOwnerOf(node) !== thisOwnerOf(usesOfLocal(node)[0]) &&
-      /\b(this|arguments)\b/.test(node.getText()))
+    (isLexical && usesOfLocal(node).some((use) => !contains(node, use) && frameOf(use) !== frameOf(declaration)))
   ) {
     refuse(
       "unsupported-syntax",
@@ -134,8 +137,7 @@ export function inline(
     const argument = args[index];
     if (!parameter || referencesIn(body, parameter, context.lowering.effects).length === 0)
       return evaluated(argument ? [argument] : [], at);
-    if (parameter.declarations.length > 1)
-      refuse("unsupported-syntax", parameter.declarations[1], `the parameter \`${parameter.name}\` is declared again`);
+
     if (!argument) return [{ kind: "declare", variables: [parameter], at }];
     const source = bindingOf(argument);
     const isShadowed =

@@ -53,7 +53,10 @@ export function reachDirectly(
       ? twinCallee(use, record)
       : undefined;
   if (!callee) return undefined;
-  const list = args.length > 0 ? [argumentList(args)] : [];
+  // A default comes from the callee's source, which may be another file.
+  const isAsGiven = args.every((each) => use.args.includes(each!));
+  const written = args.map((each) => (use.args.includes(each!) ? each! : (each?.getText() ?? "undefined")));
+  const list = args.length > 0 ? [isAsGiven ? argumentList(args) : joined(written)] : [];
   const code = receiver
     ? [callee, ".call(", joined([receiver, ...list]), ")"]
     : [callee, isCall(use.node) ? typeArgumentsOf(use.node) : "", "(", list, ")"];

@@ -1,5 +1,4 @@
 // Lowers a chain link by link: each handler's result goes to the next link's variable, or out of the function.
-import { literalIn } from "../../src/analysis/callbacks.js";
 import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
 import { isInsideTry } from "../../src/analysis/firing.js";
 import { isIgnored } from "../../src/analysis/ignored.js";
@@ -10,7 +9,17 @@ import { storing } from "../../src/plan/sinks.js";
 import { merge } from "../../src/plan/steps.js";
 import { isHoisted, mapLists, type Statement, terminates, variable } from "../../src/plan/tree.js";
 import { isConstant } from "../../src/syntax/file.js";
-import { isCall, isIdentifier, isMember, isOperator, K, parametersOf, ts, unwrap } from "../../src/syntax/nodes.js";
+import {
+  isCall,
+  isIdentifier,
+  isMember,
+  isOperator,
+  K,
+  literalIn,
+  parametersOf,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { catching, usedParameters } from "../try-catch/handlers.js";
 import { type Chain, chainOf, checkNative } from "./chains.js";
@@ -74,8 +83,7 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
     refuse("unsupported-syntax", node, "the handler has parameters that it never gets, or calls itself");
   const pattern = parameter && !isIdentifier(parameter.name) ? parameter.name : undefined;
   const input = pattern ? variable("result") : parameter && usedParameters(node)[0];
-  if (input && input.declarations.length > 1)
-    refuse("unsupported-syntax", node, `the parameter \`${input.name}\` is declared again`);
+
   const isWritten = pattern?.elements.some(
     (each) => ts.isBindingElement(each) && bindingOf(each.name)?.writes.length !== 0,
   );

@@ -1,5 +1,5 @@
 // One step on its own: the promise call, continued with `.then(onValue, onError)`.
-import { literalIn, takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/callees.js";
 import { emptyFact, hasResultBesideError } from "../../src/analysis/contract.js";
 import { type Facts, isBeforeWrites, isReachable, reduce } from "../../src/analysis/facts.js";
@@ -11,7 +11,7 @@ import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Closure, type Code, isNode, joined, mapLists, type Statement } from "../../src/plan/tree.js";
 import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
 import { shapeOf } from "../../src/syntax/imports.js";
-import { isCall, ts } from "../../src/syntax/nodes.js";
+import { isCall, literalIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { checkSurroundings, inPlaceOf } from "../flatten/region.js";
 import { checkComparisons, readContinuation, splitPaths } from "../try-catch/handlers.js";
@@ -23,10 +23,10 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
   const known = argument && calleeOfCall(call, argument);
   if (!literal || !known || known.combinator || known.contract.valueFirstAt || !takesErrorFirst(literal.node))
     refuse("unsupported-syntax", call, "only an error-first callback written in place becomes `then`");
-  checkPosition(call, context);
+  checkPosition(call);
   checkSurroundings(call);
   const operation = operationFor(call, argument!, known, call, context);
-  merge(literal, context, { keepsFrame: true });
+  merge(literal, context);
   const continuation = readContinuation(literal.node, operation, context);
   checkComparisons(continuation);
   const { error, results, hoisted, failed, passed } = continuation;

@@ -1,5 +1,5 @@
 // A hand-written `new Promise` around a callback call.
-import { literalIn, takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { assuming } from "../../src/analysis/facts.js";
 import { throwsToCatcher } from "../../src/analysis/throws.js";
 import { effectsOf, type Lowering, refuse, withSink } from "../../src/plan/context.js";
@@ -17,6 +17,7 @@ import {
   isCall,
   isIdentifier,
   K,
+  literalIn,
   parametersOf,
   some,
   statementsIn,
@@ -43,7 +44,8 @@ export function isWrapper(node: ts.Node): node is ts.NewExpression {
   );
 }
 
-export function convertWrapper(node: ts.NewExpression, lowering: Lowering): Host {
+/** `ownsFunction`: no other host rewrites the function around it. */
+export function convertWrapper(node: ts.NewExpression, ownsFunction: boolean, lowering: Lowering): Host {
   const start = startLowering(lowering);
   const executor = literalIn(node.arguments![0])!;
   merge(executor, start);
@@ -73,6 +75,7 @@ export function convertWrapper(node: ts.NewExpression, lowering: Lowering): Host
     (each) => !some(each, (inner) => inner.kind === K.ReturnStatement || (isCall(inner) && hasContinuation(inner))),
   );
   if (
+    !ownsFunction ||
     !isReturned ||
     !isOrdinary(owner) ||
     !isPlainBefore ||

@@ -1,5 +1,4 @@
 // Splits a continuation into its error path and its success path, and picks the narrowest `try` that serves them.
-import { literalIn } from "../../src/analysis/callbacks.js";
 import { emptyFact, hasResultBesideError, NEVER_CALLED } from "../../src/analysis/contract.js";
 import { assuming, type Facts, isBeforeWrites, isReachable, simplify } from "../../src/analysis/facts.js";
 import { sinkFor } from "../../src/plan/completions.js";
@@ -28,6 +27,7 @@ import {
   isOperator,
   isUndefined,
   K,
+  literalIn,
   parametersOf,
   some,
   ts,
@@ -59,15 +59,13 @@ const ASSERTS_NO_ERROR =
 export function usedParameters(node: FunctionNode): (Binding | undefined)[] {
   return parametersOf(node).map(({ name }) => {
     const binding = bindingOf(name)!;
-    return binding.references.length > 0 || binding.declarations.length > 1 ? binding : undefined;
+    return binding.references.length > 0 ? binding : undefined;
   });
 }
 
 export function readContinuation(node: FunctionNode, { contract }: Operation, context: Context): Continuation {
   const [error, ...results] = usedParameters(node);
-  const redeclared = [error, ...results].find((each) => each && each.declarations.length > 1);
-  if (redeclared)
-    refuse("unsupported-syntax", redeclared.declarations[1], `the parameter \`${redeclared.name}\` is declared again`);
+
   const all = readBody(node, mattersIn(context, error));
   let statements = all.filter((each) => !isHoisted(each));
   const [first] = statements;

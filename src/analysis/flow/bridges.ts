@@ -16,10 +16,19 @@ export function addImpliedCallback(flows: Flows, call: Invocation, givesAll: boo
   const { heap } = flows;
   const [error, first, others] = [new Cell(), new Cell(), new Cell()];
   const callback = createThing("function", call.node);
-  callback.callable = { parameters: [error, first, others], restFrom: 2, returns: new Cell(), receiver: new Cell(), uses: new Set() };
+  callback.callable = {
+    parameters: [error, first, others],
+    restFrom: 2,
+    returns: new Cell(),
+    receiver: new Cell(),
+    uses: new Set(),
+  };
   heap.leak(error);
   call.args.push(heap.holding(callback));
-  heap.add(call.result, promiseOf(flows, call.node, givesAll ? heap.arrayOf(call.node, heap.union(first, others)) : first));
+  heap.add(
+    call.result,
+    promiseOf(flows, call.node, givesAll ? heap.arrayOf(call.node, heap.union(first, others)) : first),
+  );
   call.result = new Cell();
 }
 
@@ -32,7 +41,13 @@ export function callAsCallback(flows: Flows, call: Invocation): void {
   if (promised !== work) calls.callAll(work, { node: workNode, argumentNodes: [], args: [], result: promised });
   const value = flows.awaited(promised);
   const rest = delivery?.getText().includes("several") ? flows.elementsOf(value) : undefined;
-  calls.callAll(callback, { node: callbackNode, argumentNodes: [], args: rest ? [heap.unknown] : [heap.unknown, value], rest, result: new Cell() });
+  calls.callAll(callback, {
+    node: callbackNode,
+    argumentNodes: [],
+    args: rest ? [heap.unknown] : [heap.unknown, value],
+    rest,
+    result: new Cell(),
+  });
 }
 
 /** `then`, `catch` or `finally` of a promise whose value is known. */
@@ -42,7 +57,12 @@ export function callPromiseMethod(flows: Flows, call: Invocation, promise: Thing
   if (call.name !== "then") heap.flow(promise.rest, settled);
   call.args.forEach((handler, index) => {
     const args = [call.name === "then" && index === 0 ? promise.rest : heap.unknown];
-    calls.callAll(handler, { node: call.argumentNodes[index] as ts.CallExpression, argumentNodes: [], args, result: settled });
+    calls.callAll(handler, {
+      node: call.argumentNodes[index] as ts.CallExpression,
+      argumentNodes: [],
+      args,
+      result: settled,
+    });
   });
   heap.add(call.result, promiseOf(flows, call.node, flows.awaited(settled)));
 }

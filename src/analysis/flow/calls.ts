@@ -123,7 +123,11 @@ export class Calls {
     const { flows } = this;
     const { heap } = flows;
     const name = call.name!;
-    if (!/^(call|apply|bind|then|catch|finally)$/.test(name) && !callArrayMethod.handles(name) && !callEmitterMethod.handles(name)) {
+    if (
+      !/^(call|apply|bind|then|catch|finally)$/.test(name) &&
+      !callArrayMethod.handles(name) &&
+      !callEmitterMethod.handles(name)
+    ) {
       return this.callAll(target, call);
     }
     heap.watch(call.receiver!, (value) => {
@@ -139,7 +143,8 @@ export class Calls {
       }
       if (isThing(value) && value.kind === "array" && callArrayMethod.handles(name))
         return callArrayMethod(flows, call, value);
-      if (isThing(value) && value.kind === "promise" && /^(then|catch|finally)$/.test(name) && !call.rest) return callPromiseMethod(flows, call, value);
+      if (isThing(value) && value.kind === "promise" && /^(then|catch|finally)$/.test(name) && !call.rest)
+        return callPromiseMethod(flows, call, value);
       if (isThing(value) && callEmitterMethod(flows, call, value)) return;
       const method = { ...call, receiver: self, isResolved: undefined };
       this.unresolved.push(method);
@@ -159,7 +164,7 @@ export class Calls {
     const literal = unwrap(owner);
     if (isFunctionLiteral(literal) && receiver && args.length === 0) {
       const callable = callableOf(literal);
-      callable.isMethod = true;
+      callable.isMethod = callable.isBound = true;
       heap.flow(receiver, callable.receiver);
       return heap.flow(target, call.result);
     }
@@ -185,7 +190,7 @@ export class Calls {
       heap.add(call.result, instance);
       heap.watch(returns, (value) => value !== "primitive" && heap.add(call.result, value));
     } else {
-      if (call.receiver) heap.flow(call.receiver, receiver);
+      if (call.receiver && !thing.callable!.isBound) heap.flow(call.receiver, receiver);
       heap.flow(returns, call.result);
     }
   }

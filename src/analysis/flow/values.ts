@@ -51,6 +51,7 @@ export interface Callable {
   returns: Cell;
   receiver: Cell;
   isMethod?: true;
+  isBound?: true;
   /** The calls that may reach it, and the places that hand it to `bind`, `promisify` or an `async` combinator. */
   uses: Set<ts.Node>;
 }
