@@ -26,7 +26,7 @@ import {
   UNKNOWN_CONTRACT,
 } from "./contract.js";
 import { entryOf, foreignName } from "./flow/foreign.js";
-import { functionIn, onlyForeignOf, targetsOf } from "./flow/query.js";
+import { functionIn, functionsOf, onlyForeignOf, targetsOf } from "./flow/query.js";
 import { type Foreign, isForeign, type Value } from "./flow/values.js";
 import { contractAt, contractOf } from "./functions.js";
 import { type Program, programOf } from "./program.js";
@@ -112,6 +112,9 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
       index === args.length && index >= minimumArguments(combinator)
         ? combinatorContract(combinator, () => passedOn(combinator, args))
         : undefined;
+    // Old versions run on twice, and new ones throw, when a task calls back twice.
+    if (contract && args.flatMap(tasksIn).some((task) => contractOf(task)?.fires === "many"))
+      return { contract: { ...contract, fires: "many" } };
     return contract ? { contract, evidence: "catalogue", combinator } : { contract: UNKNOWN_CONTRACT };
   }
   const program = programOf(fileOf(callee));
@@ -131,6 +134,13 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
     api: parts.length === 1 ? parts[0].api : undefined,
     definitions: parts.every((part) => part.definitions) ? parts.flatMap((part) => part.definitions!) : undefined,
   };
+}
+
+function tasksIn(argument: ts.Expression): FunctionNode[] {
+  const node = unwrap(argument);
+  if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(tasksIn);
+  if (!ts.isObjectLiteralExpression(node)) return functionsOf(node);
+  return node.properties.flatMap((each) => (ts.isPropertyAssignment(each) ? tasksIn(each.initializer) : []));
 }
 
 function minimumArguments({ name }: Combinator): number {

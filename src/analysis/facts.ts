@@ -282,8 +282,11 @@ export function isReachable(node: ts.Node, root: ts.Node, facts: Facts, visited 
 /** Facts about the value that a variable has now, whatever was assigned to it before. */
 class CurrentFacts extends Map<Binding, Fact> {}
 
-/** What the conditions around a reference say about its value. */
-export function testedFact(reference: ts.Identifier): Fact | undefined {
+/** What the conditions around a reference say about its value, which is truthy or one of `empties`. */
+export function testedFact(
+  reference: ts.Identifier,
+  empties: readonly Fact[] = ["null", "undefined"],
+): Fact | undefined {
   const binding = bindingOf(reference);
   if (!binding || reference.pos < 0) return undefined;
   for (const [condition, outcome] of conditionsAt(reference, binding.scope.node)) {
@@ -293,7 +296,7 @@ export function testedFact(reference: ts.Identifier): Fact | undefined {
       continue;
     const rulesOut = (fact: Fact): boolean => simplify(condition, new CurrentFacts([[binding, fact]])) === !outcome;
     if (rulesOut("truthy")) return "falsy";
-    if (rulesOut("null") && rulesOut("undefined")) return "truthy";
+    if (empties.every(rulesOut)) return "truthy";
   }
   return undefined;
 }

@@ -185,7 +185,9 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
   if (isOperator(node, K.BarBarToken)) return isError(node.right) ? "truthy" : undefined;
   if (isIdentifier(node)) {
     const binding = bindingOf(node);
-    const tested = testedFact(node);
+    const empty =
+      binding && node.pos >= 0 && binding.writes.length === 0 ? sourceOfError(binding)?.outcomes.empties : undefined;
+    const tested = testedFact(node, empty?.length === 1 && empty[0] !== "false" ? [empty[0]] : undefined);
     if (tested || !binding || node.pos < 0) return tested;
     const writes = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
     const previous = statementsIn(ts.findAncestor(node, ts.isStatement)!.parent)?.findLast(

@@ -1,4 +1,5 @@
 // Whether anyone looks at what a call returns.
+import { shapeOf } from "../syntax/imports.js";
 import { fileOf } from "../syntax/file.js";
 import {
   enclosingFunction,
@@ -14,7 +15,7 @@ import {
   wrapped,
 } from "../syntax/nodes.js";
 import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "./callbacks.js";
-import { calleeOfCall, isListening, timerOf } from "./callees.js";
+import { calleeOfCall, isListening, isSettlement, timerOf } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { callableOf, thingOf } from "./flow/query.js";
 import { PUBLIC } from "./flow/values.js";
@@ -68,6 +69,7 @@ export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>(
         .filter((call) => mayReach(call, node))
     : [];
   const interests = [...callableOf(node).uses, ...unseen].map((use): Interest => {
+    if (isCall(use) && shapeOf(use).bridge) return "none";
     const isDirect =
       (isCall(use) || ts.isNewExpression(use)) && lastName(use.expression) !== "bind" && !isIgnoringArgument(use, node);
     if (!isDirect) return isIgnoringArgument(use, node) ? "none" : isCall(use) ? "escapes" : "used";
@@ -116,6 +118,7 @@ export function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
   if (combinatorOf(callee))
     return callbackOf(node) !== undefined || takesErrorFirst(node) || target.argument === target.call.arguments.at(-1);
   if (list) return false;
+  if (isSettlement(target.call) && target.call.parent.kind === K.ExpressionStatement) return true;
   if (timerOf(callee) || lastName(callee) === "forEach" || /^(on|once|addListener)$/.test(lastName(callee) ?? ""))
     return true;
   if (isListening(callee) || /^(then|catch|map|filter|find|some|every|sort|reduce)$/.test(lastName(callee) ?? ""))

@@ -17,9 +17,9 @@ import { callableOf, thingOf } from "../analysis/flow/query.js";
 import { PUBLIC } from "../analysis/flow/values.js";
 import { contractOf } from "../analysis/functions.js";
 import { programOf } from "../analysis/program.js";
-import { type File, fileOf } from "../syntax/file.js";
-import { shapeOf } from "../syntax/imports.js";
-import { enclosingFunction, functionName, type FunctionNode, isMember, type ts } from "../syntax/nodes.js";
+import { type File, fileOf, functionOf } from "../syntax/file.js";
+import { helperOf, shapeOf } from "../syntax/imports.js";
+import { contains, enclosingFunction, functionName, type FunctionNode, isMember, type ts } from "../syntax/nodes.js";
 import type { Lowering } from "./context.js";
 import type { Host } from "./host.js";
 import { hasContinuation } from "./steps.js";
@@ -73,7 +73,10 @@ export function ownersIn(file: File): Owner[] {
   }
   for (const { parent } of file.scopes.unbound.get("Promise") ?? [])
     if (isWrapper(parent)) ownerOf(parent).wrappers.push(parent);
-  return [...owners.values()];
+  const helpers = [...file.scopes.top.bindings.values()]
+    .filter(helperOf)
+    .flatMap((binding) => functionOf(binding) ?? []);
+  return [...owners.values()].filter(({ node }) => !node || !helpers.some((helper) => contains(helper, node)));
 }
 
 /** Whether the function takes a callback that is meant to get an error first. */

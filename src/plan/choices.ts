@@ -1,5 +1,7 @@
 // Walks a file from the outside in, and takes for each function or call the best way that is still open.
 import { relative, sep } from "node:path";
+import { expressRole } from "../../transforms/flatten/frameworks.js";
+import { isSettlement } from "../analysis/callees.js";
 import { firingIn } from "../analysis/functions.js";
 import type { File } from "../syntax/file.js";
 import { contains, type FunctionNode, type ts } from "../syntax/nodes.js";
@@ -70,6 +72,7 @@ export function chooseInFile(
   };
 
   const chooseFunction = (owner: Owner, node: FunctionNode): void => {
+    if (owner.steps.length > 0 && expressRole(node) && attempt(owner, node, "plain") !== "failed") return;
     if (!isErrorFirstFunction(node)) {
       const isPlain = owner.steps.length > 0 && attempt(owner, node, "plain") !== "failed";
       if (!isPlain && owner.chains.length > 0) attempt(owner, node, "chains");
@@ -97,11 +100,13 @@ export function chooseInFile(
       node !== undefined && !covered.has(node) && choices.at(-1)?.root !== node && owner.wrappers.length === 1;
     for (const wrapper of owner.wrappers) attempt(owner, wrapper, isFree ? "wrapping-function" : "wrapper");
     for (const call of owner.steps) {
-      if (!covered.has(call) && (deferred.has(call) || attempt(owner, call, "region") === "skipped"))
-        attempt(owner, call, "then");
+      if (covered.has(call) || (!deferred.has(call) && attempt(owner, call, "region") !== "skipped")) continue;
+      attempt(owner, call, "then");
+      // Another transform converts the call, so this one has no reason to give, unless `then` is what was asked for.
+      if (isSettlement(call) || !options.transforms.includes("promisify") || only) left.delete(call);
     }
     for (const call of owner.chains) if (!covered.has(call) && !deferred.has(call)) attempt(owner, call, "chain");
-    for (const call of owner.bridges) attempt(owner, call, "bridge");
+    for (const call of owner.bridges) if (!covered.has(call)) attempt(owner, call, "bridge");
   }
   return selection;
 }

@@ -104,6 +104,8 @@ export interface Lowering {
   reach: Reach;
   /** Functions that must stay able to finish at once, with the code that relies on it. */
   synchronous: ReadonlyMap<ts.Node, ts.Node>;
+  /** No later transform will make more functions async, so a wrapper around one may be hoisted for good. */
+  isLastRun: boolean;
   /** Bounds the work spent on alternatives. */
   fuel: number;
 }

@@ -7,6 +7,7 @@ import { callableOf } from "../analysis/flow/query.js";
 import { contractOf } from "../analysis/functions.js";
 import type { Program } from "../analysis/program.js";
 import { findSynchronous } from "../analysis/synchronous.js";
+import { TRANSFORM_NAMES } from "../result.js";
 import type { File } from "../syntax/file.js";
 import { contains, type FunctionNode, type ts } from "../syntax/nodes.js";
 import type { PlanOptions } from "../workspace.js";
@@ -100,6 +101,7 @@ export class Selector {
         effects: [],
         reach,
         synchronous,
+        isLastRun: TRANSFORM_NAMES.every((name) => name === "detect" || this.options.transforms.includes(name)),
         fuel: 200 + FUEL_PER_CHARACTER * (root.end - root.pos),
       });
     } catch (error) {

@@ -29,7 +29,7 @@ export interface Closure {
 export type Need =
   | { kind: "need"; module: string; member?: string }
   | { kind: "need"; helper: HelperName }
-  | { kind: "need"; promisified: ts.Expression }
+  | { kind: "need"; promisified: ts.Expression; isBound: boolean }
   | { kind: "need"; quoted: string };
 
 /** Items on one line when they fit, else one to a line. */

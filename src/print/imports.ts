@@ -42,7 +42,7 @@ export class Imports {
           ? this.helper(need.helper)
           : "module" in need
             ? this.builtIn(need.module, need.member)
-            : this.hoist(need.promisified),
+            : this.hoist(need.promisified, need.isBound),
       );
     }
     return this.provided.get(key)!;
@@ -122,9 +122,9 @@ export class Imports {
       .map(([member, name = member]) => `var ${name} = require(${this.quoted(specifier)}).${member}${semicolon}`);
   }
 
-  private hoist(callee: ts.Expression): string {
+  private hoist(callee: ts.Expression, isBound: boolean): string {
     const promisify = this.provide({ kind: "need", module: "util", member: "promisify" });
-    const written = `${promisify}(${callee.getText()})`;
+    const written = `${promisify}(${callee.getText()})${isBound && isMember(callee) ? `.bind(${callee.expression.getText()})` : ""}`;
     const found = this.existing(
       (binding) =>
         binding.writes.length === 0 &&
@@ -135,7 +135,7 @@ export class Imports {
     const statement = this.file.tree.statements.find((each) => each.end >= source.end)!;
     const name = this.names.reserve(`${lastName(callee)}Async`);
     this.add(
-      Math.max(this.anchor, this.lineEnd(statement)),
+      ts.isFunctionDeclaration(statement) ? this.anchor : Math.max(this.anchor, this.lineEnd(statement)),
       `${this.usesImports ? "const" : this.style.declaration} ${name} = ${written}${this.style.semicolon}`,
     );
     return name;
@@ -195,16 +195,14 @@ export class Imports {
       return this.lineEnd(tree.statements[(end < 0 ? tree.statements.length : end) - 1]);
     }
     const code = tree.statements.find((each) => !isDirective(each))!;
-    // A comment that touches the first statement describes it, unless it speaks for the whole file.
+    // Comments that touch the first statement describe it, unless they open the file or speak for all of it.
     let start = code.getStart();
     for (const comment of commentsIn(this.file, { pos: code.pos, end: start }).reverse()) {
-      const isHeader =
-        comment.pos === 0 ||
-        /eslint|jshint|@ts-|@license|copyright|<reference|@flow|@jsx/i.test(comment.text) ||
-        text[text.lastIndexOf("\n", comment.pos) + 1] !== "/";
-      if (isHeader || /\n\s*\n/.test(text.slice(comment.end, start))) break;
+      if (/\n\s*\n/.test(text.slice(comment.end, start)) || (comment.pos > 0 && text[comment.pos - 1] !== "\n")) break;
+      if (/eslint|jshint|@ts-|@license|copyright|<reference|@flow|@jsx/i.test(comment.text)) break;
       start = comment.pos;
     }
+    if (start === 0 && !/^\/\*\*[^]*@param/.test(text.slice(0, code.getStart()))) start = code.getStart();
     return start === 0 || text[start - 1] === "\n" ? start : Math.max(code.pos, /^#!.*/.exec(text)?.[0].length ?? 0);
   }
 }

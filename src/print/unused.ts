@@ -3,7 +3,7 @@ import { isBuiltin } from "node:module";
 import { ASYNC_LIBRARY } from "../analysis/flow/calls.js";
 import { commentsIn } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
-import { importOf } from "../syntax/imports.js";
+import { helperOf, importOf } from "../syntax/imports.js";
 import { contains, hasModifier, K, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import { removalRanges } from "./removal.js";
@@ -38,7 +38,8 @@ function removable(binding: Binding, unused: Binding[]): ts.Node | undefined {
       : node;
   const module = importOf(binding)?.module;
   // Importing anything else may have effects of its own.
-  const isHarmless = module !== undefined && (isBuiltin(module) || ASYNC_LIBRARY.test(module));
+  const isHarmless =
+    module !== undefined && (isBuiltin(module) || helperOf(binding) !== undefined || ASYNC_LIBRARY.test(module));
   const statement = ts.findAncestor(node, ts.isStatement)!;
   if (hasModifier(statement, K.ExportKeyword) || statement.parent.kind !== K.SourceFile) return undefined;
   if (ts.isVariableDeclaration(node) || ts.isImportEqualsDeclaration(node)) return isHarmless ? node : undefined;

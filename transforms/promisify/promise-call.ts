@@ -17,8 +17,8 @@ import {
   type Use,
 } from "../../src/plan/context.js";
 import { arrow, assigning, type Code, joined, slice, type Statement, variable } from "../../src/plan/tree.js";
-import { fileOf, initializerOf, isConstant } from "../../src/syntax/file.js";
-import { importedBy } from "../../src/syntax/imports.js";
+import { fileOf, functionNamedBy, initializerOf, isConstant } from "../../src/syntax/file.js";
+import { importedBy, shapeOf } from "../../src/syntax/imports.js";
 import {
   isCall,
   isFunctionLiteral,
@@ -54,6 +54,23 @@ export function promiseOperation(site: Site, known: Callee, at: ts.Node | undefi
   };
 }
 
+/** The call that `promisify(f)(…)` stands for, where `f` is a function of the package. */
+export function bridgedSite(call: ts.CallExpression): Site | undefined {
+  const { callee, receiver, args, bridge } = shapeOf(call);
+  const owner = receiverOf(callee)
+    ?.getText()
+    .replace(/^super$/, "this");
+  if (!bridge || functionsOf(callee).length !== targetsOf(callee).length) return undefined;
+  return {
+    node: call,
+    callee,
+    receiver: owner === receiver?.getText() ? undefined : receiver,
+    args,
+    index: args.length,
+    call: receiver && call,
+  };
+}
+
 /** `before` receives statements that have to run first. */
 export function promiseFor(site: Site, known: Callee, wanted: number, context: Context, before: Statement[]): Promised {
   const { contract, api, definitions } = known;
@@ -73,7 +90,11 @@ export function promiseFor(site: Site, known: Callee, wanted: number, context: C
   if (needsAll && !keys && lowering.file.isTypeScript)
     refuse("type-check", site.node, `several results of ${quote(site.callee)} cannot be typed`);
   const bridge: Code = needsAll && !keys ? { kind: "need", helper: "promisifyResults" } : PROMISIFY;
-  return { code: bridged(site, bridge, known, before), form: keys ?? (needsAll ? "array" : "first"), count };
+  return {
+    code: bridged(site, bridge, known, before, lowering.isLastRun),
+    form: keys ?? (needsAll ? "array" : "first"),
+    count,
+  };
 }
 
 export function argumentList(args: readonly (ts.Expression | undefined)[]): Code {
@@ -166,7 +187,7 @@ function mayBeDescriptor(argument: ts.Expression | undefined, types: Context["lo
   );
 }
 
-function bridged(site: Site, bridge: Code, { api }: Callee, before: Statement[]): Code {
+function bridged(site: Site, bridge: Code, known: Callee, before: Statement[], isLastRun: boolean): Code {
   const { callee, args, index, call } = site;
   let target: Code = callee;
   let receiver: Code | undefined = site.receiver ?? (call && receiverOf(callee));
@@ -185,8 +206,9 @@ function bridged(site: Site, bridge: Code, { api }: Callee, before: Statement[])
       ")()",
     ];
   }
-  if (!receiver && bridge === PROMISIFY && isStable(callee) && (api || !isMember(callee)))
-    return [{ kind: "need", promisified: callee }, "(", argumentList(args), ")"];
+  if (bridge === PROMISIFY && !site.receiver && isWorthHoisting(callee, known, receiver !== undefined, isLastRun)) {
+    return [{ kind: "need", promisified: callee, isBound: receiver !== undefined }, "(", argumentList(args), ")"];
+  }
   if (receiver && !site.receiver) {
     const owner = receiver as ts.Expression;
     if (owner.kind === K.SuperKeyword) receiver = "this";
@@ -206,17 +228,35 @@ function bridged(site: Site, bridge: Code, { api }: Callee, before: Statement[])
   return [bridge, "(", target, ")", receiver ? [".call(", receiver, rest ? [", ", rest] : ""] : ["(", rest ?? ""], ")"];
 }
 
-/** An import, or a member of one, that can be wrapped once at the top of the file. */
-function isStable(callee: ts.Expression): boolean {
+/** A function that is the same for as long as the file is loaded is wrapped once, at the top. */
+function isWorthHoisting(
+  callee: ts.Expression,
+  { evidence, definitions }: Callee,
+  isBound: boolean,
+  isLastRun: boolean,
+): boolean {
   const root = bindingOf(isMember(callee) ? callee.expression : callee);
+  if (!root || root.scope.parent || !isConstant(root) || targetsOf(callee).length !== 1) return false;
+  const file = fileOf(callee);
+  const isRepeated = (): boolean =>
+    root.references.filter(
+      ({ parent }) =>
+        (isCall(parent) ? parent : isCall(parent.parent) ? parent.parent : undefined)?.expression.getText() ===
+        callee.getText(),
+    ).length > 1;
+  if (definitions)
+    return (
+      isLastRun && !isMember(callee) && (functionNamedBy(callee) ?? importedBy(callee)) !== undefined && isRepeated()
+    );
   const foreign = onlyForeignOf(callee);
+  // A member that nothing vouches for may be missing, and wrapping it would then fail on load.
+  const isThere = evidence !== undefined || !isMember(callee);
   return (
-    root !== undefined &&
-    !root.scope.parent &&
-    isConstant(root) &&
-    importedBy(callee) !== undefined &&
     foreign !== undefined &&
-    !programOf(fileOf(callee)).isPatched(foreign)
+    importedBy(callee) !== undefined &&
+    !programOf(file).isPatched(foreign) &&
+    isThere &&
+    (!isBound || isRepeated())
   );
 }
 

@@ -8,12 +8,23 @@ import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/
 import { referencesIn } from "../../src/plan/references.js";
 import { checkPosition, continuationArgument, merge, operationFor } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, type Closure, type Code, isNode, joined, mapLists, type Statement } from "../../src/plan/tree.js";
-import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
+import {
+  arrow,
+  type Closure,
+  type Code,
+  isNode,
+  joined,
+  mapLists,
+  piecesOf,
+  type Statement,
+} from "../../src/plan/tree.js";
+import { functionsOf } from "../../src/analysis/flow/query.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import { isCall, literalIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { checkSurroundings, inPlaceOf } from "../flatten/region.js";
+import { bridgedSite } from "./promise-call.js";
+import { firstOf } from "../../src/plan/sinks.js";
 import { checkComparisons, readContinuation, splitPaths } from "../try-catch/handlers.js";
 
 export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host {
@@ -63,6 +74,9 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
   const sink: Sink = { wanted, guard: context.guard, resolve: () => [], settle: (each) => ((promised = each), []) };
   if (operation.run(sink, context).length > 0 || !promised)
     refuse("unsupported-syntax", call, `the receiver of ${quote(call.expression)} is computed`);
+  // A helper written for this step alone would be left over once the callee is async.
+  if (piecesOf(promised.code).some((piece) => typeof piece === "object" && "helper" in piece))
+    refuse("result-count", call, "`util.promisify` gives only the first of its results");
   if (promised.form === "first" && wanted > 1)
     refuse("unsupported-syntax", call, "the callback names more results than the callee delivers");
   const handler = (parameters: Closure["parameters"], body: Statement[]): Closure => ({
@@ -107,27 +121,24 @@ function fillIn(list: readonly Statement[], facts: Facts, known: ReadonlyMap<Bin
 
 /** `promisify(f)(…)` of a function that this run makes async becomes a direct call. */
 export function convertBridge(call: ts.CallExpression, lowering: Lowering): Host | undefined {
-  const { callee, receiver, args, bridge } = shapeOf(call);
-  const definitions = functionsOf(callee);
-  if (!bridge || definitions.length !== targetsOf(callee).length) return undefined;
+  const site = bridgedSite(call);
+  if (!site) return undefined;
   const context = startLowering(lowering);
-  const isOwn =
-    receiver !== undefined &&
-    (callee as ts.PropertyAccessExpression).expression?.getText().replace("super", "this") === receiver.getText();
-  const use: Use = {
-    node: call,
-    callee,
-    receiver: isOwn ? undefined : receiver,
-    args,
-    index: args.length,
-    wanted: bridge === "promisify" ? 1 : 2,
-    definitions,
-    needsArray: bridge !== "promisify",
-  };
+  const needsArray = shapeOf(call).bridge !== "promisify";
+  const use: Use = { ...site, wanted: needsArray ? 2 : 1, definitions: functionsOf(site.callee), needsArray };
   record(context, { kind: "use", use });
   const promised = lowering.reach(use, (effect) => record(context, effect));
   if (!promised) return undefined;
-  const code =
-    bridge === "promisify" && promised.form === "array" ? [promised.code, ".then(([first]) => first)"] : promised.code;
-  return finishHost(lowering, [rewriting(call, code)], "promisify", "calls the async function directly");
+  const isAwaited = ts.isAwaitExpression(call.parent);
+  const wantsFirst =
+    !needsArray && promised.form === "array" && !(isAwaited && ts.isExpressionStatement(call.parent.parent));
+  const first = isAwaited
+    ? rewriting(call.parent, firstOf(promised))
+    : rewriting(call, [promised.code, ".then(([first]) => first)"]);
+  return finishHost(
+    lowering,
+    [wantsFirst ? first : rewriting(call, promised.code)],
+    "promisify",
+    "calls the async function directly",
+  );
 }

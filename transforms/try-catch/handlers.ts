@@ -1,4 +1,7 @@
 // Splits a continuation into its error path and its success path, and picks the narrowest `try` that serves them.
+import { calleeOf } from "../../src/analysis/callees.js";
+import { shapeOf } from "../../src/syntax/imports.js";
+import { bridgedSite, promiseOperation } from "../promisify/promise-call.js";
 import { emptyFact, hasResultBesideError, NEVER_CALLED } from "../../src/analysis/contract.js";
 import { assuming, type Facts, isBeforeWrites, isReachable, simplify } from "../../src/analysis/facts.js";
 import { sinkFor } from "../../src/plan/completions.js";
@@ -384,10 +387,17 @@ export function lowerSettlement(call: ts.CallExpression, at: ts.Node | undefined
     : ts.isArrayBindingPattern(pattern)
       ? "array"
       : pattern.elements.map((each) => (each.propertyName ?? each.name).getText());
-  const operation: Operation = {
-    contract: NEVER_CALLED,
-    run: (sink) => sink.settle({ code: promise, form, count: elements?.length ?? 1 }, at),
-  };
+  const site =
+    isCall(promise) && (form === "first") === (shapeOf(promise).bridge === "promisify") && typeof form === "string"
+      ? bridgedSite(promise)
+      : undefined;
+  const known = site && calleeOf(site.callee, site.args, site.index);
+  const isReadBack = known !== undefined && !known.contract.valueFirstAt;
+  if (isReadBack)
+    record(context, { kind: "step", call: promise, callee: site!.callee, evidence: known.evidence ?? "shape" });
+  const operation: Operation = isReadBack
+    ? promiseOperation(site!, known, at)
+    : { contract: NEVER_CALLED, run: (sink) => sink.settle({ code: promise, form, count: elements?.length ?? 1 }, at) };
   const results = elements ?? usedParameters(onValue.node).slice(0, 1);
   const [error] = onError ? usedParameters(onError.node) : [];
   const failed = assuming(context.facts, [error], "truthy");
