@@ -1,5 +1,5 @@
 // The weakest evidence that a callee calls back once: the code around the call already depends on it.
-import { fileOf, functionNamedBy, identifiersIn, mentions } from "../syntax/file.js";
+import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, thisOwnerOf } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
   functionName,
@@ -133,7 +133,9 @@ function identityOf(call: ts.CallExpression, argument: ts.Expression): unknown {
   let root = callee;
   let path = "";
   for (; isMember(root); root = root.expression) path = `.${root.name.text}${path}`;
+  const self = root.kind === K.ThisKeyword ? root : initializerOf(bindingOf(root));
+  const holder = self?.kind === K.ThisKeyword ? thisOwnerOf(self).parent : undefined;
   const [value, other] = valuesOf(root);
-  const place = isThing(value) && !other ? value.node : bindingOf(root)?.declarations[0];
+  const place = holder && ts.isClassLike(holder) ? holder : isThing(value) && !other ? value.node : bindingOf(root)?.declarations[0];
   return onlyFunctionOf(callee) ?? (place && `${fileOf(place).path}:${place.pos}${path}`);
 }
