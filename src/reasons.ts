@@ -37,7 +37,7 @@ export const REASONS = {
   ),
   "callback-this": reason(
     "unsafe",
-    "The callback reads its own `this` or `arguments`, which the callee provides and a promise does not.",
+    "The callback reads its own `this` or `arguments`, or the callee reads the callback's `length`. A promise carries none of these.",
     "Name the parameters, or wrap the call in a `new Promise` that resolves with what is needed.",
   ),
   "thenable-result": reason(

@@ -1,4 +1,5 @@
 // Gathers the evidence about a callee, strongest first: the catalogue, its definition, a dependency's source.
+import { LENGTH_DISPATCHERS } from "../catalogue/length-dispatchers.js";
 import type { OneShot } from "../catalogue/types.js";
 import type { EvidenceKind } from "../result.js";
 import { fileOf } from "../syntax/file.js";
@@ -25,7 +26,7 @@ import {
   NEVER_CALLED,
   UNKNOWN_CONTRACT,
 } from "./contract.js";
-import { entryOf, foreignName } from "./flow/foreign.js";
+import { entryOf, foreignName, inRange } from "./flow/foreign.js";
 import { functionIn, functionsOf, onlyForeignOf, targetsOf } from "./flow/query.js";
 import { type Foreign, isForeign, type Value } from "./flow/values.js";
 import { contractAt, contractOf } from "./functions.js";
@@ -55,6 +56,17 @@ export function isListening(callee: ts.Expression): boolean {
 
 export function isIterating(callee: ts.Expression): boolean {
   return ITERATES.test(lastName(callee) ?? "") && !combinatorOf(callee);
+}
+
+/** Whether the call may be of a library method that passes the error only to a callback with two parameters. */
+export function dispatchesOnLength(call: ts.CallExpression): boolean {
+  const file = fileOf(call);
+  const { packages, flows } = programOf(file);
+  const isUsed = ({ module, versions, method }: (typeof LENGTH_DISPATCHERS)[number]): boolean =>
+    lastName(shapeOf(call).callee) === method &&
+    flows.modules.dependencies.has(module) &&
+    inRange(packages.versionOf(module, file), versions);
+  return LENGTH_DISPATCHERS.some(isUsed);
 }
 
 export function timerOf(callee: ts.Expression): Timer | undefined {

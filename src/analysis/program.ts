@@ -25,6 +25,7 @@ export class Program {
   readonly dependencies: Dependencies;
   readonly types: Types;
   private unresolved?: Map<string, ts.CallExpression[]>;
+  private taken?: Map<string, ts.PropertyAccessExpression[]>;
   private words?: Set<string>;
 
   /** `depth` counts how many dependencies lie between this program and the user's. */
@@ -61,6 +62,16 @@ export class Program {
       }
     }
     return this.unresolved.get(name) ?? [];
+  }
+
+  /** Places that take a member of this name as a value. */
+  takenMembers(name: string): readonly ts.PropertyAccessExpression[] {
+    if (!this.taken) {
+      this.taken = new Map();
+      for (const file of this.files)
+        for (const member of file.scopes.takenMembers) append(this.taken, member.name.text, member);
+    }
+    return this.taken.get(name) ?? [];
   }
 
   /** Whether a name that ends like a twin's stands anywhere in the workspace. */

@@ -136,6 +136,11 @@ function identityOf(call: ts.CallExpression, argument: ts.Expression): unknown {
   const self = root.kind === K.ThisKeyword ? root : initializerOf(bindingOf(root));
   const holder = self?.kind === K.ThisKeyword ? thisOwnerOf(self).parent : undefined;
   const [value, other] = valuesOf(root);
-  const place = holder && ts.isClassLike(holder) ? holder : isThing(value) && !other ? value.node : bindingOf(root)?.declarations[0];
+  const place =
+    holder && ts.isClassLike(holder)
+      ? holder
+      : isThing(value) && !other
+        ? value.node
+        : bindingOf(root)?.declarations[0];
   return onlyFunctionOf(callee) ?? (place && `${fileOf(place).path}:${place.pos}${path}`);
 }

@@ -13,6 +13,7 @@ import {
   isMember,
   K,
   lastName,
+  stringValue,
   literalIn,
   ts,
   wrapped,
@@ -42,6 +43,8 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
     if (isCall(each) || ts.isNewExpression(each)) {
       const callee = isCall(each) ? shapeOf(each).callee : each.expression;
       if (lastName(isMember(callee) ? callee.expression : callee) === "assert") return true;
+      // An `error` event that has no listener throws, one call further down.
+      if (lastName(callee) === "emit" && stringValue(each.arguments?.[0]) === "error" && depth > 0) return true;
       // What a callback throws is its owner's business.
       const isCallback = bindingOf(callee)?.kind === "parameter" || isCallbackName(lastName(callee) ?? "");
       if (depth > 0 && !isCallback && functionsOf(callee).some((definition) => functionThrows(definition, depth - 1)))

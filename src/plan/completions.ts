@@ -28,11 +28,23 @@ export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefine
   if (args.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the callback's arguments are spread");
   const timer = timerOf(call.expression);
   if (!timer) return complete(sink, argumentsFor(reference, args, context), at, context);
+  return afterTimer(timer, call, at, context, (values, later) => complete(sink, values, at, later));
+}
+
+/** Waits as the timer would, then goes on with the arguments that it was given for its callback. */
+export function afterTimer(
+  timer: Timer,
+  call: ts.CallExpression,
+  at: ts.Node | undefined,
+  context: Context,
+  proceed: (values: ts.Expression[], context: Context) => Statement[],
+): Statement[] {
+  const args = call.arguments.slice(timer === "setTimeout" ? 2 : 1);
   record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
   const { before, values } = settled(args, at);
   const fact = args[0] && values[0] !== args[0] ? errorFactOf(args[0], context.facts) : undefined;
   const later = fact ? { ...context, facts: assuming(context.facts, [bindingOf(values[0])], fact) } : context;
-  return [...before, awaiting(timerPromise(timer, call), at), ...complete(sink, values, at, later)];
+  return [...before, awaiting(timerPromise(timer, call), at), ...proceed(values, later)];
 }
 
 /** A promise's `resolve` is a callback without the error, and its `reject` one without results. */
@@ -125,7 +137,7 @@ export function settled(
   return { before, values };
 }
 
-export function timerPromise(timer: Timer, call: ts.CallExpression): Code {
+function timerPromise(timer: Timer, call: ts.CallExpression): Code {
   return waitPromise(call.expression, timer === "setTimeout" ? call.arguments[1] : undefined);
 }
 

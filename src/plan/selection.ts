@@ -151,7 +151,7 @@ function findUnsupported(choices: readonly Choice[], hostOf: HostOf): Failure[] 
 /** A bridge is worth having only where it removes a continuation, or serves a change that does. */
 function findNeedless(choices: readonly Choice[], hostOf: HostOf, wantsThen: boolean): Failure[] {
   const removesContinuation = ({ host }: Choice): boolean =>
-    effectsOf(host.effects, "merged").some(({ node }) => takesErrorFirst(node) || "mode" in host) ||
+    effectsOf(host.effects, "merged").some(({ node }) => takesErrorFirst(node) || host.transform === "control-flow") ||
     host.transform === "promise-chains" ||
     effectsOf(host.effects, "step").some(({ callee }) => callee.getText().endsWith(".then"));
   const directUses = (choice: Choice): Use[] => usesIn([choice]).filter((use) => reachDirectly(use, hostOf, () => {}));

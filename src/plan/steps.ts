@@ -1,19 +1,20 @@
 // A step is a call that takes a callback. This decides whether it can be awaited, and what follows it.
 import { combinatorOperation } from "../../transforms/control-flow/combinators.js";
-import { isLocalCarrier, lowerIntoLocal, takeLocal } from "../../transforms/flatten/local-functions.js";
+import { lowerAsRepeatedStep } from "../../transforms/control-flow/loops.js";
+import { isLocalCarrier, lowerCallOf, lowerIntoLocal, takeLocal } from "../../transforms/flatten/local-functions.js";
 import { promiseOperation } from "../../transforms/promisify/promise-call.js";
 import { lowerContinuation, lowerSettlement, withoutError } from "../../transforms/try-catch/handlers.js";
 import { isCallbackName, isErrorName, takesErrorFirst } from "../analysis/callbacks.js";
-import { type Callee, calleeOf, isSettlement } from "../analysis/callees.js";
+import { type Callee, calleeOf, dispatchesOnLength, isSettlement, type Timer } from "../analysis/callees.js";
 import { isAlwaysSync } from "../analysis/contract.js";
 import { isInsideTry } from "../analysis/firing.js";
-import { functionsOf } from "../analysis/flow/query.js";
+import { functionsOf, thingOf } from "../analysis/flow/query.js";
 import { isIgnored } from "../analysis/ignored.js";
 import { usesOfLocal } from "../analysis/outcomes.js";
 import { interestInResult } from "../analysis/results.js";
 import { hasShapeEvidence } from "../analysis/shape.js";
 import { throwsToCatcher } from "../analysis/throws.js";
-import { argumentsUsesOf, functionNamedBy, isThisAt, thisUsesOf } from "../syntax/file.js";
+import { argumentsUsesOf, functionNamedBy, functionOf, isThisAt, thisUsesOf } from "../syntax/file.js";
 import { helperNamedBy, shapeOf } from "../syntax/imports.js";
 import {
   enclosingFunction,
@@ -30,10 +31,10 @@ import {
   withBinding,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { settled, sinkFor, timerPromise } from "./completions.js";
-import { carries, type Context, type Operation, quote, record, refuse } from "./context.js";
+import { afterTimer, sinkFor } from "./completions.js";
+import { attempt, carries, type Context, type Operation, quote, record, refuse, Refused } from "./context.js";
 import { checkFree } from "./lower.js";
-import { awaiting, type Statement } from "./tree.js";
+import type { Statement } from "./tree.js";
 
 /** The function that continues after the call: written in place, or a local one that is used only here. */
 export function continuationIn(argument: ts.Expression): { node: FunctionNode; boundTo?: ts.Expression } | undefined {
@@ -88,6 +89,9 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   const others = args.filter((each) => each !== argument);
   const known = calleeOf(callee, others, index);
   if (!known.combinator) for (const other of others) checkFree(other, context);
+  if (known.timer) return lowerTimer(known.timer, call, at, context);
+  const round = context.loops.get(bindingOf(argument)!);
+  if (round?.guard === context.guard) return round.again([], at);
   if (isAlwaysSync(known.contract) && !context.owed)
     refuse("always-synchronous", call, `${quote(callee)} always calls back before it returns`);
   const operation = operationFor(call, argument, known, at, context);
@@ -106,8 +110,10 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   const continuation = continuationIn(argument);
   if (!continuation) {
     const local = bindingOf(value) ?? bindingOf(literalIn(argument)?.node.name);
-    if (isLocalCarrier(local, context) && !known.contract.valueFirstAt)
-      return lowerIntoLocal(local!, operation, at, context);
+    if (isLocalCarrier(local, context) && !known.contract.valueFirstAt) {
+      const loop = attempt(context, () => lowerAsRepeatedStep(call, functionOf(local!)!, operation, at, context));
+      return loop && !(loop instanceof Refused) ? loop : lowerIntoLocal(local!, operation, at, context);
+    }
     checkFree(argument, context);
     refuse(
       "unsupported-syntax",
@@ -117,10 +123,21 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   }
   merge(continuation, context);
   if (!literalIn(argument)) takeLocal(continuation.node, context);
-  const isValueFirst = known.timer !== undefined || known.contract.valueFirstAt !== undefined;
-  return isValueFirst
+  return known.contract.valueFirstAt
     ? withoutError(operation, continuation.node, at, context)
     : lowerContinuation(operation, continuation.node, at, context);
+}
+
+function lowerTimer(timer: Timer, call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
+  const [argument] = call.arguments;
+  const interest = interestInResult(call);
+  if (interest === "used" || (interest === "public" && timer !== "nextTick"))
+    refuse("return-value-used", call, `the timer that ${quote(call.expression)} returns is handed to callers`);
+  const node = literalIn(argument)?.node ?? functionNamedBy(argument);
+  if (!node) checkFree(argument, context);
+  return afterTimer(timer, call, at, context, (values, later) =>
+    lowerCallOf(node!, argument, values, undefined, later),
+  );
 }
 
 /** Checks that a function's body means the same inside its host, and records that it goes there. */
@@ -175,7 +192,7 @@ export function operationFor(
   const { callee, receiver, args } = shapeOf(call);
   const index = args.indexOf(argument);
   const others = args.filter((each) => each !== argument);
-  const { contract, timer, combinator } = known;
+  const { contract, combinator } = known;
   const isPassed =
     context.sinks.has(bindingOf(unwrap(argument))!) ||
     (isIdentifier(argument) && isCallbackName(argument.text) && !functionNamedBy(argument));
@@ -189,7 +206,7 @@ export function operationFor(
   const isKept =
     interest === "used" ||
     (interest === "public" && contract.returns !== "nothing") ||
-    (interest === "escapes" && contract.returns === "handle" && !timer);
+    (interest === "escapes" && contract.returns === "handle");
   if (isKept && (contract.returns !== "nothing" || !isReturned(call)))
     refuse(
       "return-value-used",
@@ -201,14 +218,7 @@ export function operationFor(
   }
   record(context, { kind: "step", call, callee, evidence });
   if (combinator) return combinatorOperation(call, combinator, contract, at);
-  if (!timer) return promiseOperation({ node: call, callee, receiver, args: others, index, call }, known, at);
-  return {
-    contract,
-    run(sink) {
-      const { before, values } = settled(others.slice(timer === "setTimeout" ? 1 : 0), at);
-      return [...before, awaiting(timerPromise(timer, call), at), ...sink.resolve(values, undefined)];
-    },
-  };
+  return promiseOperation({ node: call, callee, receiver, args: others, index, call }, known, at);
 }
 
 function relianceAround(call: ts.Node, { lowering }: Context): ts.Node | undefined {
@@ -244,6 +254,8 @@ function checkContinuation(
 ): void {
   const node = continuationIn(argument)?.node;
   if (!node) return;
+  if (thingOf(node).isMeasured || dispatchesOnLength(call))
+    refuse("callback-this", call, `${quote(call.expression)} may look at how many parameters its callback has`);
   const [first, second] = parametersOf(node).map(({ name }) => bindingOf(name));
   if (contract.valueFirstAt && second?.references.length)
     refuse("not-error-first", call, `${quote(call.expression)} does not call back error first`);

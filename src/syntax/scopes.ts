@@ -41,6 +41,8 @@ export interface Scopes {
   argumentsUses: Map<ts.Node, ts.Identifier[]>;
   functions: FunctionNode[];
   calls: ts.CallExpression[];
+  /** Members whose value is stored or passed on, rather than called or looked into. */
+  takenMembers: ts.PropertyAccessExpression[];
   /** `with` statements and `eval` calls, which can reach any visible name. */
   dynamic: ts.Node[];
   /** Literals whose line breaks are data. */
@@ -67,6 +69,7 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
     argumentsUses: new Map(),
     functions: [],
     calls: [],
+    takenMembers: [],
     dynamic: [],
     multiline: [],
     depth: 0,
@@ -107,7 +110,10 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
   const note = (node: ts.Node): void => {
     const kind = node.kind;
     if (kind === K.CallExpression) result.calls.push(node as ts.CallExpression);
-    else if (kind === K.ThisKeyword || kind === K.SuperKeyword) append(result.thisUses, thisOwner, node);
+    else if (kind === K.PropertyAccessExpression) {
+      const { expression, left } = node.parent as ts.CallExpression & ts.BinaryExpression;
+      if (expression !== node && left !== node) result.takenMembers.push(node as ts.PropertyAccessExpression);
+    } else if (kind === K.ThisKeyword || kind === K.SuperKeyword) append(result.thisUses, thisOwner, node);
     else if (kind === K.MetaProperty && (node as ts.MetaProperty).keywordToken === K.NewKeyword) {
       append(result.thisUses, thisOwner, node);
     } else if (kind === K.WithStatement) result.dynamic.push(node);

@@ -1,7 +1,7 @@
 // A local function that calls itself in tail position is a loop.
 import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { completionAt, usesOfLocal } from "../../src/analysis/outcomes.js";
-import { type Context, effectsOf, record, refuse } from "../../src/plan/context.js";
+import { type Context, effectsOf, type Operation, record, refuse } from "../../src/plan/context.js";
 import { lower, mattersIn } from "../../src/plan/lower.js";
 import { readBody } from "../../src/plan/read.js";
 import { isCaptured } from "../../src/plan/scopes.js";
@@ -9,14 +9,15 @@ import { evaluated } from "../../src/plan/sinks.js";
 import { merge } from "../../src/plan/steps.js";
 import { assigning, type Code, isNode, joined, type Label, type Statement } from "../../src/plan/tree.js";
 import { functionNamedBy, identifiersIn, mentions } from "../../src/syntax/file.js";
-import { contains, type FunctionNode, isOperator, K, ts } from "../../src/syntax/nodes.js";
+import { contains, type FunctionNode, isCall, isOperator, K, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { takeLocal } from "../flatten/local-functions.js";
-import { usedParameters } from "../try-catch/handlers.js";
+import { lowerContinuation, usedParameters } from "../try-catch/handlers.js";
 
 export function lowerAsLoop(
   node: FunctionNode,
-  entry: ts.CallExpression,
+  entry: ts.Expression,
+  args: readonly ts.Expression[],
   at: ts.Node | undefined,
   context: Context,
 ): Statement[] | undefined {
@@ -27,7 +28,7 @@ export function lowerAsLoop(
   if (
     isDeclared ||
     rounds.length !== uses.length - 1 ||
-    isInside(entry) ||
+    (!contains(entry, node) && isInside(entry)) ||
     takesErrorFirst(node) ||
     !rounds.every((use) => completionAt(use))
   )
@@ -42,8 +43,8 @@ export function lowerAsLoop(
       rounds.every((use) => isIncrement(completionAt(use)!.args[index], parameter)) &&
       rounds.every((use) => completionAt(use)!.args.length === 1 || parameter.writes.length === 0),
   );
-  const again = (args: readonly Code[], where: ts.Node | undefined): Statement[] => [
-    ...reassign(parameters, args, counterIndex, where),
+  const again = (values: readonly Code[], where: ts.Node | undefined): Statement[] => [
+    ...reassign(parameters, values, counterIndex, where),
     { kind: "jump", label, how: "continue", at: where },
   ];
   const inner: Context = { ...context, inLoop: true };
@@ -60,19 +61,69 @@ export function lowerAsLoop(
   if (captured) refuse("unsupported-syntax", node, `a closure keeps each round's \`${captured.name}\``);
 
   const start = parameters.flatMap((parameter, index): Statement[] => {
-    const value = entry.arguments[index];
+    const value = args[index];
     if (index === counterIndex && value) return [];
     return parameter ? [{ kind: "declare", variables: [parameter], value, at }] : evaluated(value ? [value] : [], at);
   });
   const counter =
-    counterIndex >= 0
-      ? { variable: parameters[counterIndex]!, start: entry.arguments[counterIndex] ?? "undefined" }
-      : undefined;
+    counterIndex >= 0 ? { variable: parameters[counterIndex]!, start: args[counterIndex] ?? "undefined" } : undefined;
   return [
     ...start,
-    ...evaluated(entry.arguments.slice(parameters.length), at),
+    ...evaluated(args.slice(parameters.length), at),
     { kind: "loop", label, declares: counter ? [counter.variable] : [], counter, body, at },
   ];
+}
+
+/** `items.next(function loop(err, item) { …; items.next(loop); })` makes the same step in every round. */
+export function lowerAsRepeatedStep(
+  entry: ts.CallExpression,
+  node: FunctionNode,
+  operation: Operation,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] | undefined {
+  const rounds = usesOfLocal(node).filter((use) => use !== node && contains(node, use));
+  const start = (call: ts.CallExpression): readonly ts.Expression[] => [
+    call.expression,
+    ...call.arguments.slice(0, -1),
+  ];
+  const isSame = (part: ts.Expression, original: ts.Expression | undefined): boolean =>
+    part.getText() === original?.getText() &&
+    !/\bthis\b/.test(part.getText()) &&
+    identifiersIn(part).every((name, index) => bindingOf(name) === bindingOf(identifiersIn(original)[index]));
+  const isRepeat = ({ parent }: ts.Node): boolean =>
+    isCall(parent) &&
+    parent.arguments.length === entry.arguments.length &&
+    start(parent).every((part, index) => isSame(part, start(entry)[index]));
+  const isDeclared = effectsOf(context.lowering.effects, "redeclare").some((each) => each.node === node);
+  if (isDeclared || rounds.length !== usesOfLocal(node).length - 1 || !rounds.every(isRepeat) || contains(node, entry))
+    return undefined;
+
+  const label: Label = { name: bindingOf(rounds[0])!.name };
+  const loops = new Map(context.loops);
+  for (const use of rounds) {
+    loops.set(bindingOf(use)!, {
+      guard: context.guard,
+      again: (_, where) => [{ kind: "jump", label, how: "continue", at: where }],
+    });
+    record(context, {
+      kind: "step",
+      call: use.parent,
+      callee: (use.parent as ts.CallExpression).expression,
+      evidence: "shape",
+    });
+  }
+  const inner: Context = { ...context, inLoop: true, loops };
+  merge({ node }, inner);
+  takeLocal(node, context);
+  record(context, { kind: "needs", transform: "control-flow" });
+  const body = lowerContinuation(operation, node, undefined, inner);
+  if (effectsOf(context.lowering.effects, "redeclare").some((each) => each.node === node))
+    refuse("unsupported-syntax", node, "it is also used from a nested function");
+  // The later rounds call the same function as the first, whose rewrite covers them.
+  const use = effectsOf(context.lowering.effects, "use").findLast((each) => each.use.node === entry)?.use;
+  for (const { parent } of use ? rounds : []) record(context, { kind: "use", use: { ...use!, node: parent } });
+  return [{ kind: "loop", label, declares: [], body, at }];
 }
 
 /** Whether the use stands in a function that only the loop uses, and that will be inlined into it. */

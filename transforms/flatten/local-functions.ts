@@ -98,7 +98,19 @@ export function lowerLocalCall(call: ts.CallExpression, at: ts.Node | undefined,
   for (const argument of args) checkFree(argument, context);
   if (args.some(ts.isSpreadElement) || (receiver && !isThisAt(receiver)))
     refuse("unsupported-syntax", call, `${quote(callee)} is called with spread arguments or another receiver`);
-  const round = binding && context.loops.get(binding);
+  return lowerCallOf(node, callee, args, at, context, receiver);
+}
+
+/** `reference` is the name, or the function itself, that is called here. */
+export function lowerCallOf(
+  node: FunctionNode,
+  reference: ts.Expression,
+  args: readonly ts.Expression[],
+  at: ts.Node | undefined,
+  context: Context,
+  receiver?: ts.Expression,
+): Statement[] {
+  const round = context.loops.get(bindingOf(reference)!);
   if (round && round.guard === context.guard) return round.again(args, at);
   const uses = usesOfLocal(node);
   if (uses.length === 1) {
@@ -106,7 +118,7 @@ export function lowerLocalCall(call: ts.CallExpression, at: ts.Node | undefined,
     takeLocal(node, context);
     return inline(node, args, at, context);
   }
-  const loop = receiver ? undefined : attempt(context, () => lowerAsLoop(node, call, at, context));
+  const loop = receiver ? undefined : attempt(context, () => lowerAsLoop(node, reference, args, at, context));
   if (loop && !(loop instanceof Refused)) return loop;
   const { sink, dropsError, invoke, declaration } = asAsyncFunction(node, context);
   if (!dropsError) return [...declaration, ...sink.settle(invoke(args), at)];
@@ -115,7 +127,7 @@ export function lowerLocalCall(call: ts.CallExpression, at: ts.Node | undefined,
 }
 
 /** Binds the parameters to the arguments and lowers the body in place. */
-export function inline(
+function inline(
   node: FunctionNode,
   args: readonly ts.Expression[],
   at: ts.Node | undefined,
@@ -139,7 +151,7 @@ export function inline(
       return evaluated(argument ? [argument] : [], at);
 
     if (!argument) return [{ kind: "declare", variables: [parameter], at }];
-    const source = bindingOf(argument);
+    const source = argument.pos >= 0 ? bindingOf(argument) : undefined;
     const isShadowed =
       source !== undefined &&
       identifiersIn(node).some(

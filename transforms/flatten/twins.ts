@@ -1,5 +1,5 @@
 // Where a function's async twin goes, and how other code can name it.
-import { callableOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program.js";
 import { type Code, slice } from "../../src/plan/tree.js";
@@ -191,8 +191,11 @@ function dispatch(
       );
     return shape?.receiver !== undefined && !isOwn && !contains(node, use);
   });
+  const isCopied = programOf(fileOf(node))
+    .takenMembers(key)
+    .some((member) => functionsOf(member).includes(node));
   const isPrivate = hasModifier(node, K.PrivateKeyword) || hasModifier(node, K.ProtectedKeyword);
-  if ((usesThis || isPrivate) && !isOverridden && !isBorrowed && thingOf(node).callable!.isMethod)
+  if ((usesThis || isPrivate) && !isOverridden && !isBorrowed && !isCopied && thingOf(node).callable!.isMethod)
     return { callee: `this.${name}`, owners, needsReceiver: false };
   return { callee: path ? [path, `.${name}`] : "", owners, needsReceiver: usesThis };
 }

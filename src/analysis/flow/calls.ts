@@ -212,6 +212,7 @@ export class Calls {
     const entry = entryOf(foreign);
     const callback = entry?.kind === "one-shot" && !call.rest ? call.args.at(-1) : undefined;
     for (const cell of [call.receiver, call.rest, ...call.args]) if (cell && cell !== callback) heap.leak(cell);
+    for (const cell of call.args) flows.markEnumerated(cell, true);
     if (callback) {
       const args = [heap.unknown, heap.holding(yieldOf(foreign))];
       heap.watch(callback, (value) => {

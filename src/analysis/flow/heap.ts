@@ -189,7 +189,10 @@ export class Heap {
     this.unchecked.push([thing, name, cell]);
     if (thing.exposure) this.allowPatches(name, cell);
     // Code that dispatches on a function's length depends on its parameter list.
-    if (thing.callable && name === "length") this.expose(thing, ESCAPED);
+    if (thing.callable && name === "length") {
+      thing.isMeasured = true;
+      this.expose(thing, ESCAPED);
+    }
     return cell;
   }
 

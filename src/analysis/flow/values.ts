@@ -38,6 +38,8 @@ export interface Thing {
   exposure: number;
   /** Code lists its keys, so a new property would be noticed. */
   enumerated?: true;
+  /** Code reads the function's `length`. */
+  isMeasured?: true;
   callable?: Callable;
   instance?: Thing;
   /** For an instance, its class. */
