@@ -120,6 +120,11 @@ export const REASONS = {
     "This use of the `async` library has no exact equivalent in its installed version.",
     "Convert it by hand, or upgrade `async` first.",
   ),
+  "no-imports": reason(
+    "unsupported",
+    "The converted code would need `util.promisify` or a helper, and the file looks like a browser script or a UMD module, where `require` may not exist.",
+    "Make the file a module, or convert it by hand.",
+  ),
   "type-check": reason(
     "unsupported",
     "The converted code would not pass the type checker.",

@@ -1,4 +1,5 @@
 // Finds a function's callback, and the statements at its top that prepare it.
+import { Memo } from "../syntax/memo.js";
 import { argumentsUsesOf, functionNamedBy, identifiersIn, mentions, within } from "../syntax/file.js";
 import {
   contains,
@@ -61,7 +62,7 @@ export interface Callback {
   whenAbsent?: "silent" | "other";
 }
 
-const cache = new WeakMap<FunctionNode, Callback | undefined>();
+const cache = new Memo<FunctionNode, Callback | undefined>();
 
 export function callbackOf(node: FunctionNode): Callback | undefined {
   if (!cache.has(node)) cache.set(node, find(node));

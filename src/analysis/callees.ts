@@ -2,6 +2,7 @@
 import { LENGTH_DISPATCHERS } from "../catalogue/length-dispatchers.js";
 import type { OneShot } from "../catalogue/types.js";
 import type { EvidenceKind } from "../result.js";
+import { Memo } from "../syntax/memo.js";
 import { fileOf } from "../syntax/file.js";
 import { helperNamedBy, shapeOf } from "../syntax/imports.js";
 import {
@@ -29,7 +30,7 @@ import {
 import { entryOf, foreignName, inRange } from "./flow/foreign.js";
 import { functionIn, functionsOf, onlyForeignOf, targetsOf } from "./flow/query.js";
 import { type Foreign, isForeign, type Value } from "./flow/values.js";
-import { contractAt, contractOf } from "./functions.js";
+import { contractAt, contractOf, watchingGuesses } from "./functions.js";
 import { type Program, programOf } from "./program.js";
 
 export interface Callee {
@@ -79,17 +80,23 @@ export function timerOf(callee: ts.Expression): Timer | undefined {
   return isGlobal || /^(timers|process|async(\/\w+)?)$/.test(onlyForeignOf(node)?.module ?? "") ? name : undefined;
 }
 
+const callees = new Memo<ts.Expression, Callee>();
+
 /** What is known of the call with respect to the function that it is given as `argument`. */
 export function calleeOfCall(call: ts.CallExpression, argument: ts.Expression): Callee {
   const { callee, args } = shapeOf(call);
   const index = args.indexOf(argument);
-  return index < 0
-    ? { contract: UNKNOWN_CONTRACT }
-    : calleeOf(
-        callee,
-        args.filter((each) => each !== argument),
-        index,
-      );
+  if (index < 0) return { contract: UNKNOWN_CONTRACT };
+  const known = callees.get(argument);
+  if (known) return known;
+  const [result, isFinal] = watchingGuesses(() =>
+    calleeOf(
+      callee,
+      args.filter((each) => each !== argument),
+      index,
+    ),
+  );
+  return isFinal ? callees.set(argument, result) : result;
 }
 
 /** `args` are the arguments other than the callback, which is passed at `index`. */
@@ -131,7 +138,7 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
   }
   const program = programOf(fileOf(callee));
   const parts = targetsOf(callee).map((value) => describe(value, args, index, program));
-  let contract = parts.map((part) => part.contract).reduce(mergeContracts);
+  let contract = [...new Set(parts.map((part) => part.contract))].reduce(mergeContracts);
   if (contract.fires === "unknown" && (isListening(callee) || isIterating(callee)))
     contract = { ...contract, fires: "many" };
   return {

@@ -64,8 +64,9 @@ export const UNKNOWN_CONTRACT: Contract = {
   returns: "unknown",
 };
 
-function union<T>(first: readonly T[], second: readonly T[] = []): T[] {
-  return [...new Set([...first, ...second])];
+function union<T>(first: T[], second: T[] | undefined): T[] {
+  if (!second || second.every((item) => first.includes(item))) return first;
+  return first.length === 0 ? second : [...first, ...second.filter((item) => !first.includes(item))];
 }
 
 export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outcomes {
@@ -89,12 +90,11 @@ export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outco
 
 export function mergeContracts(first: Contract, second: Contract): Contract {
   const worst = <T>(order: readonly T[], a: T, b: T): T => order[Math.max(order.indexOf(a), order.indexOf(b))];
-  return {
-    ...mergeOutcomes(first, second),
-    fires: worst(["once", "unknown", "many"], first.fires, second.fires),
-    returns: worst(["nothing", "unknown", "handle"], first.returns, second.returns),
+  return Object.assign(mergeOutcomes(first, second), {
+    fires: worst(["once", "unknown", "many"] as const, first.fires, second.fires),
+    returns: worst(["nothing", "unknown", "handle"] as const, first.returns, second.returns),
     workAfterAt: first.workAfterAt ?? second.workAfterAt,
-  };
+  });
 }
 
 export function mostResults({ counts, isOpen }: Outcomes): number {

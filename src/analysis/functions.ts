@@ -1,4 +1,5 @@
 // The contract of a function that is defined in readable source.
+import { Memo } from "../syntax/memo.js";
 import { mentions } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
@@ -19,8 +20,8 @@ import { type Contract, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
 import { carriersOf, type Firing, firingOf } from "./firing.js";
 import { outcomesOf } from "./outcomes.js";
 
-const contracts = new WeakMap<FunctionNode, Contract>();
-const firings = new WeakMap<FunctionNode, Firing>();
+const contracts = new Memo<FunctionNode, Contract>();
+const firings = new Memo<FunctionNode, Firing>();
 
 /** Functions whose contract is being worked out, outermost first. */
 const inProgress: FunctionNode[] = [];
@@ -66,6 +67,17 @@ export function contractOf(node: FunctionNode): Contract | undefined {
     restsOn = Math.min(outer, restsOn < depth ? restsOn : Infinity);
     assumed.delete(node);
     inProgress.pop();
+  }
+}
+
+/** Runs `work`, and says whether its answer is final or rests on a guess about a recursive function. */
+export function watchingGuesses<T>(work: () => T): [T, boolean] {
+  const outer = restsOn;
+  restsOn = Infinity;
+  try {
+    return [work(), restsOn === Infinity];
+  } finally {
+    restsOn = Math.min(outer, restsOn);
   }
 }
 

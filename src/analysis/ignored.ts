@@ -1,8 +1,9 @@
+import { Memo } from "../syntax/memo.js";
 import { commentsOf } from "../syntax/comments.js";
 import { type File, fileOf } from "../syntax/file.js";
 import { contains, forEachChild, type ts } from "../syntax/nodes.js";
 
-const cache = new WeakMap<File, ts.TextRange[]>();
+const cache = new Memo<File, ts.TextRange[]>();
 
 /** Whether an `uncallback-ignore` comment stands before the node or before something around it, or ends its first line. */
 export function isIgnored(node: ts.Node): boolean {

@@ -1,5 +1,5 @@
 // What a callback is given, and when, summed over every place that uses it.
-import { functionOf, initializerOf } from "../syntax/file.js";
+import { functionOf, initializerOf, mentions } from "../syntax/file.js";
 import {
   collect,
   enclosingFunction,
@@ -20,7 +20,8 @@ import {
   wrapped,
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { isErrorName, receivingCall } from "./callbacks.js";
+import { shapeOf } from "../syntax/imports.js";
+import { callbackOf, isErrorName, receivingCall } from "./callbacks.js";
 import { calleeOfCall, isListening, timerOf } from "./callees.js";
 import { hasResultBesideError, mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
 import {
@@ -107,9 +108,34 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
       if (isHandler) return { ...EITHER, failures: ["nothing"] };
     }
     const { contract } = calleeOfCall(target.call, target.argument);
-    return { ...contract, ...through(contract, timing), whenAbsent: isDefaulted ? "silent" : contract.whenAbsent };
+    return {
+      ...contract,
+      ...through(contract, timing),
+      whenAbsent: isDefaulted ? "silent" : delegatesShuffling(target.call, reference) ? "other" : contract.whenAbsent,
+    };
   }
   return { ...UNKNOWN_CONTRACT, escapeAt: reference };
+}
+
+/** `get(name, options, cb) { read(name, options, cb); }` may be called without options, which only `read` finds out. */
+function delegatesShuffling(call: ts.CallExpression, reference: ts.Identifier): boolean {
+  const { callee, args } = shapeOf(call);
+  const index = args.indexOf(reference) - 1;
+  const before = bindingOf(args[index]);
+  const host = bindingOf(reference)!.scope.node as FunctionNode;
+  const callback = before?.kind === "parameter" && before.scope.node === host ? callbackOf(host) : undefined;
+  if (!callback || callback.handling.length > 0 || before!.writes.length > 0 || enclosingFunction(call) !== host)
+    return false;
+  const shuffles = (node: FunctionNode): boolean => {
+    const optional = bindingOf(parametersOf(node)[index]?.name);
+    return (
+      optional !== undefined && (callbackOf(node)?.handling.some((statement) => mentions(statement, optional)) ?? false)
+    );
+  };
+  const definitions = functionsOf(callee);
+  return definitions.length > 0
+    ? definitions.some(shuffles)
+    : index > 0 && /^(opt(ion)?s?|enc(oding)?|mode|flags?|params|args|values)$/.test(before!.name);
 }
 
 function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Outcomes {

@@ -1,8 +1,9 @@
 // Manifests and import specifiers: which file an import means, and which files a package publishes.
 import { isBuiltin } from "node:module";
-import { dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import type { File } from "../syntax/file.js";
 import { ts } from "../syntax/nodes.js";
+import { append } from "../syntax/scopes.js";
 import type { Workspace } from "../workspace.js";
 
 export interface Manifest {
@@ -33,6 +34,7 @@ const BUILD_FOLDER =
 export class Packages {
   private readonly byPath: Map<string, File>;
   private readonly manifests = new Map<string, Manifest | undefined>();
+  private readonly byBaseName = new Map<string, File[]>();
   private readonly byName = new Map<string, Package>();
   private readonly configs = new Map<string, { folder: string; options: ts.CompilerOptions } | undefined>();
 
@@ -49,6 +51,19 @@ export class Packages {
 
   fileAt(path: string): File | undefined {
     return this.byPath.get(path);
+  }
+
+  /** The files that the specifier could mean if it were read from some other folder. */
+  filesEndingIn(specifier: string): File[] {
+    const tail = specifier.replace(/^[@~#.]*\/+(\.\.\/)*|\.[cm]?[jt]sx?$/g, "");
+    const keyOf = (path: string): string =>
+      path
+        .split(sep)
+        .join("/")
+        .replace(/(\/index)?\.[cm]?[jt]sx?$/, "");
+    if (this.byBaseName.size === 0)
+      for (const file of this.files) append(this.byBaseName, basename(keyOf(file.path)), file);
+    return (this.byBaseName.get(basename(tail)) ?? []).filter((file) => keyOf(file.path).endsWith(`/${tail}`));
   }
 
   /** The nearest manifest. One that only sets `type` for a folder is no package of its own. */

@@ -1,7 +1,16 @@
 // Everything that is known of one workspace.
+import { Memo } from "../syntax/memo.js";
 import { type File, parseFile } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
-import { isMember, lastName, type ts } from "../syntax/nodes.js";
+import {
+  functionName,
+  type FunctionNode,
+  isMember,
+  lastName,
+  statementOf,
+  stringValue,
+  type ts,
+} from "../syntax/nodes.js";
 import { append } from "../syntax/scopes.js";
 import type { Workspace } from "../workspace.js";
 import { Dependencies } from "./dependencies.js";
@@ -11,7 +20,7 @@ import type { Foreign } from "./flow/values.js";
 import { Packages } from "./packages.js";
 import { Types } from "./types.js";
 
-const programs = new WeakMap<File, Program>();
+const programs = new Memo<File, Program>();
 
 export function programOf(file: File): Program {
   return programs.get(file)!;
@@ -26,6 +35,7 @@ export class Program {
   readonly types: Types;
   private unresolved?: Map<string, ts.CallExpression[]>;
   private taken?: Map<string, ts.PropertyAccessExpression[]>;
+  private extensions?: Set<string | undefined>;
   private words?: Set<string>;
 
   /** `depth` counts how many dependencies lie between this program and the user's. */
@@ -38,7 +48,7 @@ export class Program {
     this.files = parsed.filter((file) => !file.tree.isDeclarationFile);
     for (const file of parsed) programs.set(file, this);
     this.packages = new Packages(workspace, this.files);
-    this.flows = new Flows(this.packages, this.files);
+    this.flows = new Flows(this.packages, workspace.reader, this.files);
     this.dependencies = new Dependencies(this, depth === 0 ? (inner) => new Program(inner, 1) : undefined);
     this.types = new Types(this);
   }
@@ -49,7 +59,23 @@ export class Program {
     const names = [path, ["promises", ...path]].flatMap((steps) =>
       steps.map((_, index) => [module, ...steps.slice(0, index + 1)].join(".")),
     );
-    return [module, ...names].some((name) => patchedForeign.has(name));
+    return (
+      [module, ...names].some((name) => patchedForeign.has(name)) ||
+      (module === "mongoose" && this.modelMethods().has(path.at(-1)!))
+    );
+  }
+
+  /** The names that a schema's `statics`, `methods` and `query` give to models, over those of the library. */
+  private modelMethods(): Set<string | undefined> {
+    const isExtension = (node: ts.Node): boolean =>
+      /^[\w$.]*\.(statics?|methods?|query)\b(\.[\w$]+)?\s*[=(]/.test(statementOf(node)?.getText() ?? "");
+    const functions = (): FunctionNode[] =>
+      this.files.flatMap((file) => (/\.(statics?|methods?|query)\b/.test(file.text) ? file.scopes.functions : []));
+    return (this.extensions ??= new Set(
+      functions()
+        .filter(isExtension)
+        .map((node) => functionName(node) ?? stringValue((node.parent as ts.CallExpression).arguments?.[0])),
+    ));
   }
 
   /** Calls of a method of this name on objects that are out of sight. */

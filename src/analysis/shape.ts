@@ -1,4 +1,5 @@
 // The weakest evidence that a callee calls back once: the code around the call already depends on it.
+import { Memo } from "../syntax/memo.js";
 import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, thisOwnerOf } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
@@ -110,7 +111,7 @@ function always(
   return undefined;
 }
 
-const trusted = new WeakMap<Program, Set<unknown>>();
+const trusted = new Memo<Program, Set<unknown>>();
 
 /** Callees that some other call already depends on to call back once. */
 function trustedCallees(program: Program): Set<unknown> {

@@ -1,4 +1,5 @@
 // Exceptions that are thrown on purpose, and whether anyone is there to catch them.
+import { Memo } from "../syntax/memo.js";
 import { fileOf } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
@@ -13,6 +14,7 @@ import {
   isMember,
   K,
   lastName,
+  statementsIn,
   stringValue,
   literalIn,
   ts,
@@ -23,7 +25,7 @@ import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "./ca
 import { calleeOfCall, timerOf } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { isInsideTry } from "./firing.js";
-import { callableOf, functionsOf, thingOf } from "./flow/query.js";
+import { callableOf, functionsOf, onlyForeignOf, thingOf } from "./flow/query.js";
 import { programOf } from "./program.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
@@ -31,7 +33,7 @@ const SEEN_DEPTH = 3;
 /** The same for callers that cannot be seen: the function's own checks, and those of the helpers that it calls. */
 const UNSEEN_DEPTH = 1;
 
-const throwers = new WeakMap<FunctionNode, boolean[]>();
+const throwers = new Memo<FunctionNode, boolean[]>();
 
 /** Whether running the node can hit a `throw` or an assertion, here or in a function of the package that it calls. */
 export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
@@ -42,17 +44,48 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
       return visit(each.catchClause) || (each.finallyBlock && visit(each.finallyBlock));
     if (isCall(each) || ts.isNewExpression(each)) {
       const callee = isCall(each) ? shapeOf(each).callee : each.expression;
-      if (lastName(isMember(callee) ? callee.expression : callee) === "assert") return true;
+      if (isAssertion(callee)) return true;
       // An `error` event that has no listener throws, one call further down.
       if (lastName(callee) === "emit" && stringValue(each.arguments?.[0]) === "error" && depth > 0) return true;
       // What a callback throws is its owner's business.
       const isCallback = bindingOf(callee)?.kind === "parameter" || isCallbackName(lastName(callee) ?? "");
-      if (depth > 0 && !isCallback && functionsOf(callee).some((definition) => functionThrows(definition, depth - 1)))
-        return true;
+      const definitions = depth > 0 && !isCallback ? definitionsOf(callee, each) : [];
+      if (definitions.some((definition) => functionThrows(definition, depth - 1))) return true;
+      // A check that fails through another function, as in `if (!name) fail("no name")`, is still the helper's own.
+      if (depth === 0 && !isCallback && functionsOf(callee).some(alwaysThrows)) return true;
     }
     return forEachChild(each, visit);
   };
   return visit(node) ?? false;
+}
+
+function isAssertion(callee: ts.Expression): boolean {
+  const module = onlyForeignOf(callee)?.module ?? "";
+  return (
+    /^(assert(\/strict|-plus)?|(tiny-)?invariant|aproba|ow|chai)$/.test(module) ||
+    /^(assert|invariant|expect|should)$/.test(lastName(isMember(callee) ? callee.expression : callee) ?? "")
+  );
+}
+
+/** A dependency is read only for a call that stands alone with no callback, as a check of arguments does. */
+function definitionsOf(callee: ts.Expression, call: ts.CallExpression | ts.NewExpression): FunctionNode[] {
+  const isCheck =
+    call.parent.kind === K.ExpressionStatement &&
+    !call.arguments?.some((each) => isFunctionLiteral(each) || isCallbackName(lastName(each) ?? ""));
+  const foreign = isCheck ? onlyForeignOf(callee) : undefined;
+  const source =
+    foreign && !foreign.library && foreign.path.length <= 1
+      ? programOf(fileOf(callee)).dependencies.definitionOf(foreign)
+      : undefined;
+  return source ? [source] : functionsOf(callee);
+}
+
+function alwaysThrows(node: FunctionNode): boolean {
+  return (
+    !isAsync(node) &&
+    statementsIn(node.body!)?.at(-1)?.kind === K.ThrowStatement &&
+    node.body!.getText().split("return").length === 1
+  );
 }
 
 function isVisitor(node: FunctionNode): boolean {
@@ -83,6 +116,11 @@ export function throwsToCatcher(node: ts.Node, at = node, distance = 0): boolean
   if (!throwsOnPurpose(node, SEEN_DEPTH)) return false;
   const catcher = catcherAt(at, new Set());
   return catcher === "seen" || (catcher === "unseen" && throwsOnPurpose(node, UNSEEN_DEPTH - distance));
+}
+
+/** Whether any exception at this place, a stray `TypeError` too, may be caught further up. */
+export function mayBeCaught(at: ts.Node): boolean {
+  return catcherAt(at, new Set()) !== undefined;
 }
 
 type Catcher = "seen" | "unseen" | undefined;

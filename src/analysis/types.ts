@@ -137,6 +137,14 @@ export class Types {
     return `[${items.map(({ name, type }) => `${name}${isOptional ? "?" : ""}: ${type}`).join(", ")}]`;
   }
 
+  /** Whether the member's type comes from these very functions, so that their twins are members of it too. */
+  isDeclaredBy(member: ts.PropertyAccessExpression, definitions: readonly FunctionNode[]): boolean {
+    const declarations = this.checkerFor(member).getSymbolAtLocation(member.name)?.declarations ?? [];
+    return declarations.every((each) =>
+      definitions.some((node) => each === node || each === node.parent || each.parent === node.parent),
+    );
+  }
+
   /** Overloads, abstract methods and interface members that describe the function. */
   declarationsOf(node: FunctionNode): ts.SignatureDeclaration[] {
     const checker = this.checkerFor(node);

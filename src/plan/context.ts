@@ -1,4 +1,5 @@
 // What lowering carries along: where completions go, and a record of everything that it decided.
+import { Memo } from "../syntax/memo.js";
 import type { Contract } from "../analysis/contract.js";
 import type { Facts } from "../analysis/facts.js";
 import { carriersOf } from "../analysis/firing.js";
@@ -90,7 +91,7 @@ export type Effect =
   | { kind: "annotate"; variable: Binding; type: string }
   | { kind: "needs"; transform: TransformName }
   /** An edit outside the host, which several hosts may ask for. */
-  | { kind: "beside"; node: ts.Node; text: (original: Code) => Code };
+  | { kind: "beside"; node: ts.Node; text: (original: Code) => Code; declares?: string };
 
 /** How a call reaches the async form of functions of the package, when it can. */
 export type Reach = (use: Use, record: (effect: Effect) => void) => Promised | undefined;
@@ -149,7 +150,7 @@ export function withSink(context: Context, callback: Binding, sink: Sink): Conte
   return { ...context, sinks: new Map(context.sinks).set(callback, sink), owed: callback };
 }
 
-const carrierCache = new WeakMap<Binding, Binding[]>();
+const carrierCache = new Memo<Binding, Binding[]>();
 
 export function carriers(callback: Binding): Binding[] {
   let found = carrierCache.get(callback);

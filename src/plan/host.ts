@@ -2,10 +2,11 @@
 import { NO_FACTS } from "../analysis/facts.js";
 import { isIgnored } from "../analysis/ignored.js";
 import type { TransformName } from "../result.js";
-import { contains, enclosingFunction, type ts } from "../syntax/nodes.js";
+import type { File } from "../syntax/file.js";
+import { contains, enclosingFunction, K, statementOf, type ts } from "../syntax/nodes.js";
 import { type Context, type Effect, effectsOf, type Lowering, refuse } from "./context.js";
 import { keepVarsPerRound } from "./scopes.js";
-import type { Code } from "./tree.js";
+import { closuresIn, type Code, codeOf, flatten, type Need, piecesOf } from "./tree.js";
 
 export interface Rewrite extends ts.TextRange {
   code: Code;
@@ -19,6 +20,8 @@ export interface Host {
   effects: Effect[];
   transform: TransformName;
   summary: string;
+  /** The name of the twin that it declares. */
+  declares?: string;
 }
 
 const RANKS: TransformName[] = ["promisify", "flatten", "try-catch", "control-flow", "promise-chains"];
@@ -28,8 +31,27 @@ export function rewriting(node: ts.Node, code: Code): Rewrite {
 }
 
 /** All the new code, with the local functions that are rewritten where they stand. */
-export function codeOfHost({ rewrites, effects }: Host): Code {
+export function codeOfHost({ rewrites, effects }: Pick<Host, "rewrites" | "effects">): Code {
   return [...rewrites, ...effectsOf(effects, "redeclare")].map((each) => each.code);
+}
+
+export function needsOf(host: Pick<Host, "rewrites" | "effects">): Need[] {
+  const code = codeOfHost(host);
+  const inner = closuresIn(code).flatMap((closure) => flatten(closure.body, true).map(codeOf));
+  return piecesOf([code, inner]).filter((piece): piece is Need => (piece as Need).kind === "need");
+}
+
+/** A browser script or a UMD module: it requires nothing unless it has first found out that it can. */
+function runsWithoutRequire({ usesImports, isTypeScript, scopes, text }: File): boolean {
+  const isPortable =
+    ["window", "document", "define", "self", "jQuery"].some((name) => scopes.unbound.has(name)) ||
+    /typeof (module|exports)\b/.test(text);
+  return (
+    !usesImports &&
+    !isTypeScript &&
+    isPortable &&
+    !scopes.unbound.get("require")?.some((name) => statementOf(name)?.parent.kind === K.SourceFile)
+  );
 }
 
 export function startLowering(lowering: Lowering): Context {
@@ -50,6 +72,9 @@ export function startLowering(lowering: Lowering): Context {
 export function finishHost(lowering: Lowering, rewrites: Rewrite[], least: TransformName, summary: string): Host {
   const { root, effects } = lowering;
   keepVarsPerRound(lowering);
+  if (runsWithoutRequire(lowering.file) && needsOf({ rewrites, effects }).some((need) => !("quoted" in need))) {
+    refuse("no-imports", root, "the converted code would need an import, and the file may run as a plain script");
+  }
   const rank = Math.max(
     ...[least, ...effectsOf(effects, "needs").map(({ transform }) => transform)].map((name) => RANKS.indexOf(name)),
   );

@@ -7,9 +7,8 @@ import { append } from "../syntax/scopes.js";
 import type { FileText } from "../workspace.js";
 import type { Choice, FileSelection, Restrictions } from "./choices.js";
 import { effectsOf, Refused } from "./context.js";
-import { codeOfHost, type Host } from "./host.js";
+import { type Host, needsOf } from "./host.js";
 import { ruleOut, type Selector } from "./selection.js";
-import { closuresIn, codeOf, flatten, piecesOf } from "./tree.js";
 
 export interface Output {
   selections: Map<File, FileSelection>;
@@ -30,7 +29,7 @@ export function produce(program: Program, selector: Selector, only: ReadonlySet<
       for (const each of new Set([file, ...elsewhere])) append(byFile, each, host);
     }
     const helpers = new HelperFiles(program, [
-      ...new Set(choices.filter(({ host }) => needsHelper(host)).map(({ file }) => file)),
+      ...new Set(choices.filter(({ host }) => needsOf(host).some((need) => "helper" in need)).map(({ file }) => file)),
     ]);
     const printed = new Map([...byFile].map(([file, hosts]) => [file, printSafely(file, hosts, program, helpers)]));
     const added = [...helpers.files.values()].map((helper) => ({
@@ -98,10 +97,4 @@ function printSafely(file: File, hosts: Host[], program: Program, helpers: Helpe
           );
     return failed(culprits.length > 0 ? culprits : hosts, error instanceof Error ? error.message : String(error));
   }
-}
-
-function needsHelper(host: Host): boolean {
-  const code = codeOfHost(host);
-  const inner = closuresIn(code).flatMap((closure) => flatten(closure.body, true).map(codeOf));
-  return piecesOf([code, inner]).some((piece) => typeof piece === "object" && "helper" in piece);
 }

@@ -5,7 +5,7 @@ import { isLocalCarrier, lowerCallOf, lowerIntoLocal, takeLocal } from "../../tr
 import { promiseOperation } from "../../transforms/promisify/promise-call.js";
 import { lowerContinuation, lowerSettlement, withoutError } from "../../transforms/try-catch/handlers.js";
 import { isCallbackName, isErrorName, takesErrorFirst } from "../analysis/callbacks.js";
-import { type Callee, calleeOf, dispatchesOnLength, isSettlement, type Timer } from "../analysis/callees.js";
+import { type Callee, calleeOfCall, dispatchesOnLength, isSettlement, type Timer } from "../analysis/callees.js";
 import { isAlwaysSync } from "../analysis/contract.js";
 import { isInsideTry } from "../analysis/firing.js";
 import { functionsOf, thingOf } from "../analysis/flow/query.js";
@@ -64,7 +64,7 @@ export function continuationArgument(call: ts.CallExpression): ts.Expression | u
   if (errorFirst && lastName(callee) !== "then") return errorFirst;
   const last = args.at(-1);
   if (!last || !continuationIn(last)) return undefined;
-  const { contract, timer } = calleeOf(callee, args.slice(0, -1), args.length - 1);
+  const { contract, timer } = calleeOfCall(call, last);
   return contract.fires === "once" && !timer && !isAlwaysSync(contract) ? last : undefined;
 }
 
@@ -85,9 +85,8 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   const argument = args.findLast((each) => carries(each, context)) ?? continuationArgument(call);
   checkFree(callee, context);
   if (!argument) refuse("unsupported-syntax", call, "the callback is not one of the call's arguments");
-  const index = args.indexOf(argument);
   const others = args.filter((each) => each !== argument);
-  const known = calleeOf(callee, others, index);
+  const known = calleeOfCall(call, argument);
   if (!known.combinator) for (const other of others) checkFree(other, context);
   if (known.timer) return lowerTimer(known.timer, call, at, context);
   const round = context.loops.get(bindingOf(argument)!);

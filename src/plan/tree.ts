@@ -138,9 +138,13 @@ export function targetsIn({ targets }: Pattern): Binding[] {
   return targets.filter((target) => target !== undefined);
 }
 
-export function piecesOf(code: Code): Exclude<Code, readonly Code[] | Layout>[] {
-  if (Array.isArray(code)) return code.flatMap(piecesOf);
-  return (code as Layout).kind === "layout" ? piecesOf((code as Layout).items) : [code as string];
+type Piece = Exclude<Code, readonly Code[] | Layout>;
+
+export function piecesOf(code: Code, into: Piece[] = []): Piece[] {
+  const items = Array.isArray(code) ? code : (code as Layout).kind === "layout" ? (code as Layout).items : undefined;
+  if (items) for (const item of items) piecesOf(item, into);
+  else into.push(code as Piece);
+  return into;
 }
 
 export function isInertCode(code: Code): boolean {

@@ -81,7 +81,9 @@ function reboundNames(
       binding.declarations.length > 1 &&
       /^(let|const)$/.test(binding.kind) &&
       variables[id ?? 0]?.kind !== binding.kind;
-    if (!isRight || isRedeclared)
+    const isDoubled =
+      id === undefined && binding !== undefined && binding.declarations.filter((each) => !ids.has(each)).length > 1;
+    if (!isRight || isRedeclared || isDoubled)
       faults.push({ message: `\`${identifier.text}\` would refer to something else`, position: identifier.end - 1 });
   }
   return faults;

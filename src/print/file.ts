@@ -38,6 +38,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
   const own = hosts.filter((host) => fileOf(host.root) === file);
   const effects = own.flatMap((host) => host.effects);
   const names = new Names(file);
+  for (const { declares } of [...own, ...effectsOf(effects, "beside")]) if (declares) names.reserve(declares);
   for (const host of own)
     names.assign(
       host.rewrites.filter((each) => !each.node).map((each) => each.code),

@@ -1,5 +1,6 @@
 // The source of the helpers that migrated code calls, and the file in which a package keeps them.
 import { dirname, extname, join, relative, sep } from "node:path";
+import { FOLDER_LOADERS } from "../analysis/flow/unseen-importers.js";
 import type { Program } from "../analysis/program.js";
 import type { File } from "../syntax/file.js";
 import { HELPER_FILE, type HelperName } from "../syntax/imports.js";
@@ -159,12 +160,15 @@ export class HelperFiles {
       commonjs: isModuleFolder ? ".cjs" : ".js",
     }[flavour];
     const path = join(folder, HELPER_FILE + extension);
-    const isLoadedByFolder = files.some(
-      (file) =>
-        /readdir(Sync)?\b/.test(file.text) &&
-        /require\((?!['"][^'"]*['"]\))/.test(file.text) &&
-        (dirname(file.path) === folder || file.text.includes(folder.split(sep).at(-1)!)),
-    );
+    const usesLoader = [...this.program.flows.modules.dependencies.keys()].some((name) => FOLDER_LOADERS.test(name));
+    const isLoadedByFolder =
+      usesLoader ||
+      files.some(
+        (file) =>
+          /readdir(Sync)?\b/.test(file.text) &&
+          /(require|import)\((?!['"][^'"]*['"]\))/.test(file.text) &&
+          (dirname(file.path) === folder || file.text.includes(folder.split(sep).at(-1)!)),
+      );
     return this.program.workspace.reader.isFile(path) || isLoadedByFolder
       ? undefined
       : { path, flavour, names: new Set() };

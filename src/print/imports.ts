@@ -190,11 +190,22 @@ export class Imports {
       !some(node, (each) => ts.isCallExpression(each) || ts.isNewExpression(each)) ||
       isInert(node);
     const first = tree.statements.findIndex((each) => isImport(each) || !isQuiet(each));
-    if (first >= 0 && isImport(tree.statements[first])) {
-      const end = tree.statements.findIndex((each, index) => index > first && !isImport(each));
+    // Once the file has exported something, a circular import may call it, so new imports go before any such.
+    const hasExported =
+      !this.usesImports &&
+      tree.statements
+        .slice(0, first)
+        .some((each) => /\bexports\b/.test(each.getText()) && !ts.isFunctionDeclaration(each));
+    const isSafe = (node: ts.Statement): boolean =>
+      isImport(node) && !(hasExported && /require\(\s*["']\./.test(node.getText()));
+    if (first >= 0 && isSafe(tree.statements[first])) {
+      const end = tree.statements.findIndex((each, index) => index > first && !isSafe(each));
       return this.lineEnd(tree.statements[(end < 0 ? tree.statements.length : end) - 1]);
     }
-    const code = tree.statements.find((each) => !isDirective(each))!;
+    const code =
+      hasExported && isImport(tree.statements[first])
+        ? tree.statements[first]
+        : tree.statements.find((each) => !isDirective(each))!;
     // Comments that touch the first statement describe it, unless they open the file or speak for all of it.
     let start = code.getStart();
     for (const comment of commentsIn(this.file, { pos: code.pos, end: start }).reverse()) {

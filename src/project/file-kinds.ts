@@ -43,6 +43,13 @@ export function isMinified(path: string, text: string): boolean {
   return packed.reduce((length, line) => length + line.length, 0) > text.length / 2;
 }
 
+/** The output of Browserify, webpack or their forerunners. It holds its own copy of whatever it calls. */
+export function isBundle(text: string): boolean {
+  return /\[function ?\(\w*require\w*, ?module, ?exports\)|function __webpack_require__\(|^\s*require\.register\(["']/m.test(
+    text,
+  );
+}
+
 export function isGenerated(text: string): boolean {
   const header = LEADING_COMMENTS.exec(text.slice(0, 2000))?.[0] ?? "";
   return (

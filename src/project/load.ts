@@ -5,7 +5,7 @@ import type { SkippedFile } from "../migration.js";
 import type { Source, Workspace } from "../workspace.js";
 import { skippedFile, type WorkspaceFiles } from "./discover.js";
 import { decode, type Decoded } from "./encoding.js";
-import { isGenerated, isMinified, MAX_FILE_MEGABYTES } from "./file-kinds.js";
+import { isBundle, isGenerated, isMinified, MAX_FILE_MEGABYTES } from "./file-kinds.js";
 import { diskReader, readerHiding } from "./reader.js";
 import type { Target } from "./targets.js";
 
@@ -38,6 +38,7 @@ export function loadWorkspace({ root, isPackage, targets, others }: WorkspaceFil
     if (!original) return;
     const { text } = original;
     if (isMinified(path, text)) return target && skip(path, "generated", "minified");
+    if (isBundle(text)) return target && skip(path, "generated", "a bundle");
     // Generated code is not ours to edit, but it may call what is.
     const rewritable = target !== undefined && !isGenerated(text);
     if (target && !rewritable) skip(path, "generated", "marked as generated");

@@ -1,3 +1,4 @@
+import { Memo } from "./memo.js";
 import { type File, firstEndingAfter } from "./file.js";
 import { forEachChild, K, type ts } from "./nodes.js";
 
@@ -5,7 +6,7 @@ export interface Comment extends ts.TextRange {
   text: string;
 }
 
-const cache = new WeakMap<File, Comment[]>();
+const cache = new Memo<File, Comment[]>();
 
 export function commentsOf(file: File): Comment[] {
   let comments = cache.get(file);

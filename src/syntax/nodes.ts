@@ -1,9 +1,8 @@
 // Small questions about syntax that need no scopes.
-import { ts } from "ts-morph";
+import { ts } from "#compiler";
 
 export { ts };
 
-// The compiler's exports are getters, so hot paths keep their own reference.
 export const K = ts.SyntaxKind;
 export const forEachChild = ts.forEachChild;
 

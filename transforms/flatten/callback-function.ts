@@ -102,6 +102,7 @@ export function convertCallbackFunction(node: FunctionNode, mode: Mode, lowering
   }[mode];
   return {
     ...finishHost(lowering, rewrites, "flatten", summary),
+    declares: mode === "twin" ? twinOf(node)!.name : undefined,
     mode,
     results,
     isOpen: outcomes.isOpen,

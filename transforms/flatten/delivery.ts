@@ -1,13 +1,13 @@
 // Whether `asCallback` can give a callback exactly what it got before, and the call that does so.
 import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import type { Delivery, Outcomes } from "../../src/analysis/contract.js";
-import { isInsideTry } from "../../src/analysis/firing.js";
+import { throwsOnPurpose } from "../../src/analysis/throws.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { callbackOf } from "../../src/analysis/callbacks.js";
 import { type Effect, effectsOf, quote, refuse } from "../../src/plan/context.js";
 import type { Code } from "../../src/plan/tree.js";
 import { functionNamedBy } from "../../src/syntax/file.js";
-import { collect, type FunctionNode, isCall, literalIn, parametersOf, ts } from "../../src/syntax/nodes.js";
+import { type FunctionNode, isCall, literalIn, parametersOf, statementsIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 
 export function checkErrorFirst({ valueFirstAt, thenableAt }: Outcomes): void {
@@ -63,8 +63,8 @@ export function asCallback(work: Code, callback: Code, delivery: Delivery): Code
 /** A `throw` in a continuation ends the process. Passed to the callback instead, it must not go unnoticed. */
 export function checkCrashes(host: FunctionNode, outcomes: Outcomes, effects: readonly Effect[]): void {
   const thrown = effectsOf(effects, "merged")
-    .flatMap(({ node }) => collect(node.body!, ts.isThrowStatement))
-    .find((each) => !isInsideTry(each));
+    .flatMap(({ node }): readonly ts.Node[] => statementsIn(node.body!) ?? [node.body!])
+    .find((each: ts.Node) => throwsOnPurpose(each, 0));
   if (!thrown) return;
   const isOptional = outcomes.whenAbsent !== undefined || callbackOf(host)?.whenAbsent === "silent";
   if (isOptional || !areErrorsHeard(host, outcomes.failures.length > 0, new Set())) {

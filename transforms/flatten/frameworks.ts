@@ -1,4 +1,5 @@
 // Hosts whose caller is a framework with a contract of its own.
+import { Memo } from "../../src/syntax/memo.js";
 import { callbackOf } from "../../src/analysis/callbacks.js";
 import { functionsOf, onlyForeignOf } from "../../src/analysis/flow/query.js";
 import { type Program, programOf } from "../../src/analysis/program.js";
@@ -11,7 +12,6 @@ import {
   isMember,
   lastName,
   parametersOf,
-  stringValue,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 
@@ -47,7 +47,7 @@ export function isTestFunction(node: FunctionNode): boolean {
   return major("jasmine-node") === 0 && (major("mocha") >= 2 || major("jest") >= 20 || major("jasmine") >= 3);
 }
 
-const handlers = new WeakMap<Program, Set<FunctionNode>>();
+const handlers = new Memo<Program, Set<FunctionNode>>();
 
 function registeredHandlers(program: Program): Set<FunctionNode> {
   let found = handlers.get(program);
@@ -59,7 +59,7 @@ function registeredHandlers(program: Program): Set<FunctionNode> {
         return (
           name === "use" ||
           (/^(get|post|put|patch|delete|del|head|options|all)$/.test(name) &&
-            (stringValue(args[0])?.match(/^[/*]/) || /route\(/.test(expression.getText())))
+            (/^[["'`\s]*[/*]/.test(args[0]?.getText() ?? "") || /route\(/.test(expression.getText())))
         );
       });
     handlers.set(program, (found = new Set(registrations.flatMap((call) => call.arguments.flatMap(functionsOf)))));
@@ -72,12 +72,12 @@ export function expressRole(node: FunctionNode): "with-next" | "without-next" | 
   const names = parametersOf(node)
     .map(({ name }) => (isIdentifier(name) ? name.text : ""))
     .join();
-  const role = /^(\w+,)?_?req(uest)?,_?res(ponse)?,next$/.test(names)
-    ? "with-next"
-    : /^_?req(uest)?,_?res(ponse)?$/.test(names)
-      ? "without-next"
-      : undefined;
   const program = programOf(fileOf(node));
-  if (!role || !["express", "connect"].some((name) => program.flows.modules.dependencies.has(name))) return undefined;
-  return role === "with-next" || registeredHandlers(program).has(node) ? role : undefined;
+  if (!["express", "connect"].some((name) => program.flows.modules.dependencies.has(name))) return undefined;
+  if (/^(\w+,)?_?req(uest)?,_?res(p|ponse)?,next$/.test(names)) return "with-next";
+  return /^_?r\w*,_?r\w*(,next)?$/.test(names) && registeredHandlers(program).has(node)
+    ? names.endsWith(",next")
+      ? "with-next"
+      : "without-next"
+    : undefined;
 }

@@ -6,7 +6,7 @@ import { isInsideTry } from "../../src/analysis/firing.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { usesOfLocal } from "../../src/analysis/outcomes.js";
 import { interestInReturn } from "../../src/analysis/results.js";
-import { throwsToCatcher } from "../../src/analysis/throws.js";
+import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
 import { type Context, effectsOf, type Lowering } from "../../src/plan/context.js";
 import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
 import { lower, mattersIn } from "../../src/plan/lower.js";
@@ -18,10 +18,13 @@ import {
   type FunctionNode,
   isAsync,
   isCall,
+  isMember,
   K,
   lastName,
   parametersOf,
-  type ts,
+  some,
+  statementsIn,
+  ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
@@ -51,7 +54,25 @@ export function canBecomeAsync(node: FunctionNode): boolean {
       calleeOfCall(target.call, target.argument).contract.fires === "once";
     return !isKnown || (combinatorOf(callee) !== undefined && target.argument !== target.call.arguments.at(-1));
   });
-  return !isHandedToUnknown && ![...callableOf(node).uses].some(isInsideTry) && !throwsToCatcher(node.body!);
+  return (
+    !isHandedToUnknown &&
+    ![...callableOf(node).uses].some(isInsideTry) &&
+    !(mayFailAtOnce(node) && mayBeCaught(node.body!))
+  );
+}
+
+/** Whether the code before the last statement can throw. As a rejection that nobody awaits, that would end the process. */
+function mayFailAtOnce(node: FunctionNode): boolean {
+  const before =
+    statementsIn(node.body!)
+      ?.filter((each) => !ts.isFunctionDeclaration(each))
+      .slice(0, -1) ?? [];
+  return (
+    throwsOnPurpose(node.body!) ||
+    before.some((statement) =>
+      some(statement, (each) => isCall(each) || (isMember(each) && each.expression.kind !== K.ThisKeyword)),
+    )
+  );
 }
 
 export function convertPlainFunction(node: FunctionNode, lowering: Lowering): Host | undefined {

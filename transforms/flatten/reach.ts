@@ -87,7 +87,8 @@ function twinCallee({ callee, definitions }: Use, record: (effect: Effect) => vo
     twins.every((twin) => values.some((value) => isThing(value as Thing) && hasTwin(value as Thing, twin, effects)));
   let code: Code | undefined;
   if (isMember(callee)) {
-    if (holds(valuesOf(callee.expression), callee.name.text))
+    const isTyped = !fileOf(callee).isTypeScript || programOf(fileOf(callee)).types.isDeclaredBy(callee, definitions);
+    if (isTyped && holds(valuesOf(callee.expression), callee.name.text))
       code = [slice(callee, callee.getStart(), callee.name.getStart()), twins[0].name];
   } else if (binding?.writes.length === 0 && twins.length === 1) {
     const declaration = binding.declarations[0].parent;
@@ -98,8 +99,13 @@ function twinCallee({ callee, definitions }: Use, record: (effect: Effect) => vo
         ? (declaration.parent.parent as ts.VariableDeclaration).initializer
         : undefined;
     const imported = source && propertyName((declaration as ts.BindingElement).propertyName ?? binding.declarations[0]);
-    if (imported === key && holds(Array.isArray(source) ? source : valuesOf(source as ts.Expression), key)) {
-      effects.push({ kind: "beside", node: declaration, text: (original) => [original, `, ${name}`] });
+    // Under another local name, the twin's own could clash with that of a namesake.
+    if (
+      imported === key &&
+      binding.name === key &&
+      holds(Array.isArray(source) ? source : valuesOf(source as ts.Expression), key)
+    ) {
+      effects.push({ kind: "beside", node: declaration, text: (original) => [original, `, ${name}`], declares: name });
       code = name;
     }
   }

@@ -1,4 +1,5 @@
 // Where a function's async twin goes, and how other code can name it.
+import { Memo } from "../../src/syntax/memo.js";
 import { callableOf, functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program.js";
@@ -40,7 +41,7 @@ export interface Twin {
   key: string;
 }
 
-const cache = new WeakMap<FunctionNode, Twin | undefined>();
+const cache = new Memo<FunctionNode, Twin | undefined>();
 
 export function twinOf(node: FunctionNode): Twin | undefined {
   if (!cache.has(node)) cache.set(node, place(node));
@@ -189,7 +190,7 @@ function dispatch(
       valuesOf(receiver).every(
         (value) => value === "primitive" || (isThing(value) && lineage(value).some((each) => owners.includes(each))),
       );
-    return shape?.receiver !== undefined && !isOwn && !contains(node, use);
+    return shape !== undefined && !isOwn && (!receiver || shape.receiver !== undefined) && !contains(node, use);
   });
   const isCopied = programOf(fileOf(node))
     .takenMembers(key)

@@ -196,7 +196,7 @@ function bridged(site: Site, bridge: Code, known: Callee, before: Statement[], i
     foreign?.path.length === 1 &&
     (foreign.library?.builtIn || /^(graceful-fs|fs-extra|(neo-)?async)$/.test(foreign.module));
   if (isFree && !site.receiver) receiver = undefined;
-  if (index !== args.length) {
+  if (index !== args.length || (bridge === PROMISIFY && !known.evidence && mayPromisifyOddly(site))) {
     const callback = variable("callback");
     const all = [...(site.receiver ? [site.receiver] : []), ...args.slice(0, index), callback, ...args.slice(index)];
     return [
@@ -228,6 +228,16 @@ function bridged(site: Site, bridge: Code, known: Callee, before: Statement[], i
   return [bridge, "(", target, ")", receiver ? [".call(", receiver, rest ? [", ", rest] : ""] : ["(", rest ?? ""], ")"];
 }
 
+/** An injected `exec` or `fs.read` would make `promisify` yield an object, so it is called through a function that does not. */
+function mayPromisifyOddly({ callee, args }: Site): boolean {
+  const name = lastName(callee) ?? "";
+  const takesDescriptor = args.length > 3 || /fd$/i.test((args[0] && lastName(args[0])) ?? "");
+  if (functionsOf(callee).length > 0) return false;
+  return /^(read|write)v?$/.test(name)
+    ? takesDescriptor
+    : args.length > 0 && /^(exec|execFile|lookup|lookupService|generateKeyPair)$/.test(name);
+}
+
 /** A function that is the same for as long as the file is loaded is wrapped once, at the top. */
 function isWorthHoisting(
   callee: ts.Expression,
@@ -238,6 +248,8 @@ function isWorthHoisting(
   const root = bindingOf(isMember(callee) ? callee.expression : callee);
   if (!root || root.scope.parent || !isConstant(root) || targetsOf(callee).length !== 1) return false;
   const file = fileOf(callee);
+  // An optional dependency is required inside a `try` or an `if`.
+  if (ts.findAncestor(root.declarations[0], ts.isStatement)!.parent !== file.tree) return false;
   const isRepeated = (): boolean =>
     root.references.filter(
       ({ parent }) =>

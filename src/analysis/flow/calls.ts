@@ -4,7 +4,8 @@ import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, un
 import { addImpliedCallback, callAsCallback, callPromiseMethod } from "./bridges.js";
 import type { Flows } from "./flows.js";
 import { constructedFrom, entryOf, foreignName, resultOf, yieldOf } from "./foreign.js";
-import { callArrayMethod, callEmitterMethod, callGlobal, noteTestDoubles } from "./known-calls.js";
+import { callArrayMethod, callEmitterMethod, callGlobal } from "./known-calls.js";
+import { noteReplacements, noteTestDoubles } from "./test-doubles.js";
 import { callableOf } from "./query.js";
 import { Cell, ESCAPED, type Foreign, hasProperty, isForeign, isThing, type Thing } from "./values.js";
 
@@ -96,6 +97,7 @@ export class Calls {
     call.isResolved = true;
     for (const cell of [call.receiver, call.rest, ...call.args]) if (cell) heap.leak(cell);
     for (const argument of call.args) this.flows.markEnumerated(argument, true);
+    noteReplacements(this.flows, call);
     heap.add(call.result, "unknown");
   }
 
@@ -202,17 +204,24 @@ export class Calls {
     call.isResolved = true;
     if (/^(util\.inherits|inherits)$/.test(name) && call.args.length === 2) {
       const base = heap.read(call.args[1], "prototype");
+      heap.write(call.args[0], "super_", call.args[1]);
       return heap.watch(call.args[0], (child) => isThing(child) && heap.inherit(heap.instanceOf(child), base));
     }
     if (/^(util\._extend|(lodash|underscore)\.(assign|assignIn|extend|defaults|merge)|object-assign)$/.test(name)) {
-      return void callGlobal(flows, call, undefined, "Object.assign");
+      return callGlobal(flows, call, undefined, "Object.assign") ? undefined : this.callUnknown(call);
     }
     if (/^events(\.EventEmitter)?$/.test(name) && call.node.kind !== K.NewExpression) return;
-    if (ASYNC_LIBRARY.test(foreign.module)) return this.callCombinator(call);
+    if (ASYNC_LIBRARY.test(foreign.module))
+      return this.callCombinator(
+        call,
+        /(series|parallel|waterfall|auto|Limit|race|tryEach)$/.test(name) &&
+          !/(each|map|filter|times)/i.test(name.replace("tryEach", "")),
+      );
     const entry = entryOf(foreign);
     const callback = entry?.kind === "one-shot" && !call.rest ? call.args.at(-1) : undefined;
     for (const cell of [call.receiver, call.rest, ...call.args]) if (cell && cell !== callback) heap.leak(cell);
     for (const cell of call.args) flows.markEnumerated(cell, true);
+    if (!entry) noteReplacements(flows, call);
     if (callback) {
       const args = [heap.unknown, heap.holding(yieldOf(foreign))];
       heap.watch(callback, (value) => {
@@ -235,7 +244,8 @@ export class Calls {
     );
   }
 
-  private callCombinator(call: Invocation): void {
+  /** `takesTasks`: its first argument holds functions that it calls, rather than items for the iteratee. */
+  private callCombinator(call: Invocation, takesTasks: boolean): void {
     const { flows } = this;
     const lendAll = (argument: ts.Expression): void => {
       const node = unwrap(argument);
@@ -247,7 +257,12 @@ export class Calls {
       flows.markEnumerated(flows.evaluate(node), true);
       for (const { initializer } of node.properties) lendAll(initializer);
     };
-    call.argumentNodes.forEach(lendAll);
+    const [first, ...others] = call.argumentNodes;
+    if (first && !takesTasks && !/^(apply|whilst|until|do|retry|forever|setImm|nextTick)/.test(call.name ?? "")) {
+      flows.markEnumerated(flows.evaluate(first), true);
+      flows.heap.leak(flows.evaluate(first));
+    } else if (first) lendAll(first);
+    others.forEach(lendAll);
     if (call.rest) flows.heap.leak(call.rest);
     flows.heap.add(call.result, "unknown");
   }

@@ -86,7 +86,6 @@ export class Definitions {
     if (superClass) {
       heap.inherit(thing, superClass);
       heap.inherit(instance, superMembers!);
-      this.noteUnseenOverrides(superClass, node.members);
     }
     for (const member of node.members) {
       const isStatic = hasModifier(member, K.StaticKeyword) || member.kind === K.ClassStaticBlockDeclaration;
@@ -125,17 +124,6 @@ export class Definitions {
     heap.watch(source, (value) => {
       if (isThing(value)) heap.inherit(target, heap.holding(value));
       else if (value !== "primitive") heap.add(target.rest, "unknown");
-    });
-  }
-
-  /** Methods laid over an unknown base may override those of any object that is out of sight. */
-  noteUnseenOverrides(base: Cell, members: readonly (ts.ClassElement | ts.ObjectLiteralElementLike)[]): void {
-    this.flows.heap.watch(base, (value) => {
-      for (const member of value === "unknown" ? members : []) {
-        const name = member.name && propertyName(member.name);
-        const isCode = isFunction(member) || (ts.isPropertyAssignment(member) && isFunctionLiteral(member.initializer));
-        if (name && isCode) this.flows.heap.patchName(name);
-      }
     });
   }
 

@@ -13,6 +13,7 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf, type Scope } from "../../syntax/scopes.js";
+import type { FileReader } from "../../workspace.js";
 import type { Packages } from "../packages.js";
 import { Calls } from "./calls.js";
 import { Definitions } from "./definitions.js";
@@ -39,9 +40,10 @@ export class Flows {
 
   constructor(
     packages: Packages,
+    reader: FileReader,
     readonly files: readonly File[],
   ) {
-    this.modules = new Modules(this, packages, files);
+    this.modules = new Modules(this, packages, reader, files);
     for (const file of files) {
       this.frame = { file, receiver: this.modules.of(file).globals.exports };
       forEachChild(file.tree, this.visit);
@@ -202,7 +204,12 @@ export class Flows {
       case K.ElementAccessExpression: {
         const access = node as ts.AccessExpression;
         if (ts.isElementAccessExpression(access)) this.evaluate(access.argumentExpression);
-        return heap.read(this.evaluate(access.expression), lastName(access));
+        const owner = this.evaluate(access.expression);
+        const name = lastName(access);
+        if (name === "length" && /(^_?(cb|fn|done|next)|[cC]allback)$/.test(lastName(access.expression) ?? "")) {
+          heap.watch(owner, (value) => isThing(value) && (value.isMeasured = true));
+        }
+        return heap.read(owner, name);
       }
       case K.CallExpression:
       case K.NewExpression:

@@ -26,6 +26,7 @@ export class Heap {
   private readonly patchedNames = new Set<string>();
   private readonly exposedLookups = new Map<string, Cell[]>();
   private unchecked: [Thing, string, Cell][] = [];
+  private readonly orphans: Thing[] = [];
   private readonly inherited = new Map<Thing, Map<string, Cell>>();
 
   holding(value: Value): Cell {
@@ -72,7 +73,12 @@ export class Heap {
     const unchecked = this.unchecked;
     this.unchecked = [];
     for (const [thing, name, cell] of unchecked) if (!hasProperty(thing, name)) this.add(cell, "unknown");
-    return unchecked.length > 0;
+    // The methods of a class whose base is out of sight may override those of any object that is.
+    const orphans = this.orphans.splice(0);
+    for (const [name, cell] of orphans.flatMap((thing) => [...thing.properties])) {
+      if (cell.values.some((value) => isThing(value) && value.callable)) this.patchName(name);
+    }
+    return unchecked.length + orphans.length > 0;
   }
 
   property(thing: Thing, name: string): Cell {
@@ -123,6 +129,7 @@ export class Heap {
   inherit(child: Thing, parents: Cell): void {
     this.watch(parents, (parent) => {
       this.add(child.parents, parent);
+      if (parent === "unknown") this.orphans.push(child);
       if (isThing(parent)) this.flow(child.heirs, parent.heirs);
       // A base class from elsewhere may call any method; an event emitter calls none.
       else if (parent !== "primitive" && !(isForeign(parent) && parent.module === "events"))
@@ -189,10 +196,7 @@ export class Heap {
     this.unchecked.push([thing, name, cell]);
     if (thing.exposure) this.allowPatches(name, cell);
     // Code that dispatches on a function's length depends on its parameter list.
-    if (thing.callable && name === "length") {
-      thing.isMeasured = true;
-      this.expose(thing, ESCAPED);
-    }
+    if (thing.callable && name === "length") this.expose(thing, ESCAPED);
     return cell;
   }
 

@@ -1,6 +1,5 @@
-// Calls of the language's own functions and of test doubles, modelled so that values need not escape through them.
-import type { File } from "../../syntax/file.js";
-import { isIdentifier, isMember, propertyName, stringValue, ts } from "../../syntax/nodes.js";
+// Calls of the language's own functions, modelled so that values need not escape through them.
+import { isIdentifier, isMember, stringValue, type ts } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
@@ -31,7 +30,7 @@ export function callGlobal(
       heap.flow(heap.arrayOf(call.node, heap.primitive), call.result);
       return true;
     case "Object.create": {
-      if (others.length > 0) for (const descriptors of others) heap.leak(descriptors);
+      if (others.length > 0) return false;
       const thing = createThing("object", call.node);
       heap.inherit(thing, first);
       heap.add(call.result, thing);
@@ -39,6 +38,7 @@ export function callGlobal(
     }
     case "Object.setPrototypeOf":
       heap.write(first, "__proto__", others[0] ?? heap.primitive);
+      heap.flow(first, call.result);
       return true;
     case "Object.freeze":
       heap.flow(first, call.result);
@@ -49,6 +49,7 @@ export function callGlobal(
       return true;
     case "Object.defineProperty":
       for (const descriptor of others) heap.leak(descriptor);
+      if (/\bthis\b/.test(call.argumentNodes[2]?.getText() ?? "")) heap.leak(first);
       heap.write(first, stringValue(call.argumentNodes[1]), heap.unknown);
       heap.flow(first, call.result);
       return true;
@@ -62,6 +63,7 @@ function assignFrom(flows: Flows, target: Cell, source: Cell): void {
   heap.watch(target, (value) => {
     if (isThing(value)) return flows.definitions.copy(value, source);
     if (value === "primitive") return;
+    heap.leak(source);
     heap.watch(source, (copied) => {
       const names = isThing(copied) ? [...copied.properties.keys()] : [undefined];
       for (const name of names) heap.write(heap.holding(value), name, source);
@@ -117,33 +119,3 @@ export function callEmitterMethod(flows: Flows, call: Invocation, thing: Thing):
 }
 callEmitterMethod.handles = (name: string): boolean =>
   /^(emit|on|once|off|addListener|removeListener|removeAllListeners|setMaxListeners)$/.test(name);
-
-const STUBS =
-  /^(stub|spy|spyOn|mock|method|replace|replaceProperty|fake|patch|wrap|shim|createStubInstance|promisifyAll|gracefulify)$/;
-const MOCKS_MODULE = /^(mock|doMock|registerMock|registerSubstitute|replace|mockModule|unstable_mockModule)$/;
-const LOADS_MODULE = /^_*(proxyquire|rewire|esmock|require\w*|load\w*|import\w*)$/i;
-
-export function noteTestDoubles(flows: Flows, call: Invocation, file: File): void {
-  const { heap, modules } = flows;
-  const [first, second] = call.argumentNodes;
-  const name = call.name ?? "";
-  const specifier = stringValue(first);
-  if (specifier === undefined) {
-    if (first && call.args[0] && STUBS.test(name)) {
-      const member = stringValue(second);
-      if (member !== undefined || !second) heap.write(call.args[0], member, heap.unknown);
-    } else if (first && ts.isObjectLiteralExpression(first) && /^(extend|mixin)$/.test(name)) {
-      flows.definitions.noteUnseenOverrides(flows.evaluate(call.node.expression), first.properties);
-    }
-  } else if (/^__(set|get|with)__$/.test(name)) {
-    for (const each of flows.files) flows.forgetNames(each.scopes.top, specifier.split(".")[0]);
-  } else if (MOCKS_MODULE.test(name) && (name !== "replace" || !second)) modules.replace(specifier, file, true);
-  else if (LOADS_MODULE.test(name) || (specifier.startsWith(".") && !call.receiver)) {
-    modules.replace(specifier, file, false);
-    const target = modules.fileFor(specifier, file);
-    for (const stub of second && ts.isObjectLiteralExpression(second) ? second.properties : []) {
-      const stubbed = stub.name && propertyName(stub.name);
-      if (stubbed) modules.replace(stubbed, target ?? file, true);
-    }
-  }
-}

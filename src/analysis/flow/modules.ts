@@ -1,8 +1,11 @@
 // Connects imports to exports, and exposes the exports that code outside the analysis may use.
+import { isBuiltin } from "node:module";
 import { dirname, resolve } from "node:path";
 import type { File } from "../../syntax/file.js";
 import { hasModifier, isIdentifier, isMember, isOperator, K, stringValue, ts, unwrap } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
+import type { FileReader } from "../../workspace.js";
+import { importsOfUnread, mayLoadAnyFile } from "./unseen-importers.js";
 import type { Package, Packages } from "../packages.js";
 import type { Flows } from "./flows.js";
 import { createForeign } from "./foreign.js";
@@ -22,11 +25,13 @@ export class Modules {
   readonly dependencies = new Map<string, Set<File>>();
   private readonly modules = new Map<File, Module>();
   private readonly foreigns = new Map<string, Cell>();
+  private readonly unread = new Set<string>();
   private readonly loadedPrefixes = new Set<string>();
 
   constructor(
     private readonly flows: Flows,
     private readonly packages: Packages,
+    private readonly reader: FileReader,
     private readonly files: readonly File[],
   ) {}
 
@@ -51,6 +56,8 @@ export class Modules {
   load(specifier: string, from: File): Cell {
     const { heap } = this.flows;
     const target = this.packages.resolve(specifier, from);
+    if (!target || ("module" in target && !target.version && !isBuiltin(specifier)))
+      this.exposeLookalikes(specifier, from);
     if (!target) return heap.unknown;
     if ("file" in target) {
       this.imported.add(target.file);
@@ -76,6 +83,19 @@ export class Modules {
       this.loadedPrefixes.add(prefix);
     }
     return this.flows.heap.unknown;
+  }
+
+  /** A specifier that leads to no source may still mean one: through NODE_PATH, a custom loader or an unread file. */
+  exposeLookalikes(specifier: string, from: File): void {
+    if (specifier.startsWith(".") && this.fileFor(specifier, from)) return;
+    const paths = specifier.startsWith(".")
+      ? importsOfUnread(resolve(dirname(from.path), specifier), this.reader, this.unread)
+      : [];
+    for (const path of paths) {
+      if (this.fileFor(path, from)) this.replace(path, from, false);
+      else paths.push(...importsOfUnread(path, this.reader, this.unread));
+    }
+    for (const file of this.packages.filesEndingIn(specifier)) this.flows.heap.leak(this.of(file).exports);
   }
 
   fileFor(specifier: string, from: File): File | undefined {
@@ -144,13 +164,14 @@ export class Modules {
       }
       return entries.get(owner.folder)?.has(file) ?? true;
     };
+    const isLoadedUnseen = mayLoadAnyFile(this.files, this.dependencies.keys());
     const globalNames = new Set(this.files.flatMap((file) => [...file.scopes.unbound.keys()]));
     for (const file of this.files) {
       const owner = this.packages.ownerOf(file.path);
       const { exports } = this.of(file);
       if (!owner || isPublished(file, owner)) heap.leak(exports, PUBLIC);
       // Nothing imports it, so a framework or a platform may load it by its name.
-      else if (!this.imported.has(file)) heap.leak(exports, ESCAPED);
+      else if (isLoadedUnseen || !this.imported.has(file)) heap.leak(exports, ESCAPED);
       const isScript =
         !file.usesImports && !["require", "module", "exports"].some((name) => file.scopes.unbound.has(name));
       for (const binding of isScript ? file.scopes.top.bindings.values() : []) {
@@ -162,9 +183,14 @@ export class Modules {
   private member(specifier: string, name: string, from: File): Cell {
     const exports = this.load(specifier, from);
     const target = name === "default" ? this.fileFor(specifier, from) : undefined;
-    const isWhole = target && !/export\s+default|\bdefault\s*[,}]|__esModule/.test(target.text);
+    const isWhole = target && !hasDefaultExport(target);
     return isWhole ? exports : this.flows.heap.read(exports, name);
   }
+}
+
+function hasDefaultExport({ tree, text, usesImports }: File): boolean {
+  const isAssigned = tree.statements.some((each) => ts.isExportAssignment(each) && each.isExportEquals);
+  return usesImports ? !isAssigned : /\b__esModule\b/.test(text);
 }
 
 /** Which of `module.exports` and `exports` the file's top level replaces for certain. */

@@ -1,0 +1,55 @@
+// Calls that replace a member or load a module behind the analysis's back: stubs, mixins and loaders.
+import type { File } from "../../syntax/file.js";
+import { propertyName, stringValue, ts } from "../../syntax/nodes.js";
+import type { Invocation } from "./calls.js";
+import type { Flows } from "./flows.js";
+import { functionIn } from "./query.js";
+import { isThing } from "./values.js";
+
+const STUBS =
+  /^(stub|spy|spyOn|mock|method|replace|replaceProperty|fake|patch|wrap|shim|createStubInstance|promisifyAll|gracefulify)$/;
+const MOCKS_MODULE = /^(mock|doMock|registerMock|registerSubstitute|replace|mockModule|unstable_mockModule)$/;
+const LOADS_MODULE = /proxyquire|rewire|esmock|require|^_*(load|import)/i;
+
+export function noteTestDoubles(flows: Flows, call: Invocation, file: File): void {
+  const { heap, modules } = flows;
+  const [first, second] = call.argumentNodes;
+  const name = call.name ?? "";
+  const specifier = stringValue(first);
+  if (specifier === undefined) {
+    const member = stringValue(second);
+    if (call.args[0] && STUBS.test(name) && (member !== undefined || !second))
+      heap.write(call.args[0], member, heap.unknown);
+  } else if (/^__(set|get|with)__$/.test(name)) {
+    for (const each of flows.files) flows.forgetNames(each.scopes.top, specifier.split(".")[0]);
+  } else if (MOCKS_MODULE.test(name) && (name !== "replace" || !second)) modules.replace(specifier, file, true);
+  else if (LOADS_MODULE.test(name) || (specifier.startsWith(".") && !call.receiver)) {
+    modules.replace(specifier, file, false);
+    modules.exposeLookalikes(specifier, file);
+    const target = modules.fileFor(specifier, file);
+    for (const stub of second && ts.isObjectLiteralExpression(second) ? second.properties : []) {
+      const stubbed = stub.name && propertyName(stub.name);
+      if (stubbed) modules.replace(stubbed, target ?? file, true);
+    }
+  }
+}
+
+/** Whatever unseen code is called, `patch(object, "name", fn)` and `extend(base, { name: fn })` may replace a method. */
+export function noteReplacements({ heap }: Flows, { name = "", args, argumentNodes }: Invocation): void {
+  const member = args.length === 3 ? stringValue(argumentNodes[1]) : undefined;
+  if (member !== undefined)
+    heap.watch(args[2], (value) => functionIn(value) && heap.write(args[0], member, heap.unknown));
+  const isMixing =
+    /extend|assign|mixin|merge|inherit|defineProperties/i.test(name) ||
+    argumentNodes.some((each) => (each as ts.PropertyAccessExpression).name?.text === "prototype");
+  for (const [index, literal] of isMixing ? argumentNodes.entries() : []) {
+    for (const { name: key } of ts.isObjectLiteralExpression(literal) && args[index] ? literal.properties : []) {
+      const overridden = key && propertyName(key);
+      if (overridden)
+        heap.watch(
+          heap.read(args[index], overridden),
+          (value) => isThing(value) && value.kind !== "array" && heap.patchName(overridden),
+        );
+    }
+  }
+}

@@ -1,0 +1,8 @@
+// What `#compiler` loads at run time: the compiler that ts-morph bundles, without ts-morph's own wrappers and standard
+// libraries, which take a third as long again to load. Its types are those of ts-morph.
+import { createRequire } from "node:module";
+
+const fromMorph = createRequire(createRequire(import.meta.url).resolve("ts-morph"));
+
+// The copy turns the compiler's getters into plain properties.
+export const ts: unknown = { ...(fromMorph("@ts-morph/common/dist/typescript.js") as object) };
