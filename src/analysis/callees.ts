@@ -155,7 +155,7 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
   };
 }
 
-function tasksIn(argument: ts.Expression): FunctionNode[] {
+export function tasksIn(argument: ts.Expression): FunctionNode[] {
   const node = unwrap(argument);
   if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(tasksIn);
   if (!ts.isObjectLiteralExpression(node)) return functionsOf(node);

@@ -292,7 +292,14 @@ export function testedFact(
   for (const [condition, outcome] of conditionsAt(reference, binding.scope.node)) {
     if (!mentions(condition, binding)) continue;
     const isDeferred = enclosingFunction(reference) !== enclosingFunction(condition);
-    if (binding.writes.some((write) => isDeferred || (write.pos >= condition.pos && write.pos < reference.pos)))
+    if (
+      binding.writes.some(
+        (write) =>
+          isDeferred ||
+          enclosingFunction(write) !== enclosingFunction(reference) ||
+          (write.pos >= condition.pos && write.pos < reference.pos),
+      )
+    )
       continue;
     const rulesOut = (fact: Fact): boolean => simplify(condition, new CurrentFacts([[binding, fact]])) === !outcome;
     if (rulesOut("truthy")) return "falsy";

@@ -11,6 +11,7 @@ import {
   literalIn,
   parametersOf,
   some,
+  statementOf,
   statementsIn,
   ts,
   unwrap,
@@ -22,7 +23,12 @@ import { carriersOf } from "./firing.js";
 
 export interface FanIn {
   list: ts.Expression;
-  visitor: FunctionNode;
+  /** The function given to `forEach`, or the loop. */
+  visitor: ts.Node;
+  /** The item, then its index. */
+  parameters: (Binding | undefined)[];
+  /** What each round does before its step. */
+  start: ts.Node[];
   step: ts.CallExpression;
   continuation: FunctionNode;
   counter: Binding;
@@ -34,18 +40,56 @@ export interface FanIn {
   final: readonly ts.Statement[];
 }
 
-export function matchFanIn(call: ts.Expression, callback: Binding): FanIn | undefined {
+/** `list.forEach(…)`, `for (const item of list)` or `for (let i = 0; i < list.length; i++)`. */
+function matchLoop(node: ts.Node): (Pick<FanIn, "list" | "visitor" | "parameters"> & { body: ts.Node }) | undefined {
+  if (isCall(node)) {
+    const visitor =
+      isMember(node.expression) && node.expression.name.text === "forEach" && node.arguments.length === 1
+        ? literalIn(node.arguments[0])?.node
+        : undefined;
+    const parameters = visitor?.parameters.map(({ name }) => bindingOf(name));
+    return visitor && parameters!.every(Boolean)
+      ? {
+          list: (node.expression as ts.PropertyAccessExpression).expression,
+          visitor,
+          parameters: parameters!,
+          body: visitor.body,
+        }
+      : undefined;
+  }
+  const head = ts.isForOfStatement(node) || ts.isForStatement(node) ? node.initializer : undefined;
+  const [declaration, another] =
+    head && ts.isVariableDeclarationList(head) && head.flags & ts.NodeFlags.BlockScoped ? head.declarations : [];
+  const variable = another ? undefined : bindingOf(declaration?.name);
   if (
-    !isCall(call) ||
-    !isMember(call.expression) ||
-    call.expression.name.text !== "forEach" ||
-    call.arguments.length !== 1
+    !variable ||
+    some(node, (each) => each.kind === K.BreakStatement || each.kind === K.ContinueStatement) ||
+    /\bvar\b/.test(node.getText())
   )
     return undefined;
-  const list = call.expression.expression;
-  const visitor = literalIn(call.arguments[0])?.node;
-  if (!visitor || !isPath(list)) return undefined;
-  const start = [...(statementsIn(visitor.body) ?? [visitor.body])];
+  if (ts.isForOfStatement(node))
+    return node.awaitModifier
+      ? undefined
+      : { list: node.expression, visitor: node, parameters: [variable], body: node.statement };
+  const { condition, incrementor, statement } = node as ts.ForStatement;
+  const limit =
+    condition && isOperator(condition, K.LessThanToken) && bindingOf(condition.left) === variable
+      ? condition.right
+      : undefined;
+  const isCounting =
+    declaration.initializer?.getText() === "0" &&
+    variable.writes.length === 1 &&
+    incrementor?.getText().replace(variable.name, "") === "++";
+  return limit && isMember(limit) && limit.name.text === "length" && isCounting
+    ? { list: limit.expression, visitor: node, parameters: [undefined, variable], body: statement }
+    : undefined;
+}
+
+export function matchFanIn(call: ts.Node, callback: Binding): FanIn | undefined {
+  const loop = matchLoop(call);
+  if (!loop || !isPath(loop.list)) return undefined;
+  const { list, visitor, parameters, body } = loop;
+  const start: ts.Node[] = [...(statementsIn(body) ?? [body])];
   const last = start.pop();
   const step = last && ts.isExpressionStatement(last) ? last.expression : last;
   if (!step || !isCall(step) || step.arguments.length === 0 || start.some(returns)) return undefined;
@@ -66,7 +110,7 @@ export function matchFanIn(call: ts.Expression, callback: Binding): FanIn | unde
         (each) => contains(visitor, each) && !count.final.some((part) => contains(part, each)),
       ));
   return guard.work.every(isOwnWork) && !count.final.flatMap(identifiersIn).some(isOfOneItem)
-    ? { list, visitor, step, continuation, ...count, ...guard }
+    ? { list, visitor, parameters, start, step, continuation, ...count, ...guard }
     : undefined;
 }
 
@@ -112,7 +156,7 @@ function matchCount(
     return undefined;
   if (
     declaration!.initializer?.getText() !== (countsDown ? `${list.getText()}.length` : "0") ||
-    declaration!.parent.parent.parent !== loop.parent.parent
+    declaration!.parent.parent.parent !== statementOf(loop)!.parent
   )
     return undefined;
   const isChange = ({ parent, pos }: ts.Node): boolean =>

@@ -137,7 +137,6 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       if (direct && isInsideTry(node)) firing.inTryAt ??= node;
       return next;
     }
-    if (matchFanIn(node, callback)) return add(state, handedOver(node, args[0], ONE), node);
     state = step(state, callee);
     let effects = 0;
     for (const argument of args) {
@@ -149,10 +148,6 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
 
   const handedOver = (node: ts.CallExpression, argument: ts.Expression, effect: number): number => {
     const { contract } = calleeOfCall(node, argument);
-    const fanIn = matchFanIn(node, callback);
-    if (fanIn && calleeOfCall(fanIn.step, fanIn.step.arguments.at(-1)!).contract.fires === "many")
-      firing.repeatsAt ??= fanIn.step;
-    if (fanIn) return run(fanIn.final, node);
     const statement = isListening(node.expression) ? statementOf(node) : undefined;
     const first =
       statement &&
@@ -224,6 +219,10 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       case K.VariableStatement:
         return work(state, node);
     }
+    const fanIn = carries(node) ? matchFanIn(node, callback) : undefined;
+    if (fanIn && calleeOfCall(fanIn.step, fanIn.step.arguments.at(-1)!).contract.fires === "many")
+      firing.repeatsAt ??= fanIn.step;
+    if (fanIn) return add(state, run(fanIn.final, node), node);
     if (ts.isIterationStatement(node, false)) return repeat(state, node);
     if (!carries(node) && !ts.isLabeledStatement(node)) return state;
     if (ts.isVariableDeclaration(node) && bindingOf(node.name) && functionOf(bindingOf(node.name)!)) return state;

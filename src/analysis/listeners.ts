@@ -6,14 +6,17 @@ import {
   isCall,
   isInert,
   isMember,
+  lastName,
   literalIn,
   statementsIn,
   stringValue,
   type ts,
   unwrap,
 } from "../syntax/nodes.js";
-import type { Binding } from "../syntax/scopes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { callbackOf, receivingCall } from "./callbacks.js";
+import { valuesOf } from "./flow/query.js";
+import { isForeign, isThing, lineage } from "./flow/values.js";
 import { completionAt } from "./outcomes.js";
 
 export interface Listener {
@@ -68,7 +71,39 @@ function listenerAround(reference: ts.Identifier, host: FunctionNode | undefined
   let emitter = unwrap(call.expression.expression);
   while (isCall(emitter) && isMember(emitter.expression) && /^(on|once)$/.test(emitter.expression.name.text))
     emitter = emitter.expression.expression;
+  if (!isStream(emitter)) return undefined;
   return { event, emitter: isInert(emitter) ? emitter.getText() : `@${emitter.pos}`, registration: call, reference };
+}
+
+/** Any other emitter may send several errors, or pass something to its `end` listeners. */
+function isStream(emitter: ts.Expression): boolean {
+  const binding = bindingOf(emitter);
+  const sources = [
+    emitter,
+    ...(binding ? [...binding.declarations, ...binding.writes].map(({ parent }) => parent) : []),
+  ];
+  const isUsedAsOne = binding?.references.some(({ parent }) =>
+    /^(pipe|write|end|resume|setEncoding)$|^on\(.data/.test(
+      isMember(parent)
+        ? parent.parent
+            .getText()
+            .slice(binding.name.length + 1)
+            .replace(/^(?!on)(\w+)[^]*/, "$1")
+        : isCall(parent)
+          ? (lastName(parent.expression) ?? "")
+          : "",
+    ),
+  );
+  const isOwn = valuesOf(emitter).some((value) =>
+    isThing(value)
+      ? !lineage(value).some((each) =>
+          each.parents.values.some((parent) => isForeign(parent) && /stream/.test(parent.module)),
+        )
+      : isForeign(value) && value.module === "events",
+  );
+  return (
+    !isOwn && (Boolean(isUsedAsOne) || sources.some((node) => /stream|\.pipe\(|\bcreateG\w*zip/i.test(node.getText())))
+  );
 }
 
 function endsListener(call: ts.CallExpression, listener: FunctionNode): boolean {

@@ -297,12 +297,11 @@ export function isThenable(expression: ts.Expression): boolean {
   if (/^Promise\b|\.(then|catch|finally)$|\bpromises\./.test(maker)) return true;
   // Among many candidates, one thenable says more about the analysis than about the code.
   const values = valuesOf(node);
+  if (values.length <= 8 && values.some((value) => isThing(value) && value.kind === "promise")) return true;
   return (
     values.length <= 3 &&
     values.some((value) =>
-      isThing(value)
-        ? value.kind === "promise" || hasProperty(value, "then")
-        : typeof value !== "string" && value.shape === "Query",
+      isThing(value) ? hasProperty(value, "then") : typeof value !== "string" && value.shape === "Query",
     )
   );
 }

@@ -10,6 +10,7 @@ import {
   isFunction,
   isFunctionLiteral,
   isMember,
+  isNull,
   K,
   lastName,
   literalIn,
@@ -20,9 +21,11 @@ import {
 } from "../syntax/nodes.js";
 import { append, bindingOf, isWritten } from "../syntax/scopes.js";
 import { carriersOf } from "./firing.js";
-import { callbackOf, isErrorName, receivingCall } from "./callbacks.js";
-import { calleeOfCall, isIterating } from "./callees.js";
-import { functionsOf, targetsOf, thingOf } from "./flow/query.js";
+import { callbackOf, isCallee, isErrorName, receivingCall } from "./callbacks.js";
+import { calleeOfCall, isIterating, tasksIn } from "./callees.js";
+import { callableOf, functionsOf, targetsOf, thingOf } from "./flow/query.js";
+import { combinatorOf } from "./combinators.js";
+import { completionAt } from "./outcomes.js";
 import { contractOf } from "./functions.js";
 import type { Program } from "./program.js";
 
@@ -51,13 +54,19 @@ export function codeAfter(call: ts.Node): ts.Node[] {
 }
 
 /** Where code that follows the call reads what the callback writes. */
-export function outcomeReadAfter(call: ts.CallExpression, argument: ts.Expression): ts.Node | undefined {
+export function outcomeReadAfter(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  inCallersToo = false,
+): ts.Node | undefined {
   const callback = literalIn(argument)?.node ?? functionNamedBy(argument);
   const spy =
     !callback && /spy|stub|mock|\.fn\b/i.test(initializerOf(bindingOf(argument))?.getText() ?? "")
       ? bindingOf(argument)
       : undefined;
-  const after = callback || spy ? codeAfter(call) : [];
+  const owner = inCallersToo ? enclosingFunction(call) : undefined;
+  const callers = owner ? [...callableOf(owner).uses].filter((use) => isCall(use) && !contains(owner, use)) : [];
+  const after = callback || spy ? [call, ...callers].flatMap(codeAfter) : [];
   if (after.length === 0) return undefined;
   const variables = new Set(spy ? [spy] : []);
   const properties = new Set<string>();
@@ -93,6 +102,18 @@ export function outcomeReadAfter(call: ts.CallExpression, argument: ts.Expressio
   };
   after.some((node) => some(node, isRead));
   return found;
+}
+
+/** Tasks whose failure, if it comes at once, keeps the combinator from starting the next. A rejection comes too late. */
+function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
+  const name = call.arguments.length > 1 ? combinatorOf(call.expression)?.name : undefined;
+  const isKeyed = /^(parallel|auto)$/.test(name ?? "") && ts.isObjectLiteralExpression(call.arguments[0]);
+  const failsAtOnce = (task: FunctionNode): boolean =>
+    callbackOf(task)?.binding.references.some((reference) => {
+      const [error] = completionAt(reference)?.args ?? [];
+      return enclosingFunction(reference) === task && isCallee(reference) && error !== undefined && !isNull(error);
+    }) ?? false;
+  return isKeyed || name?.endsWith("Limit") ? call.arguments.slice(0, -1).flatMap(tasksIn).filter(failsAtOnce) : [];
 }
 
 /** The functions that have to stay able to finish before they return, each with the code that relies on it. */
@@ -131,6 +152,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
   };
   for (const file of program.files) {
     for (const call of file.scopes.calls) {
+      for (const task of stoppingTasks(call)) relied.set(task, call);
       const argument = call.arguments.at(-1);
       const node = argument && unwrap(argument);
       if (!node || !(isFunctionLiteral(node) || bindingOf(node) || isCall(node)) || isIterating(call.expression))
@@ -145,10 +167,11 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         functionName(owner)?.endsWith("Sync") &&
         within(file.scopes.identifiers, node).length > 0 &&
         (literalIn(node) ?? functionNamedBy(node));
-      const witness = drivesSync ? call : outcomeReadAfter(call, argument);
-      if (!witness) continue;
+      if (!(literalIn(node) ?? bindingOf(node))) continue;
       const { contract } = calleeOfCall(call, argument);
-      if (contract.mayBeSync || contract.hasUnknownTiming) reach(call, witness);
+      if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
+      const witness = drivesSync ? call : outcomeReadAfter(call, argument, contract.mayBeSync);
+      if (witness) reach(call, witness);
     }
   }
   return relied;

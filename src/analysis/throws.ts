@@ -35,7 +35,7 @@ const UNSEEN_DEPTH = 1;
 
 const throwers = new Memo<FunctionNode, boolean[]>();
 
-/** Whether running the node can hit a `throw` or an assertion, here or in a function of the package that it calls. */
+/** Whether running the node can hit a `throw`, an assertion or a `JSON.parse`, here or in a function of the package that it calls. */
 export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
   const visit = (each: ts.Node): boolean | undefined => {
     if (isFunction(each)) return isVisitor(each) && visit(each.body!);
@@ -44,7 +44,11 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
       return visit(each.catchClause) || (each.finallyBlock && visit(each.finallyBlock));
     if (isCall(each) || ts.isNewExpression(each)) {
       const callee = isCall(each) ? shapeOf(each).callee : each.expression;
-      if (isAssertion(callee)) return true;
+      if (
+        isAssertion(callee) ||
+        (isMember(callee) && callee.name.text === "parse" && lastName(callee.expression) === "JSON")
+      )
+        return true;
       // An `error` event that has no listener throws, one call further down.
       if (lastName(callee) === "emit" && stringValue(each.arguments?.[0]) === "error" && depth > 0) return true;
       // What a callback throws is its owner's business.

@@ -11,7 +11,7 @@ import { completionAt } from "./outcomes.js";
 import type { Program } from "./program.js";
 
 const LIBRARY_FOLDER = "/typescript-lib";
-const FORMAT = ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseAliasDefinedOutsideCurrentScope;
+const FORMAT = ts.TypeFormatFlags.NoTruncation;
 // Without @types/node every built-in import is an error, before the change as after it.
 const MISSING_NODE_TYPES = new Set([2307, 2580, 2591]);
 
@@ -133,7 +133,8 @@ export class Types {
       ];
       return { name: given[0]?.name ?? `result${index + 1}`, type: names.join(" | ") || "unknown" };
     });
-    if (results === 1) return isOptional ? `${items[0].type} | undefined` : items[0].type;
+    if (results === 1)
+      return isOptional && items[0].type !== "unknown" ? `${items[0].type} | undefined` : items[0].type;
     return `[${items.map(({ name, type }) => `${name}${isOptional ? "?" : ""}: ${type}`).join(", ")}]`;
   }
 
@@ -173,9 +174,7 @@ export class Types {
     return [...new Set(signatures)]
       .filter(isBodiless)
       .filter(
-        (each) =>
-          fileOf(each)?.rewritable &&
-          (each.kind !== K.MethodDeclaration || hasModifier(each, K.AbstractKeyword) || overloads.includes(each)),
+        (each) => each.kind !== K.MethodDeclaration || hasModifier(each, K.AbstractKeyword) || overloads.includes(each),
       );
   }
 

@@ -1,9 +1,10 @@
 // `cb(err)` becomes `throw err`, and `cb(null, value)` delivers the value.
 import { type Timer, timerOf } from "../analysis/callees.js";
 import { assuming, factOf, isFalsy, isTruthy, reduce } from "../analysis/facts.js";
+import { standFor } from "../analysis/flow/query.js";
 import { completionAt, errorFactOf, isThenable } from "../analysis/outcomes.js";
 import { identifiersIn, isConstant } from "../syntax/file.js";
-import { isIdentifier, isInert, isMember, isPath, lastName, some, ts, unwrap } from "../syntax/nodes.js";
+import { isCall, isInert, isMember, isPath, isUsableName, lastName, some, ts, unwrap } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { checkFree } from "./lower.js";
 import { type Context, quote, record, refuse, type Sink } from "./context.js";
@@ -27,8 +28,13 @@ export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefine
   for (const argument of args) checkFree(argument, context);
   if (args.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the callback's arguments are spread");
   const timer = timerOf(call.expression);
-  if (!timer) return complete(sink, argumentsFor(reference, args, context), at, context);
-  return afterTimer(timer, call, at, context, (values, later) => complete(sink, values, at, later));
+  const isRejection = sink.isForgiving && bindingOf(reference) !== context.owed;
+  if (isRejection && args.length === 0) refuse("unsupported-syntax", call, "the promise is rejected without a reason");
+  // A promise's `resolve` is a callback without the error.
+  const finish = (values: readonly ts.Expression[], later: Context): Statement[] =>
+    complete(sink, sink.isForgiving && !isRejection ? [undefined, ...values.slice(0, 1)] : values, at, later);
+  if (!timer) return finish(args, context);
+  return afterTimer(timer, call, at, context, finish);
 }
 
 /** Waits as the timer would, then goes on with the arguments that it was given for its callback. */
@@ -45,17 +51,6 @@ export function afterTimer(
   const fact = args[0] && values[0] !== args[0] ? errorFactOf(args[0], context.facts) : undefined;
   const later = fact ? { ...context, facts: assuming(context.facts, [bindingOf(values[0])], fact) } : context;
   return [...before, awaiting(timerPromise(timer, call), at), ...proceed(values, later)];
-}
-
-/** A promise's `resolve` is a callback without the error, and its `reject` one without results. */
-function argumentsFor(
-  reference: ts.Expression,
-  args: readonly ts.Expression[],
-  context: Context,
-): readonly (ts.Expression | undefined)[] {
-  const binding = bindingOf(reference)!;
-  const isResolve = context.sinks.get(binding)!.isForgiving && binding === context.owed;
-  return isResolve ? [undefined, ...args.slice(0, 1)] : args;
 }
 
 export function complete(
@@ -125,13 +120,22 @@ export function settled(
   const values = args.map((argument) => {
     const isStable =
       isInert(argument) &&
-      !some(argument, (node) => isMember(node) && !ts.isNewExpression(node.parent)) &&
+      !some(
+        argument,
+        (node) =>
+          (isMember(node) && !ts.isNewExpression(node.parent)) ||
+          ts.isSpreadAssignment(node) ||
+          ts.isSpreadElement(node) ||
+          ts.isElementAccessExpression(node),
+      ) &&
       identifiersIn(argument).every((name) => !bindingOf(name) || isConstant(bindingOf(name)!));
     if (isStable) return argument;
-    const held = variable(
-      isIdentifier(argument) ? argument.text : ts.isNewExpression(argument) ? "error" : (lastName(argument) ?? "value"),
-    );
+    const wish = ts.isNewExpression(argument)
+      ? "error"
+      : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
+    const held = variable(wish && isUsableName(wish) ? wish : "value");
     before.push(assigning(held, argument, "const", at));
+    standFor(held, argument);
     return placeholder(held);
   });
   return { before, values };

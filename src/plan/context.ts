@@ -49,6 +49,8 @@ export interface Sink {
   wanted: number;
   /** A `throw` reaches this sink only from code with the same guard. */
   guard: object;
+  /** Its results go to variables, which keep their values when it gets none. */
+  stores?: boolean;
   /** It settles once however often it is called. */
   isForgiving?: boolean;
   /** Any failure, thrown or passed, fails the test. */

@@ -44,8 +44,9 @@ export function needsOf(host: Pick<Host, "rewrites" | "effects">): Need[] {
 /** A browser script or a UMD module: it requires nothing unless it has first found out that it can. */
 function runsWithoutRequire({ usesImports, isTypeScript, scopes, text }: File): boolean {
   const isPortable =
-    ["window", "document", "define", "self", "jQuery"].some((name) => scopes.unbound.has(name)) ||
-    /typeof (module|exports)\b/.test(text);
+    /typeof (module|exports|define)\b/.test(text) ||
+    (!["module", "exports", "describe", "it", "test"].some((name) => scopes.unbound.has(name)) &&
+      [...scopes.unbound.keys()].some((name) => !(name in globalThis) && !name.startsWith("__")));
   return (
     !usesImports &&
     !isTypeScript &&
@@ -61,9 +62,7 @@ export function startLowering(lowering: Lowering): Context {
     (node) => contains(root, node) || contains(node, root) || contains(enclosingFunction(node) ?? node, root),
   );
   if (dynamic) refuse("dynamic-scope", dynamic, "`with` or `eval` can see the names here");
-  const named = file.text.includes("await")
-    ? file.scopes.identifiers.find((each) => each.text === "await" && contains(root, each))
-    : undefined;
+  const named = file.text.includes("await") ? file.scopes.identifiers.find((each) => each.text === "await") : undefined;
   if (named) refuse("dynamic-scope", named, "`await` is used as a name");
   return { lowering, facts: NO_FACTS, sinks: new Map(), loops: new Map(), guard: {}, inLoop: false };
 }

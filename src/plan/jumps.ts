@@ -1,6 +1,7 @@
 // Replaces jumps by structure: `if`/`else` instead of labelled blocks, conditions instead of `while (true)`.
 import type { Test } from "../analysis/facts.js";
-import { isOperator, K, ts, unwrap } from "../syntax/nodes.js";
+import { isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
 import { referencesIn } from "./references.js";
 import {
   type Code,
@@ -171,9 +172,19 @@ export function conditionCode(test: Condition): Code {
   if (ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken) return node.operand;
   if (!ts.isBinaryExpression(node)) return ts.isLeftHandSideExpression(node) ? ["!", node] : ["!(", node, ")"];
   const operator = node.operatorToken.getText();
-  // An order can be turned round only when neither side may be NaN, which holds for an index and a length.
-  const opposite = OPPOSITES[operator] ?? (/\.length\b/.test(node.getText()) ? OPPOSITE_ORDERS[operator] : undefined);
+  const opposite = OPPOSITES[operator] ?? (comparesIndexWithLength(node) ? OPPOSITE_ORDERS[operator] : undefined);
   return opposite ? [node.left, ` ${opposite} `, node.right] : ["!(", node, ")"];
+}
+
+/** An order can be turned round only when neither side may be NaN, which holds for a counter and the length of its list. */
+function comparesIndexWithLength({ left, right }: ts.BinaryExpression): boolean {
+  const index = bindingOf(left);
+  const list = isMember(right) && right.name.text === "length" ? right.expression.getText() : undefined;
+  const indexes = ({ parent }: ts.Node): boolean =>
+    ts.isPostfixUnaryExpression(parent)
+      ? indexes(parent)
+      : ts.isElementAccessExpression(parent) && parent.expression.getText() === list;
+  return index?.references.some(indexes) ?? false;
 }
 
 function isLoose(test: Test): boolean {

@@ -57,6 +57,7 @@ export function storeSink(
   const jump: Statement = { kind: "jump", label, how };
   return {
     wanted: targets.length,
+    stores: true,
     guard,
     resolve: (values, at) => [
       ...values.flatMap((value, index) =>

@@ -10,9 +10,10 @@ import { isAlwaysSync } from "../analysis/contract.js";
 import { isInsideTry } from "../analysis/firing.js";
 import { functionsOf, thingOf } from "../analysis/flow/query.js";
 import { isIgnored } from "../analysis/ignored.js";
-import { usesOfLocal } from "../analysis/outcomes.js";
+import { isTest, usesOfLocal } from "../analysis/outcomes.js";
 import { interestInResult } from "../analysis/results.js";
 import { hasShapeEvidence } from "../analysis/shape.js";
+import { outcomeReadAfter } from "../analysis/synchronous.js";
 import { throwsToCatcher } from "../analysis/throws.js";
 import { argumentsUsesOf, functionNamedBy, functionOf, isThisAt, thisUsesOf } from "../syntax/file.js";
 import { helperNamedBy, shapeOf } from "../syntax/imports.js";
@@ -20,18 +21,21 @@ import {
   enclosingFunction,
   type FunctionNode,
   isAsync,
+  isCall,
   isIdentifier,
+  isMember,
   isOperator,
   K,
   lastName,
   literalIn,
   parametersOf,
+  some,
   ts,
   unwrap,
   withBinding,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { afterTimer, sinkFor } from "./completions.js";
+import { afterTimer, settled, sinkFor } from "./completions.js";
 import { attempt, carries, type Context, type Operation, quote, record, refuse, Refused } from "./context.js";
 import { checkFree } from "./lower.js";
 import type { Statement } from "./tree.js";
@@ -93,7 +97,8 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   if (round?.guard === context.guard) return round.again([], at);
   if (isAlwaysSync(known.contract) && !context.owed)
     refuse("always-synchronous", call, `${quote(callee)} always calls back before it returns`);
-  const operation = operationFor(call, argument, known, at, context);
+  const { before, values } = known.combinator ? { before: [], values: others } : outsideTry(others, argument, at);
+  const operation = operationFor(call, argument, known, at, context, values);
 
   const value = unwrap(argument);
   const passed =
@@ -122,9 +127,28 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   }
   merge(continuation, context);
   if (!literalIn(argument)) takeLocal(continuation.node, context);
-  return known.contract.valueFirstAt
-    ? withoutError(operation, continuation.node, at, context)
-    : lowerContinuation(operation, continuation.node, at, context);
+  return [
+    ...before,
+    ...(known.contract.valueFirstAt ? withoutError : lowerContinuation)(operation, continuation.node, at, context),
+  ];
+}
+
+/** A handler that never looks at the error would hide a crash in the arguments, so those that can crash are computed first. */
+function outsideTry(
+  args: readonly ts.Expression[],
+  argument: ts.Expression,
+  at: ts.Node | undefined,
+): { before: Statement[]; values: readonly ts.Expression[] } {
+  const node = continuationIn(argument)?.node;
+  const error = node && bindingOf(parametersOf(node)[0]?.name);
+  const isRisky = (part: ts.Node): boolean =>
+    isMember(part) &&
+    (isMember(part.expression) || isCall(part.parent)) &&
+    !/^(this|self|that|path|process|os|Date|Math|Buffer|config)\b/.test(part.getText());
+  const isBlind = node !== undefined && (error?.references.every(isTest) ?? true);
+  const last = isBlind ? args.findLastIndex((each) => some(each, isRisky)) : -1;
+  const { before, values } = settled(args.slice(0, last + 1), at);
+  return { before, values: [...values, ...args.slice(last + 1)] };
 }
 
 function lowerTimer(timer: Timer, call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
@@ -169,7 +193,12 @@ export function merge(
   const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
   if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
     refuse("unsupported-syntax", first, "the callback has a directive of its own");
-  record(context, { kind: "merged", node, inLoop: context.inLoop, keepsFrame });
+  const witness = context.lowering.synchronous.get(node);
+  if (witness) refuse("relies-on-sync", node, `${quote(witness)} needs the outcome as soon as the call returns`);
+  const loop = ts.findAncestor(node.parent, (each) =>
+    each === context.lowering.root ? "quit" : ts.isIterationStatement(each, false),
+  );
+  record(context, { kind: "merged", node, inLoop: !keepsFrame && (context.inLoop || loop !== undefined), keepsFrame });
 }
 
 export function checkPosition(call: ts.CallExpression): void {
@@ -187,10 +216,10 @@ export function operationFor(
   known: Callee,
   at: ts.Node | undefined,
   context: Context,
+  others: readonly ts.Expression[] = shapeOf(call).args.filter((each) => each !== argument),
 ): Operation {
   const { callee, receiver, args } = shapeOf(call);
   const index = args.indexOf(argument);
-  const others = args.filter((each) => each !== argument);
   const { contract, combinator } = known;
   const isPassed =
     context.sinks.has(bindingOf(unwrap(argument))!) ||
@@ -200,6 +229,9 @@ export function operationFor(
   if (!evidence) refuse("unknown-callee", call, `${quote(callee)} is not known to call back once`);
   const witness = contract.mayBeSync || contract.hasUnknownTiming ? relianceAround(call, context) : undefined;
   if (witness) refuse("relies-on-sync", call, `${quote(witness)} needs the outcome as soon as the call returns`);
+  const read = contract.mayBeSync && !context.owed ? outcomeReadAfter(call, argument, true) : undefined;
+  if (read)
+    refuse("relies-on-sync", call, `${quote(read)} is used after the call, and its callback may have set it by then`);
   checkContinuation(call, argument, known, context);
   const interest = interestInResult(call);
   const isKept =

@@ -6,6 +6,7 @@ import {
   type Code,
   flatten,
   framesOf,
+  isHoisted,
   isNode,
   isVariable,
   type Label,
@@ -17,7 +18,7 @@ import {
 } from "../plan/tree.js";
 import type { Comment } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
-import { enclosingFunction, K, statementsIn, ts } from "../syntax/nodes.js";
+import { enclosingFunction, isOpenEnded, K, statementsIn, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import type { Attachments } from "./comments.js";
 import { dedented, indentAt, indented, unmarked } from "./marks.js";
@@ -115,19 +116,19 @@ export class CodePrinter {
       if (position !== undefined && lines.length > 0 && hasGapBefore(position)) lines.push("");
       lines.push(text);
     };
-    let isOpenEnded = false;
+    let needsSeparator = false;
     list.forEach((statement, index) => {
       const { leading = [], trailing = [], following = [] } = attachments.of(statement) ?? {};
       let text = this.statement(statement);
       if (text === "") return;
-      if (isOpenEnded && /^[([`]/.test(unmarked(text.slice(0, 40)))) text = `;${text}`;
-      isOpenEnded =
-        !unmarked(text.slice(-20)).endsWith(";") &&
-        !(
-          text.endsWith("}") &&
-          !["assign", "declare", "expression", "return"].includes(statement.kind) &&
-          !/^(var|let|const)\b/.test(text)
-        );
+      if (needsSeparator && /^[([`]/.test(unmarked(text.slice(0, 40)))) text = `;${text}`;
+      const isBraced = /^(if|try|loop|block|compound)$/.test(statement.kind)
+        ? text.endsWith("\n}")
+        : isHoisted(statement);
+      needsSeparator =
+        statement.kind === "source"
+          ? isOpenEnded(statement.node)
+          : !isBraced && !unmarked(text.slice(-20)).endsWith(";");
       for (const comment of leading) add(this.comment(comment), comment.pos);
       const isFirstOfSource =
         statement.at !== undefined && statement.at.pos >= 0 && list[index - 1]?.at !== statement.at;
@@ -194,6 +195,8 @@ export class CodePrinter {
   }
 
   private value(code: Code, isAwaited: boolean | undefined): string {
+    if (isNode(code) && ts.isParenthesizedExpression(code) && ts.isObjectLiteralExpression(code.expression))
+      code = code.expression;
     const text = this.code(code);
     const needsParentheses =
       isNode(code) &&
@@ -315,7 +318,8 @@ export class CodePrinter {
       target.isLoop &&
       this.targets.slice(index + 1).every((each) => !each.isLoop && (how === "continue" || each.label));
     if (isInnermost) return how;
+    const isUsersToo = new RegExp(`\\b(break|continue) ${label.name}\\b`).test(this.around.file.text);
     const namesakes = this.targets.slice(0, index).filter((each) => each.label?.name === label.name).length;
-    return `${how} ${(target.name ??= label.name + (namesakes > 0 ? namesakes + 1 : ""))}`;
+    return `${how} ${(target.name ??= label.name + (isUsersToo ? "Loop" : "") + (namesakes > 0 ? namesakes + 1 : ""))}`;
   }
 }

@@ -113,7 +113,9 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
 
   // The first printing shows which comments lost their place, and which imports are needed.
   const { printedComments } = print(edits).source;
-  const additions = imports.insertions().map(([position, text]) => edit({ pos: position, end: position }, text));
+  const additions: Edit[] = imports
+    .insertions()
+    .map(([position, text]) => ({ ...edit({ pos: position, end: position }, text), isOutermost: true }));
   for (const comment of commentsOf(file)) {
     const holders = printedComments.has(comment)
       ? []

@@ -9,7 +9,7 @@ import type { Style } from "./style.js";
 // «…» is TypeScript only; ‹…› is JavaScript only.
 const SOURCES: Record<HelperName, string> = {
   asCallback: `// Runs async work and calls back once, outside any try, with the arguments that \`delivery\` names.
-async function asCallback(work«: unknown», callback«: (...args: never[]) => unknown», delivery«?: string»)«: Promise<void>» {
+async function asCallback(work«: unknown», callback«: ((...args: never[]) => unknown) | undefined», delivery«?: string»)«: Promise<void>» {
   let args«: unknown[]»;
   try {
     const result«: unknown» = await (typeof work === 'function' ? work() : work);
@@ -19,7 +19,7 @@ async function asCallback(work«: unknown», callback«: (...args: never[]) => u
   } catch (err) {
     args = delivery === 'null on error' ? [err, null] : [err];
   }
-  callback(...«(»args« as never[])»);
+  callback«!»(...«(»args« as never[])»);
 }`,
   promisifyResults: `// Like util.promisify, but the promise has an array of all the callback's results.
 function promisifyResults(fn) {

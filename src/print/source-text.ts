@@ -10,6 +10,8 @@ import { lineEndOf } from "./style.js";
 export interface Edit extends ts.TextRange {
   /** Lines after the first are indented as if the edit stood at the left margin. */
   render(): string;
+  /** An insertion at the top of the file, which is no part of the statement that follows it. */
+  isOutermost?: boolean;
   isActive?: boolean;
   wasPrinted?: boolean;
 }
@@ -54,12 +56,7 @@ export class SourceText {
     let cursor = pos;
     for (let index = this.firstEditFrom(pos); index < this.edits.length && this.edits[index].pos <= end; index++) {
       const edit = this.edits[index];
-      if (
-        edit.pos < cursor ||
-        edit.end > end ||
-        edit.isActive ||
-        (edit.pos === edit.end && edit.pos === end && !isFinal)
-      )
+      if (edit.pos < cursor || edit.end > end || edit.isActive || (!isFinal && (edit.isOutermost || edit.pos === end)))
         continue;
       result += this.copy(cursor, edit.pos, isFinal);
       edit.isActive = edit.wasPrinted = true;

@@ -249,3 +249,22 @@ export function withBinding(expression: ts.Node): ts.Node {
   const bind = isMember(node.parent) && node.parent.name.text === "bind" ? node.parent.parent : undefined;
   return bind && isCall(bind) && bind.expression === node.parent && bind.arguments.length === 1 ? wrapped(bind) : node;
 }
+
+/** Whether a following line that starts with a bracket would continue the statement. */
+export function isOpenEnded(node: ts.Statement): boolean {
+  const inner = ts.isIfStatement(node)
+    ? (node.elseStatement ?? node.thenStatement)
+    : ts.isDoStatement(node)
+      ? undefined
+      : (node as ts.LabeledStatement).statement;
+  if (inner) return isOpenEnded(inner);
+  const isBraced = [
+    K.Block,
+    K.TryStatement,
+    K.SwitchStatement,
+    K.FunctionDeclaration,
+    K.ClassDeclaration,
+    K.InterfaceDeclaration,
+  ].includes(node.kind);
+  return !isBraced && !node.getText().endsWith(";");
+}

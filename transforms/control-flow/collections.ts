@@ -8,8 +8,19 @@ import { checkFree } from "../../src/plan/lower.js";
 import { isCaptured } from "../../src/plan/scopes.js";
 import { collectSink, storeSink } from "../../src/plan/sinks.js";
 import { arrow, assigning, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";
-import { functionNamedBy, initializerOf, within } from "../../src/syntax/file.js";
-import { isCall, isMember, isOperator, isPath, isUsableName, K, lastName, ts, unwrap } from "../../src/syntax/nodes.js";
+import { fileOf, functionNamedBy, initializerOf, within } from "../../src/syntax/file.js";
+import {
+  enclosingFunction,
+  isCall,
+  isMember,
+  isOperator,
+  isPath,
+  isUsableName,
+  K,
+  lastName,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
@@ -93,6 +104,8 @@ export function lowerCollection(
   const [, kind, withKey, inSeries] = /^(each|map|filter|reduce|times)(Of)?(Series)?$/.exec(combinator.name) ?? [];
   if (!kind || args.length !== (kind === "reduce" ? 3 : 2)) return undefined;
   const [collection] = args;
+  if (kind === "times" && (initializerOf(bindingOf(collection)) ?? collection).getText().match(/\/|\d\.\d/))
+    return undefined;
   if (kind === "times") checkFree(collection, context);
   else checkArray(collection, combinator, context);
   const names =
@@ -105,7 +118,19 @@ export function lowerCollection(
   const wanted = kind === "each" || sink.wanted === 0 ? 0 : 1;
   if (kind === "reduce") return [...task.before, ...reduce(collection, args[1], task, sink, at, context)];
   if (inSeries && kind !== "filter")
-    return [...task.before, ...series(collection, kind === "times", task, wanted, sink, at, context)];
+    return [
+      ...task.before,
+      ...series(
+        collection,
+        kind === "times",
+        kind === "each" && combinator.major === 0,
+        task,
+        wanted,
+        sink,
+        at,
+        context,
+      ),
+    ];
   if (inSeries) return undefined;
 
   const each =
@@ -160,6 +185,7 @@ function loopOver(
   label: Label,
   body: Statement[],
   at: ts.Node | undefined,
+  rereadsLength = false,
 ): Statement {
   const root = bindingOf(isPath(collection) && !isMember(collection) ? collection : undefined);
   const source = functionNamedBy(task.at as ts.Expression) ?? task.at;
@@ -170,16 +196,38 @@ function loopOver(
     );
   if (change) refuse("unsupported-combinator", change, `${quote(change)} changes while it is iterated`);
   const element = item ?? variable("_");
+  // From version 1 the length is read once, while `for…of` would go on to items that are pushed meanwhile.
+  const name = lastName(collection);
+  const isPushedLater = (call: ts.CallExpression): boolean =>
+    isMember(call.expression) &&
+    call.expression.name.text === "push" &&
+    lastName(call.expression.expression) === name &&
+    (!root ||
+      (bindingOf(call.expression.expression) === root &&
+        (call.pos > collection.pos || enclosingFunction(call) !== root.scope.node)));
+  const items: Code =
+    name && !rereadsLength && fileOf(collection).scopes.calls.some(isPushedLater)
+      ? [operand(collection), ".slice()"]
+      : collection;
   const keyword = [element, index].some((each) => each?.writes.length) ? "let" : "const";
   const head = index
-    ? [`for (${keyword} [`, index, ", ", element, "] of ", operand(collection), ".entries())"]
-    : [`for (${keyword} `, element, " of ", collection, ")"];
+    ? [
+        `for (${keyword} [`,
+        index,
+        ", ",
+        element,
+        "] of ",
+        items === collection ? operand(collection) : items,
+        ".entries())",
+      ]
+    : [`for (${keyword} `, element, " of ", items, ")"];
   return { kind: "loop", label, head, declares: index ? [index, element] : [element], body, at };
 }
 
 function series(
   collection: ts.Expression,
   isCount: boolean,
+  rereadsLength: boolean,
   task: Task,
   wanted: number,
   sink: Sink,
@@ -209,7 +257,7 @@ function series(
         body,
         at,
       }
-    : loopOver(collection, task.inputs, task, label, body, at);
+    : loopOver(collection, task.inputs, task, label, body, at, rereadsLength);
   return wanted
     ? [assigning(results, "[]", "const", at), loop, ...sink.resolve([results], undefined)]
     : [loop, ...sink.resolve([], undefined)];

@@ -5,8 +5,9 @@ import { completionAt, errorFactOf } from "../../src/analysis/outcomes.js";
 import { sinkFor } from "../../src/plan/completions.js";
 import { carriers, type Context, record } from "../../src/plan/context.js";
 import { arrow, type Code, isHoisted, joined, type Statement, variable } from "../../src/plan/tree.js";
-import { mentions } from "../../src/syntax/file.js";
-import { enclosingFunction, ts } from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+import { identifiersIn, mentions } from "../../src/syntax/file.js";
+import { contains, enclosingFunction, ts } from "../../src/syntax/nodes.js";
 
 export function lowerEventCompletion(
   rest: readonly Statement[],
@@ -27,6 +28,11 @@ export function lowerEventCompletion(
   const listeners = matchListeners(callback, range, enclosingFunction(group[0].at!));
   if (others.some((each) => mentions(range, each)) || !listeners) return undefined;
   if (rest.some((each) => isHoisted(each) && group.some((part) => part.kind === "source"))) return undefined;
+
+  const escapes = (name: ts.Identifier): boolean =>
+    bindingOf(name)?.declarations.includes(name) === true &&
+    bindingOf(name)!.references.some((each) => !contains(range, each));
+  if (group.some((each) => identifiersIn(each.at!).some(escapes))) return undefined;
 
   const sink = sinkFor(listeners[0].reference, context);
   const [resolve, reject] = [variable("resolve"), variable("reject")];

@@ -7,10 +7,30 @@ import { readList } from "../../src/plan/read.js";
 import { storing } from "../../src/plan/sinks.js";
 import { checkPosition, merge, operationFor } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, awaiting, type Closure, isHoisted, isNode, type Statement, terminates } from "../../src/plan/tree.js";
+import {
+  arrow,
+  awaiting,
+  type Closure,
+  isHoisted,
+  isNode,
+  type Statement,
+  terminates,
+  variable,
+} from "../../src/plan/tree.js";
 import { mentions } from "../../src/syntax/file.js";
-import { contains, isInert, isOperator, K, literalIn, statementsIn, ts, unwrap } from "../../src/syntax/nodes.js";
+import {
+  contains,
+  isFunction,
+  isInert,
+  isOperator,
+  K,
+  literalIn,
+  statementsIn,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { isArray } from "./collections.js";
 import { usedParameters } from "../try-catch/handlers.js";
 
 /** `rest` starts at the loop; `done` holds what has been lowered before it in the same list. */
@@ -21,8 +41,9 @@ export function lowerFanIn(
   isTail: boolean,
 ): Statement[] | undefined {
   const [first, next] = rest.filter((each) => !isHoisted(each));
-  if (first.kind !== "expression" || (next ? next.kind !== "exit" : !isTail)) return undefined;
-  const match = matchFanIn(unwrap(first.expression), context.owed!);
+  const loop =
+    first.kind === "expression" ? unwrap(first.expression) : first.kind === "compound" ? first.node : undefined;
+  const match = loop && (next ? next.kind === "exit" : isTail) ? matchFanIn(loop, context.owed!) : undefined;
   if (!match) return undefined;
   const { list, continuation, counter, flag, work, final } = match;
   const empty = done.findLast(
@@ -32,7 +53,7 @@ export function lowerFanIn(
       isNode(each.test as ts.Node) &&
       isEmptyTest(each.test as ts.Expression, match),
   );
-  if (!empty) refuse("may-never-fire", first.expression, "the callback is never called when the list is empty");
+  if (!empty) refuse("may-never-fire", match.visitor, "the callback is never called when the list is empty");
   const pushing = work.find((statement) => /\.push\(/.test(statement.getText()));
   if (pushing) refuse("completion-order", pushing, "results are gathered in the order in which they arrive");
   const stopsWork =
@@ -56,20 +77,27 @@ export function lowerFanIn(
   const isCounterLeft = counter.references.some(
     (reference) => !contains(continuation, reference) && !(isNeedless && contains(empty.at!, reference)),
   );
+  const watcher = counter.references.find(
+    (reference) => !contains(continuation, reference) && !contains(empty.at!, reference),
+  );
+  if (watcher) refuse("callback-escapes", watcher, `other code reads \`${counter.name}\` while it counts`);
   for (const binding of [...(isCounterLeft ? [] : [counter]), ...(flag ? [flag] : [])])
     record(context, { kind: "remove", node: binding.declarations[0].parent as ts.VariableDeclaration });
   return [
-    awaiting(["Promise.all(", list, ".map(", each, "))"], first.at),
+    awaiting(
+      ["Promise.all(", isArray(list, context) ? [list, ".map("] : ["Array.from(", list, ", "], each, "))"],
+      first.at,
+    ),
     ...lower([...readList(final, mattersIn(context)), { kind: "exit" }], context),
   ];
 }
 
-function lowerItem({ list, visitor, step, continuation, work }: FanIn, context: Context): Closure {
+function lowerItem({ list, visitor, parameters, start, step, continuation, work }: FanIn, context: Context): Closure {
   const argument = step.arguments.at(-1)!;
-  const start = (statementsIn(visitor.body!) ?? []).slice(0, -1);
   for (const node of [list, ...start, step.expression, ...step.arguments.slice(0, -1)]) checkFree(node, context);
   checkPosition(step);
-  merge({ node: visitor }, context, { keepsFrame: true });
+  if (isFunction(visitor)) merge({ node: visitor }, context, { keepsFrame: true });
+  if (parameters.length > 2) refuse("unsupported-syntax", visitor, "the visitor takes the list too");
   merge(literalIn(argument)!, context);
   const known = calleeOfCall(step, argument);
   // Counting the calls shows that each is expected to answer once.
@@ -85,8 +113,16 @@ function lowerItem({ list, visitor, step, continuation, work }: FanIn, context: 
   const { declaration, block } = storing(usedParameters(continuation).slice(1), context.guard, step.parent, (sink) =>
     operation.run(sink, context),
   );
-  const body = [...readList(start, () => false), ...declaration, block, ...readList(work, () => false)];
-  return arrow(visitor.parameters, tidyFunction(body, context.lowering.effects));
+  const body = [
+    ...readList(start as ts.Statement[], () => false),
+    ...declaration,
+    block,
+    ...readList(work, () => false),
+  ];
+  return arrow(
+    parameters.map((each) => each ?? variable("_")),
+    tidyFunction(body, context.lowering.effects),
+  );
 }
 
 /** `results[i] = value`, into a variable that nobody sees after a failure. */

@@ -39,6 +39,8 @@ export function lowerAsLoop(
   const counterIndex = parameters.findIndex(
     (parameter, index) =>
       parameter &&
+      args[index] !== undefined &&
+      ts.isNumericLiteral(args[index]) &&
       parameter.writes.every((write) => rounds.some((use) => contains(use.parent, write))) &&
       rounds.every((use) => isIncrement(completionAt(use)!.args[index], parameter)) &&
       rounds.every((use) => completionAt(use)!.args.length === 1 || parameter.writes.length === 0),
@@ -62,11 +64,10 @@ export function lowerAsLoop(
 
   const start = parameters.flatMap((parameter, index): Statement[] => {
     const value = args[index];
-    if (index === counterIndex && value) return [];
+    if (index === counterIndex) return [];
     return parameter ? [{ kind: "declare", variables: [parameter], value, at }] : evaluated(value ? [value] : [], at);
   });
-  const counter =
-    counterIndex >= 0 ? { variable: parameters[counterIndex]!, start: args[counterIndex] ?? "undefined" } : undefined;
+  const counter = counterIndex >= 0 ? { variable: parameters[counterIndex]!, start: args[counterIndex] } : undefined;
   return [
     ...start,
     ...evaluated(args.slice(parameters.length), at),

@@ -12,7 +12,17 @@ import { returnSink } from "../../src/plan/sinks.js";
 import { checkContract, continuationIn, merge } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Closure, type Code, placeholder, type Statement, variable } from "../../src/plan/tree.js";
-import { isCall, isMember, isPath, literalIn, parametersOf, type ts, unwrap } from "../../src/syntax/nodes.js";
+import {
+  isCall,
+  isMember,
+  isPath,
+  literalIn,
+  parametersOf,
+  receiverOf,
+  type ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
+import { identifiersIn } from "../../src/syntax/file.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { takeLocal } from "../flatten/local-functions.js";
 import { promiseOperation } from "../promisify/promise-call.js";
@@ -100,6 +110,14 @@ function readReference(
   ) {
     refuse("unsupported-combinator", expression, `the task ${quote(expression)} is computed`);
   }
+  const changing =
+    isDelayed &&
+    [callee, receiver]
+      .flatMap((each) => (each ? identifiersIn(each) : []))
+      .find((name) => bindingOf(name)?.writes.length);
+  if (changing)
+    refuse("unsupported-combinator", expression, `${quote(changing)} may have changed by the time the task runs`);
+  const isOwnReceiver = receiver !== undefined && receiver.getText() === receiverOf(callee)?.getText();
   const { before, values } = isDelayed ? settled(bound, undefined) : { before: [], values: bound };
   const inputs = names.map(variable);
   const args = [...values, ...inputs.map(placeholder)];
@@ -115,10 +133,18 @@ function readReference(
     at: expression,
     run(sink, inner) {
       record(inner, { kind: "step", call: expression, callee, evidence: known.evidence ?? "shape" });
-      return promiseOperation({ node: use, callee, receiver, args, index: args.length }, known, expression).run(
-        sink,
-        inner,
-      );
+      return promiseOperation(
+        {
+          node: use,
+          callee,
+          receiver: isOwnReceiver ? undefined : receiver,
+          args,
+          index: args.length,
+          call: isOwnReceiver ? (node as ts.CallExpression) : undefined,
+        },
+        known,
+        expression,
+      ).run(sink, inner);
     },
   };
 }

@@ -13,7 +13,7 @@ import { dropThisAliases } from "../../src/plan/scopes.js";
 import { returnSink } from "../../src/plan/sinks.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Closure, type Code, joined, mapLists, slice, type Statement } from "../../src/plan/tree.js";
-import { argumentsUsesOf, identifiersIn, isThisAt, within } from "../../src/syntax/file.js";
+import { argumentsUsesOf, fileOf, identifiersIn, isThisAt, within } from "../../src/syntax/file.js";
 import {
   collect,
   contains,
@@ -199,6 +199,8 @@ function inPlace(
     returnType: isUntypedTest ? undefined : returnType,
   });
   const declarations = lowering.file.isTypeScript && mode !== "test" ? lowering.program.types.declarationsOf(node) : [];
+  const fixed = declarations.find((each) => !fileOf(each)?.rewritable);
+  if (fixed) refuse("type-check", node, "a type that describes it is in a file that may not be rewritten");
   return [
     rewriting(node, [head, block]),
     ...(isFunctionLiteral(node) && isCall(node.parent)

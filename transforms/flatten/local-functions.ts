@@ -230,10 +230,13 @@ function asAsyncFunction(node: FunctionNode, context: Context): AsyncLocal {
   }
   const sink = sinkFor(callback.references[0], context);
   const [error] = usedParameters(node);
+  // It runs for several callers, so what this one knows of errors and results does not hold in it.
+  const common: Facts = new Map([...context.facts].filter(([, fact]) => fact === "function"));
   const guard = {};
   const own: Sink = { ...returnSink(sink.wanted, guard), isForgiving: sink.isForgiving, isTest: sink.isTest };
   const inner: Context = {
     ...context,
+    facts: common,
     guard,
     loops: new Map(),
     inLoop: false,
@@ -255,7 +258,7 @@ function asAsyncFunction(node: FunctionNode, context: Context): AsyncLocal {
     if (!ts.isArrowFunction(node))
       closure.head = ts.isFunctionDeclaration(node) || !home ? ["function ", name] : "function ";
     record(context, (declared = { kind: "redeclare", node, code: closure, isPlain: false }));
-    const facts = dropsError ? assuming(context.facts, [error], "empty") : context.facts;
+    const facts = dropsError ? assuming(common, [error], "empty") : common;
     closure.body = lower(specialise(statements, facts), { ...inner, facts });
     for (const reference of dropsError ? referencesIn(closure.body, error, lowering.effects) : []) {
       if (!("pos" in reference) || error!.writes.length > 0)

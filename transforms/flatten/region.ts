@@ -22,12 +22,13 @@ import { returnSink } from "../../src/plan/sinks.js";
 import { continuationArgument, lowerStep } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Code, flatten, type Statement } from "../../src/plan/tree.js";
-import { fileOf, mentions, within } from "../../src/syntax/file.js";
+import { mentions, within } from "../../src/syntax/file.js";
 import {
   contains,
   enclosingFunction,
   type FunctionNode,
   isInert,
+  isOpenEnded,
   K,
   some,
   statementsIn,
@@ -126,7 +127,6 @@ function completeCallback(call: ts.CallExpression, owner: FunctionNode, start: C
 
 export function inPlaceOf(call: ts.CallExpression, code: Code, startsWithBracket: boolean): Rewrite {
   const { parent } = call;
-  const { text } = fileOf(call);
   const isLastReturn =
     ts.isReturnStatement(parent) &&
     statementsIn(parent.parent)?.at(-1) === parent &&
@@ -135,24 +135,8 @@ export function inPlaceOf(call: ts.CallExpression, code: Code, startsWithBracket
   if (!statement) return rewriting(call, interestInResult(call) === "none" ? code : ["void ", code]);
   const siblings = statementsIn(statement.parent) ?? [];
   const previous = siblings[siblings.indexOf(statement as ts.Statement) - 1];
-  const isOpenEnded =
-    previous !== undefined &&
-    text[previous.end - 1] !== ";" &&
-    !(
-      text[previous.end - 1] === "}" &&
-      !ts.isExpressionStatement(previous) &&
-      !ts.isVariableStatement(previous) &&
-      !ts.isIfStatement(previous)
-    );
-  const isBlockEnd =
-    previous !== undefined &&
-    ts.isIfStatement(previous) &&
-    ts.isBlock(previous.elseStatement ?? previous.thenStatement);
-  return {
-    pos: statement.getStart(),
-    end: call.end,
-    code: [startsWithBracket && isOpenEnded && !isBlockEnd ? ";" : "", code],
-  };
+  const separator = startsWithBracket && previous && isOpenEnded(previous) ? ";" : "";
+  return { pos: statement.getStart(), end: call.end, code: [separator, code] };
 }
 
 /** The last statement of an ES module that nothing imports can await without delaying anyone. */

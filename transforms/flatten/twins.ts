@@ -196,7 +196,15 @@ function dispatch(
     .takenMembers(key)
     .some((member) => functionsOf(member).includes(node));
   const isPrivate = hasModifier(node, K.PrivateKeyword) || hasModifier(node, K.ProtectedKeyword);
-  if ((usesThis || isPrivate) && !isOverridden && !isBorrowed && !isCopied && thingOf(node).callable!.isMethod)
+  const isPlainObject = owners.some((owner) => owner.kind !== "instance") && !ts.isClassLike(node.parent);
+  if (
+    (usesThis || isPrivate) &&
+    !(isPlainObject && path) &&
+    !isOverridden &&
+    !isBorrowed &&
+    !isCopied &&
+    thingOf(node).callable!.isMethod
+  )
     return { callee: `this.${name}`, owners, needsReceiver: false };
   return { callee: path ? [path, `.${name}`] : "", owners, needsReceiver: usesThis };
 }

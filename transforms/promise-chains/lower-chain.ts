@@ -117,7 +117,11 @@ export function lowerReturns(
     if (terminates(result) && !isHoisted(statement)) continue;
     if (statement.kind === "exit") {
       const isPassed = !isHandler && previous?.kind === "expression" && previous.isReturned;
-      result.push(...(isPassed ? [{ kind: "return" as const, at: statement.at }] : sink.resolve([], statement.at)));
+      result.push(
+        ...(isPassed
+          ? [{ kind: "return" as const, at: statement.at }]
+          : sink.resolve(sink.stores && sink.wanted > 0 ? ["undefined"] : [], statement.at)),
+      );
     } else if (statement.kind === "expression" && statement.isReturned)
       result.push(...lowerReturned(statement, sink, context, isHandler));
     else result.push(mapLists(statement, (inner) => lowerReturns(inner, sink, context, isHandler)));
@@ -156,6 +160,7 @@ function isPlainValue(node: ts.Expression, context: Context): boolean {
     return /^(console|JSON|Math)\.|\.(toUpperCase|toLowerCase|trim|split|toFixed|toString)$/.test(
       node.expression.getText(),
     );
+  if (isMember(node) && /^(length|size|message|stack|code|name|id)$/.test(node.name.text)) return true;
   const binding = bindingOf(node);
   // What a handler is given has been awaited already.
   if (binding)

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import type { Callee } from "../../src/analysis/callees.js";
 import { mostResults } from "../../src/analysis/contract.js";
 import { inRange } from "../../src/analysis/flow/foreign.js";
-import { functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isForeign } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program.js";
 import type { OneShot } from "../../src/catalogue/types.js";
@@ -21,12 +21,15 @@ import { fileOf, functionNamedBy, initializerOf, isConstant } from "../../src/sy
 import { importedBy, shapeOf } from "../../src/syntax/imports.js";
 import {
   isCall,
+  isFunction,
   isFunctionLiteral,
   isMember,
+  isOperator,
   isPath,
   isUsableName,
   K,
   lastName,
+  parametersOf,
   receiverOf,
   stringValue,
   ts,
@@ -176,15 +179,35 @@ export function typeArgumentsOf(call: ts.Node | undefined): Code {
 function mayBeDescriptor(argument: ts.Expression | undefined, types: Context["lowering"]["program"]["types"]): boolean {
   if (!argument) return false;
   const node = unwrap(argument);
-  const isNumber =
-    ts.isNumericLiteral(initializerOf(bindingOf(node)) ?? node) ||
-    /^(\w*[fF]d|\w*[dD]escriptor)\d*$/.test(lastName(node) ?? "");
+  const isNumber = mayBeNumeral(node, 0) || /^(\w*[fF]d|\w*[dD]escriptor)\d*$/.test(lastName(node) ?? "");
   const isTested = bindingOf(node)?.references.some(
     ({ parent }) => ts.isTypeOfExpression(parent) && /number/.test(parent.parent.getText()),
   );
   return (
     isNumber || Boolean(isTested) || valuesOf(node).includes("descriptor") || (node.pos >= 0 && types.mayBeNumber(node))
   );
+}
+
+function mayBeNumeral(expression: ts.Expression | undefined, depth: number): boolean {
+  const node = expression && unwrap(expression);
+  if (!node || depth > 4) return false;
+  const follows = (part: ts.Expression | undefined): boolean => mayBeNumeral(part, depth + 1);
+  if (ts.isConditionalExpression(node)) return follows(node.whenTrue) || follows(node.whenFalse);
+  if (isOperator(node, K.BarBarToken, K.QuestionQuestionToken)) return follows(node.left) || follows(node.right);
+  const binding = bindingOf(node);
+  const declaration = binding?.declarations[0]?.parent as ts.ParameterDeclaration | undefined;
+  if (!declaration) return ts.isNumericLiteral(node) || (isMember(node) && node.name.text === "fd");
+  const owner = ts.isParameter(declaration) && isFunction(declaration.parent) ? declaration.parent : undefined;
+  const given = owner
+    ? [...callableOf(owner).uses]
+        .filter(isCall)
+        .map((use) => shapeOf(use).args[parametersOf(owner).indexOf(declaration)])
+    : [];
+  return [
+    declaration.initializer,
+    ...given,
+    ...binding!.writes.map(({ parent }) => (parent as ts.BinaryExpression).right),
+  ].some(follows);
 }
 
 function bridged(site: Site, bridge: Code, known: Callee, before: Statement[], isLastRun: boolean): Code {
@@ -258,7 +281,11 @@ function isWorthHoisting(
     ).length > 1;
   if (definitions)
     return (
-      isLastRun && !isMember(callee) && (functionNamedBy(callee) ?? importedBy(callee)) !== undefined && isRepeated()
+      isLastRun &&
+      !isMember(callee) &&
+      root.kind !== "import" &&
+      (functionNamedBy(callee) ?? importedBy(callee)) !== undefined &&
+      isRepeated()
     );
   const foreign = onlyForeignOf(callee);
   // A member that nothing vouches for may be missing, and wrapping it would then fail on load.

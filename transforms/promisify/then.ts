@@ -66,6 +66,19 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
     if (!isCertain) refuse("unsupported-syntax", call, `\`${error!.name}\` is used on the success path`);
     record(context, { kind: "replace", node: reference, code: empty });
   }
+  const common = [...lowering.file.scopes.of.get(literal.node)!.bindings.values()].find(
+    (each) =>
+      each.kind === "var" &&
+      [onError, onValue].every(
+        (path) =>
+          referencesIn(
+            path,
+            { ...each, references: [...each.declarations, ...each.references].sort((a, b) => a.pos - b.pos) },
+            [],
+          ).length > 0,
+      ),
+  );
+  if (common) refuse("unsupported-syntax", call, `both paths use \`${common.name}\``);
   const shared = results.find((result) => result && referencesIn(onError, result, []).length > 0);
   if (shared) refuse("result-beside-error", call, `\`${shared.name}\` is used when there is an error too`);
 

@@ -16,6 +16,7 @@ import {
   isAsync,
   isCall,
   isIdentifier,
+  isInert,
   K,
   literalIn,
   parametersOf,
@@ -61,7 +62,11 @@ export function convertWrapper(node: ts.NewExpression, ownsFunction: boolean, lo
   if (!isSettled && !effectsOf(effects, "merged").some((each) => takesErrorFirst(each.node)))
     refuse("adapter-only", node, "it wraps no error-first callback");
   const body = tidyFunction(lowered, effects);
-  const promise = body[0]?.kind === "return" ? onlyPromise(body) : undefined;
+  // The executor turned what its arguments threw into a rejection, which only an async function does too.
+  const cannotThrow =
+    effectsOf(effects, "step").every(({ call }) => isCall(call) && call.arguments.every(isInert)) ||
+    ts.isAwaitExpression(node.parent);
+  const promise = body[0]?.kind === "return" && cannotThrow ? onlyPromise(body) : undefined;
   if (promise)
     return finishHost(lowering, [rewriting(node, promise)], "promisify", "becomes the promise call that it wrapped");
 

@@ -57,7 +57,7 @@ export interface Paths {
 }
 
 const ASSERTS_NO_ERROR =
-  /^(assert\.(ifError|isNull|notExists)|should\.(not\.exist|ifError)|t\.(error|ifError))\(\w+[,)]|^expect\(\w+\)\.(to\.not\.exist|not\.to\.exist|to\.be\.null|toBeNull|toBeFalsy)\b/;
+  /^assert(\.ok)?\(!\w+[,)]|^assert\.equal\(\w+, null[,)]|^(assert\.(ifError|isNull|notExists)|should\.(not\.exist|ifError)|t\.(error|ifError))\(\w+[,)]|^expect\(\w+\)\.(to\.not\.exist|not\.to\.exist|to\.be\.null|toBeNull|toBeFalsy)\b/;
 
 export function usedParameters(node: FunctionNode): (Binding | undefined)[] {
   return parametersOf(node).map(({ name }) => {

@@ -4,7 +4,7 @@ import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
 import { Cell, createThing, type Thing } from "./values.js";
 
-function promiseOf({ heap }: Flows, node: ts.Node, value: Cell): Thing {
+export function promiseOf({ heap }: Flows, node: ts.Node, value: Cell): Thing {
   // One promise for each place, or a chain that feeds itself would never settle.
   const promise = ((node as { promise?: Thing }).promise ??= createThing("promise", node));
   heap.flow(value, promise.rest);

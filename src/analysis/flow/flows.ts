@@ -161,7 +161,7 @@ export class Flows {
 
   private declare(node: ts.VariableDeclaration): void {
     if (node.parent.kind === K.CatchClause) this.assign(node.name, this.heap.unknown);
-    if (node.initializer) this.assign(node.name, this.evaluate(node.initializer));
+    this.assign(node.name, node.initializer ? this.evaluate(node.initializer) : this.heap.primitive);
     if (!(node.parent.parent as ts.VariableStatement).modifiers) return;
     for (const name of identifiersIn(node.name)) {
       this.modules.exportDeclared(node.parent.parent, name.text, this.evaluate(name), this.frame.file);

@@ -1,6 +1,7 @@
 // Calls of the language's own functions, modelled so that values need not escape through them.
 import { isIdentifier, isMember, stringValue, type ts } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
+import { promiseOf } from "./bridges.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
 import { Cell, createThing, hasProperty, isForeign, isThing, lineage, type Thing } from "./values.js";
@@ -20,6 +21,11 @@ export function callGlobal(
   if (name === undefined || call.rest) return false;
   if (READS_ONLY.test(name)) {
     heap.add(call.result, "primitive");
+    return true;
+  }
+  if (/^Promise(\.(resolve|reject|all|allSettled|race|any))?$/.test(name)) {
+    for (const argument of call.args) heap.leak(argument);
+    heap.add(call.result, promiseOf(flows, call.node, heap.unknown));
     return true;
   }
   if (!first) return false;

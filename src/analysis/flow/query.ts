@@ -1,6 +1,6 @@
 // Questions that the finished flow analysis answers.
 import { type FunctionNode, type ts, unwrap } from "../../syntax/nodes.js";
-import { bindingOf } from "../../syntax/scopes.js";
+import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { type Callable, type Foreign, isForeign, isThing, type Thing, type Value, type WithCell } from "./values.js";
 
 const UNKNOWN: readonly Value[] = ["unknown"];
@@ -42,4 +42,10 @@ export function onlyFunctionOf(expression: ts.Expression): FunctionNode | undefi
 export function onlyForeignOf(expression: ts.Expression): Foreign | undefined {
   const values = targetsOf(expression);
   return values.length === 1 && isForeign(values[0]) ? values[0] : undefined;
+}
+
+/** A new variable that holds the expression may be whatever the expression may be. */
+export function standFor(variable: Binding, expression: ts.Expression): void {
+  const node = unwrap(expression);
+  (variable as WithCell).cell = ((bindingOf(node) ?? node) as WithCell).cell;
 }
