@@ -92,7 +92,7 @@ export const REASONS = {
   ),
   "dynamic-scope": reason(
     "unsafe",
-    "`with`, `eval` or `await` used as a name makes it unsafe to merge scopes or to make the code async.",
+    "`with`, `eval`, `await` used as a name, or a function that is turned into text makes it unsafe to merge scopes, add imports or make the code async.",
     "Remove the `with` or `eval`, or rename `await`.",
   ),
   "library-promise": reason(

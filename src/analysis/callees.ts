@@ -187,7 +187,11 @@ function describe(value: Value, args: readonly ts.Expression[], index: number, p
   if (!isForeign(value)) return { contract: UNKNOWN_CONTRACT };
   const entry = entryOf(value);
   if (!entry) {
-    const source = program.dependencies.definitionOf(value);
+    const inner = program.dependencies.valueOf(value);
+    // A built-in that a dependency exports under a name of its own still has its own way with `promisify`.
+    if (inner && isForeign(inner) && (entryOf(inner) as OneShot | undefined)?.promisifyKeys)
+      return describe(inner, args, index, program);
+    const source = inner && functionIn(inner);
     return source && !program.isPatched(value)
       ? { contract: contractAt(source, args, index), evidence: "definition" }
       : { contract: UNKNOWN_CONTRACT };

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { FunctionNode } from "../syntax/nodes.js";
 import type { Workspace } from "../workspace.js";
 import { functionIn } from "./flow/query.js";
-import { type Cell, type Foreign, isThing } from "./flow/values.js";
+import { type Cell, type Foreign, isThing, type Value } from "./flow/values.js";
 import { packageName } from "./packages.js";
 import type { Program } from "./program.js";
 
@@ -18,7 +18,12 @@ export class Dependencies {
     private readonly analyse: ((workspace: Workspace) => Program) | undefined,
   ) {}
 
-  definitionOf({ module, importer, path }: Foreign): FunctionNode | undefined {
+  definitionOf(foreign: Foreign): FunctionNode | undefined {
+    const value = this.valueOf(foreign);
+    return value && functionIn(value);
+  }
+
+  valueOf({ module, importer, path }: Foreign): Value | undefined {
     const inner = this.load(module, importer.path);
     if (!inner) return undefined;
     const { heap, modules } = inner.flows;
@@ -29,7 +34,7 @@ export class Dependencies {
       cell = name === "()" ? heap.holding(heap.instanceOf(only)) : heap.read(cell, name);
       heap.solve();
     }
-    return cell.values.length === 1 ? functionIn(cell.values[0]) : undefined;
+    return cell.values.length === 1 ? cell.values[0] : undefined;
   }
 
   private load(module: string, from: string): Program | undefined {

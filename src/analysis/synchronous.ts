@@ -21,10 +21,9 @@ import {
 } from "../syntax/nodes.js";
 import { append, bindingOf, isWritten } from "../syntax/scopes.js";
 import { carriersOf } from "./firing.js";
-import { callbackOf, isCallee, isErrorName, receivingCall } from "./callbacks.js";
+import { callbackOf, isCallee, isErrorName, receivingCall, takesErrorFirst } from "./callbacks.js";
 import { calleeOfCall, isIterating, tasksIn } from "./callees.js";
 import { callableOf, functionsOf, targetsOf, thingOf } from "./flow/query.js";
-import { combinatorOf } from "./combinators.js";
 import { completionAt } from "./outcomes.js";
 import { contractOf } from "./functions.js";
 import type { Program } from "./program.js";
@@ -88,6 +87,10 @@ export function outcomeReadAfter(
     some(root.body!, (node) => (isMember(node) && isWritten(node) && properties.add(node.name.text), false), true);
   };
   if (callback) noteWrites(callback);
+  for (const callee of inCallersToo ? functionsOf(shapeOf(call).callee) : []) {
+    for (const inner of fileOf(callee).scopes.functions)
+      if (inner !== callee && contains(callee, inner) && takesErrorFirst(inner)) noteWrites(inner);
+  }
   let found: ts.Node | undefined;
   const isRead = (node: ts.Node): boolean => {
     const isHit = variables.has(bindingOf(node)!) || (isMember(node) && properties.has(node.name.text));
@@ -106,14 +109,15 @@ export function outcomeReadAfter(
 
 /** Tasks whose failure, if it comes at once, keeps the combinator from starting the next. A rejection comes too late. */
 function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
-  const name = call.arguments.length > 1 ? combinatorOf(call.expression)?.name : undefined;
+  // By name, so that it also holds for a combinator that an earlier run has wrapped in `promisify`.
+  const name = call.arguments.length > 0 ? lastName(shapeOf(call).callee)?.replace(/Async$/, "") : undefined;
   const isKeyed = /^(parallel|auto)$/.test(name ?? "") && ts.isObjectLiteralExpression(call.arguments[0]);
   const failsAtOnce = (task: FunctionNode): boolean =>
     callbackOf(task)?.binding.references.some((reference) => {
       const [error] = completionAt(reference)?.args ?? [];
       return enclosingFunction(reference) === task && isCallee(reference) && error !== undefined && !isNull(error);
     }) ?? false;
-  return isKeyed || name?.endsWith("Limit") ? call.arguments.slice(0, -1).flatMap(tasksIn).filter(failsAtOnce) : [];
+  return isKeyed || name?.endsWith("Limit") ? call.arguments.flatMap(tasksIn).filter(failsAtOnce) : [];
 }
 
 /** The functions that have to stay able to finish before they return, each with the code that relies on it. */

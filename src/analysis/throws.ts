@@ -25,7 +25,7 @@ import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "./ca
 import { calleeOfCall, timerOf } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { isInsideTry } from "./firing.js";
-import { callableOf, functionsOf, onlyForeignOf, thingOf } from "./flow/query.js";
+import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "./flow/query.js";
 import { programOf } from "./program.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
@@ -81,7 +81,11 @@ function definitionsOf(callee: ts.Expression, call: ts.CallExpression | ts.NewEx
     foreign && !foreign.library && foreign.path.length <= 1
       ? programOf(fileOf(callee)).dependencies.definitionOf(foreign)
       : undefined;
-  return source ? [source] : functionsOf(callee);
+  if (source) return [source];
+  // What is injected is known only by its test doubles, and a method that only throws is there to be overridden.
+  return targetsOf(callee).includes("unknown")
+    ? []
+    : functionsOf(callee).filter((node) => isCheck || !alwaysThrows(node));
 }
 
 function alwaysThrows(node: FunctionNode): boolean {

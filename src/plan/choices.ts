@@ -72,12 +72,13 @@ export function chooseInFile(
   };
 
   const chooseFunction = (owner: Owner, node: FunctionNode): void => {
-    if (owner.steps.length > 0 && expressRole(node) && attempt(owner, node, "plain") !== "failed") return;
-    if (!isErrorFirstFunction(node)) {
-      const isPlain = owner.steps.length > 0 && attempt(owner, node, "plain") !== "failed";
-      if (!isPlain && owner.chains.length > 0) attempt(owner, node, "chains");
-      return;
-    }
+    const ways: Way[] = [
+      ...(owner.steps.length > 0 ? ["plain" as const] : []),
+      ...(owner.chains.length > 0 ? ["chains" as const] : []),
+    ];
+    const takesCallback = isErrorFirstFunction(node);
+    const isPlain = !takesCallback || (ways.length > 0 && expressRole(node) !== undefined);
+    if ((isPlain && ways.some((way) => attempt(owner, node, way) !== "failed")) || !takesCallback) return;
     if (modesFor(node, options.public === "break").some((mode) => attempt(owner, node, mode) !== "failed")) return;
     const at = firingIn(node)?.missingReturnAt;
     if (at) left.set(node, new Refused("missing-return", at, `the code goes on after ${quote(at)}`));

@@ -77,6 +77,8 @@ export function complete(
     return sink.resolve(values, at);
   };
   if (!error || isFalsy(fact)) return succeed();
+  if (sink.onlySucceeds)
+    refuse("callback-escapes", error, "the callback fails without going through the function's own handler");
   const beside = given.map((result) => valueOf(result)).filter((result) => !isDoomed(result));
   const thrown = reduce(error, facts);
   if (isTruthy(fact)) {

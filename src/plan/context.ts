@@ -51,6 +51,8 @@ export interface Sink {
   guard: object;
   /** Its results go to variables, which keep their values when it gets none. */
   stores?: boolean;
+  /** It is seen from inside a `try` that would catch its failures. */
+  onlySucceeds?: boolean;
   /** It settles once however often it is called. */
   isForgiving?: boolean;
   /** Any failure, thrown or passed, fails the test. */
@@ -88,7 +90,7 @@ export type Effect =
   | { kind: "replace"; node: ts.Node; code: Code }
   | { kind: "remove"; node: ts.Statement | ts.VariableDeclaration }
   /** A local function is rewritten where it is declared. */
-  | { kind: "redeclare"; node: FunctionNode; code: Code; isPlain: boolean }
+  | { kind: "redeclare"; node: FunctionNode; code: Code; isPlain: boolean; keepsError: boolean }
   | { kind: "alias"; from: Binding; to: Binding }
   | { kind: "annotate"; variable: Binding; type: string }
   | { kind: "needs"; transform: TransformName }

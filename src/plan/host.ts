@@ -1,9 +1,19 @@
 // A host is a piece of code that is rewritten as a whole: a function, or one call with its continuations.
 import { NO_FACTS } from "../analysis/facts.js";
 import { isIgnored } from "../analysis/ignored.js";
+import { usesOfLocal } from "../analysis/outcomes.js";
 import type { TransformName } from "../result.js";
 import type { File } from "../syntax/file.js";
-import { contains, enclosingFunction, K, statementOf, type ts } from "../syntax/nodes.js";
+import {
+  contains,
+  enclosingFunction,
+  isFunction,
+  isMember,
+  isOperator,
+  K,
+  statementOf,
+  type ts,
+} from "../syntax/nodes.js";
 import { type Context, type Effect, effectsOf, type Lowering, refuse } from "./context.js";
 import { keepVarsPerRound } from "./scopes.js";
 import { closuresIn, type Code, codeOf, flatten, type Need, piecesOf } from "./tree.js";
@@ -62,9 +72,22 @@ export function startLowering(lowering: Lowering): Context {
     (node) => contains(root, node) || contains(node, root) || contains(enclosingFunction(node) ?? node, root),
   );
   if (dynamic) refuse("dynamic-scope", dynamic, "`with` or `eval` can see the names here");
+  const printed = [root, ...(isFunction(root) ? [] : [enclosingFunction(root)])]
+    .flatMap((each) => (each && isFunction(each) ? usesOfLocal(each) : []))
+    .find(isSerialised);
+  if (printed)
+    refuse("dynamic-scope", printed, "the function is turned into text, to run where its imports do not exist");
   const named = file.text.includes("await") ? file.scopes.identifiers.find((each) => each.text === "await") : undefined;
   if (named) refuse("dynamic-scope", named, "`await` is used as a name");
   return { lowering, facts: NO_FACTS, sinks: new Map(), loops: new Map(), guard: {}, inLoop: false };
+}
+
+function isSerialised({ parent }: ts.Node): boolean {
+  return (
+    isOperator(parent, K.PlusToken) ||
+    parent.kind === K.TemplateSpan ||
+    (isMember(parent) && parent.name.text === "toString")
+  );
 }
 
 /** The host belongs to the latest transform that any part of it needs. */

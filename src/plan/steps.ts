@@ -2,6 +2,7 @@
 import { combinatorOperation } from "../../transforms/control-flow/combinators.js";
 import { lowerAsRepeatedStep } from "../../transforms/control-flow/loops.js";
 import { isLocalCarrier, lowerCallOf, lowerIntoLocal, takeLocal } from "../../transforms/flatten/local-functions.js";
+import { chainOf } from "../../transforms/promise-chains/chains.js";
 import { promiseOperation } from "../../transforms/promisify/promise-call.js";
 import { lowerContinuation, lowerSettlement, withoutError } from "../../transforms/try-catch/handlers.js";
 import { isCallbackName, isErrorName, takesErrorFirst } from "../analysis/callbacks.js";
@@ -15,7 +16,7 @@ import { interestInResult } from "../analysis/results.js";
 import { hasShapeEvidence } from "../analysis/shape.js";
 import { outcomeReadAfter } from "../analysis/synchronous.js";
 import { throwsToCatcher } from "../analysis/throws.js";
-import { argumentsUsesOf, functionNamedBy, functionOf, isThisAt, thisUsesOf } from "../syntax/file.js";
+import { argumentsUsesOf, fileOf, functionNamedBy, functionOf, isThisAt, thisUsesOf } from "../syntax/file.js";
 import { helperNamedBy, shapeOf } from "../syntax/imports.js";
 import {
   enclosingFunction,
@@ -34,7 +35,7 @@ import {
   unwrap,
   withBinding,
 } from "../syntax/nodes.js";
-import { bindingOf } from "../syntax/scopes.js";
+import { bindingOf, lookUp } from "../syntax/scopes.js";
 import { afterTimer, settled, sinkFor } from "./completions.js";
 import { attempt, carries, type Context, type Operation, quote, record, refuse, Refused } from "./context.js";
 import { checkFree } from "./lower.js";
@@ -80,6 +81,14 @@ export function hasContinuation(call: ts.CallExpression): boolean {
 
 export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
   checkPosition(call);
+  const caught = lastName(call.expression) === "catch" ? chainOf(call)?.links.at(-2) : undefined;
+  if (caught?.onValue && !caught.onError && carries(caught.onValue, context)) {
+    // A test's `done` does not throw. Any other callback that does is called a second time by the `catch`.
+    if (!context.sinks.get(bindingOf(call.arguments[0])!)?.isTest)
+      refuse("callback-in-try", call, "the `catch` also gets whatever the callback throws in the `then` before it");
+    record(context, { kind: "step", call, callee: call.expression, evidence: "shape" });
+    return lowerSettlement(caught.call, at, context, call.arguments[0]);
+  }
   if (isSettlement(call)) {
     if (interestInResult(call) !== "none") refuse("return-value-used", call, "the promise that `then` returns is used");
     return lowerSettlement(call, at, context);
@@ -107,6 +116,8 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
       : value;
   if (context.sinks.has(bindingOf(passed)!)) {
     const sink = sinkFor(passed, context);
+    if (sink.onlySucceeds)
+      refuse("callback-escapes", passed, "the callback fails without going through the function's own handler");
     if (sink.isForgiving) refuse("adapter-only", passed, `${quote(passed)} is the callback itself`);
     if (known.contract.valueFirstAt) refuse("not-error-first", call, `${quote(callee)} does not call back error first`);
     return operation.run(sink, context);
@@ -181,6 +192,12 @@ export function merge(
     ? undefined
     : parametersOf(node).find(({ name }) => (bindingOf(name)?.declarations.length ?? 0) > 1);
   if (redeclared) refuse("unsupported-syntax", redeclared, `the parameter ${quote(redeclared.name)} is declared again`);
+  const shadowing = [...(fileOf(node).scopes.of.get(node)?.bindings.values() ?? [])].find(
+    ({ kind, name, scope }) =>
+      kind === "class" && (lookUp(scope.parent, name) ?? fileOf(node).scopes.unbound.has(name)),
+  );
+  if (shadowing && !keepsFrame)
+    refuse("unsupported-syntax", node, `the class \`${shadowing.name}\` would have to be renamed`);
   const [usesArguments] = argumentsUsesOf(node);
   if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
   for (const use of thisUsesOf(node)) {

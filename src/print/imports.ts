@@ -192,6 +192,7 @@ export class Imports {
     const first = tree.statements.findIndex((each) => isImport(each) || !isQuiet(each));
     // Once the file has exported something, a circular import may call it, so new imports go before any such.
     const hasExported =
+      first > 0 &&
       !this.usesImports &&
       tree.statements
         .slice(0, first)

@@ -7,7 +7,7 @@ import { outcomesOf } from "../../src/analysis/outcomes.js";
 import { interestInReturn } from "../../src/analysis/results.js";
 import { type Context, type Lowering, quote, refuse, withSink } from "../../src/plan/context.js";
 import { finishHost, type Host, type Rewrite, rewriting, startLowering } from "../../src/plan/host.js";
-import { checkGone, lower, mattersIn } from "../../src/plan/lower.js";
+import { checkGone, mattersIn } from "../../src/plan/lower.js";
 import { readBody, readList } from "../../src/plan/read.js";
 import { dropThisAliases } from "../../src/plan/scopes.js";
 import { returnSink } from "../../src/plan/sinks.js";
@@ -30,6 +30,7 @@ import {
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 import { asCallback, callbackFor, checkCrashes, checkErrorFirst, deliveryOf } from "./delivery.js";
+import { lowerBody } from "./finisher.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { publicDefaults } from "./public-break.js";
 import { asyncHead, holderOf, updateDocComment } from "./signatures.js";
@@ -79,7 +80,7 @@ export function convertCallbackFunction(node: FunctionNode, mode: Mode, lowering
   if (mode !== "inline")
     for (const item of layout.face)
       if (ts.isVariableDeclaration(item)) lowering.effects.push({ kind: "remove", node: item });
-  const lowered = lower(readLogic(node, logic, layout, context), context);
+  const lowered = lowerBody(readLogic(node, logic, layout, context), node, context);
   checkGone(callback.binding, lowered, lowering);
   if (mode !== "test") checkErrorFirst(outcomes);
   if (mode !== "test") checkCrashes(node, outcomes, lowering.effects);

@@ -257,7 +257,16 @@ function asAsyncFunction(node: FunctionNode, context: Context): AsyncLocal {
     };
     if (!ts.isArrowFunction(node))
       closure.head = ts.isFunctionDeclaration(node) || !home ? ["function ", name] : "function ";
-    record(context, (declared = { kind: "redeclare", node, code: closure, isPlain: false }));
+    record(
+      context,
+      (declared = {
+        kind: "redeclare",
+        node,
+        code: closure,
+        isPlain: false,
+        keepsError: !dropsError && takesErrorFirst(node),
+      }),
+    );
     const facts = dropsError ? assuming(common, [error], "empty") : common;
     closure.body = lower(specialise(statements, facts), { ...inner, facts });
     for (const reference of dropsError ? referencesIn(closure.body, error, lowering.effects) : []) {

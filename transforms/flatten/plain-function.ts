@@ -106,7 +106,7 @@ export function convertPlainFunction(node: FunctionNode, lowering: Lowering): Ho
 }
 
 /** Express 4 ignores a rejected handler, so one `try` takes over both its own catching and each `return next(err)`. */
-function forwardErrors(body: Statement[], next: Binding, { lowering }: Context): Statement[] {
+export function forwardErrors(body: Statement[], next: Binding, { lowering }: Context): Statement[] {
   const isForwarding = ({ error, handler }: Extract<Statement, { kind: "try" }>): boolean => {
     const [first, second] = handler?.filter((each) => each.kind !== "assign") ?? [];
     const call = first?.kind === "expression" ? unwrap(first.expression) : undefined;

@@ -2,6 +2,7 @@
 import { callbackOf } from "../../src/analysis/callbacks.js";
 import { alwaysLeaves, NO_FACTS } from "../../src/analysis/facts.js";
 import { isInsideTry } from "../../src/analysis/firing.js";
+import { callableOf } from "../../src/analysis/flow/query.js";
 import { interestInResult } from "../../src/analysis/results.js";
 import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/throws.js";
 import { type Context, type Lowering, quote, refuse } from "../../src/plan/context.js";
@@ -24,8 +25,9 @@ import {
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { bindingOf } from "../../src/syntax/scopes.js";
-import { canBecomeAsync, isOrdinary } from "../flatten/plain-function.js";
+import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { expressRole } from "../flatten/frameworks.js";
+import { canBecomeAsync, forwardErrors, isOrdinary } from "../flatten/plain-function.js";
 import { inPlaceOf } from "../flatten/region.js";
 import { asyncHead } from "../flatten/signatures.js";
 import { type Chain, chainOf, checkNative } from "./chains.js";
@@ -49,10 +51,19 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
     : [node.body];
   const returned = values.flatMap((value) => (value && !isInsideTry(value) ? (chainOf(value) ?? []) : []));
   const last = statementsIn(node.body!)?.findLast((each) => !ts.isFunctionDeclaration(each));
-  const floating =
-    returned.length === 0 && last && ts.isExpressionStatement(last) && chainOf(last.expression) && canBecomeAsync(node)
-      ? last
+  const ending = returned.length === 0 && last && ts.isExpressionStatement(last) ? chainOf(last.expression) : undefined;
+  const next =
+    ending && expressRole(node) === "with-next" && !isAsync(node) && callableOf(node).uses.size === 0
+      ? bindingOf(parametersOf(node).at(-1)!.name)
       : undefined;
+  if (
+    next &&
+    ending!.links.length > 1 &&
+    !ending!.links.at(-1)!.onValue &&
+    bindingOf(ending!.links.at(-1)!.onError) === next
+  )
+    return convertHandler(node, ending!, next, lowering);
+  const floating = ending && canBecomeAsync(node) ? (last as ts.ExpressionStatement) : undefined;
   const awaited = isAsync(node) && some(node.body!, (each) => awaitedChain(each) !== undefined);
   if (!isOrdinary(node) || (returned.length === 0 && !floating && !awaited)) return undefined;
 
@@ -98,6 +109,30 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
     [rewriting(node, [asyncHead(node, { returnType }), block])],
     "promise-chains",
     "awaits its promise chain",
+  );
+}
+
+/** An Express handler that ends in `.catch(next)`. */
+function convertHandler(node: FunctionNode, { head, links }: Chain, next: Binding, lowering: Lowering): Host {
+  const context = startLowering(lowering);
+  const chain = { head, links: links.slice(0, -1) };
+  const last = links.at(-1)!.call;
+  checkNative(chain, undefined, lowering.program);
+  lowering.effects.push({ kind: "step", call: last, callee: last.expression, evidence: "shape" });
+  const sink = returnSink(0, context.guard);
+  const statements = readBody(node, () => false).flatMap((each) =>
+    each.at === last.parent ? lowerChain(chain, sink, each.at, context) : each,
+  );
+  const body = tidyFunction(
+    forwardErrors(lowerReturns(statements, sink, context, false), next, context),
+    lowering.effects,
+  );
+  const block: Closure = { kind: "closure", isAsync: true, only: "block", parameters: parametersOf(node), body };
+  return finishHost(
+    lowering,
+    [rewriting(node, [asyncHead(node, { returnType: node.type && "Promise<void>" }), block])],
+    "promise-chains",
+    "becomes async and passes its errors to next",
   );
 }
 

@@ -364,12 +364,19 @@ export function withoutError(
 }
 
 /** `promise.then(onValue, onError)` is a step whose paths are split already. */
-export function lowerSettlement(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
+export function lowerSettlement(
+  call: ts.CallExpression,
+  at: ts.Node | undefined,
+  context: Context,
+  rejected = call.arguments[1],
+): Statement[] {
   const promise = (call.expression as ts.PropertyAccessExpression).expression;
   checkFree(promise, context);
-  const [onValue, onError] = call.arguments.map((argument) => literalIn(argument));
-  const passed = unwrap(call.arguments[1]);
+  const [onValue, onError] = [call.arguments[0], rejected].map((argument) => literalIn(argument));
+  const passed = unwrap(rejected);
   const isPassed = context.sinks.has(bindingOf(passed)!) && sinkFor(passed, context) !== undefined;
+  if (isPassed && context.sinks.get(bindingOf(passed)!)!.onlySucceeds)
+    refuse("callback-escapes", passed, "the callback fails without going through the function's own handler");
   if (!onValue || (!onError && !isPassed))
     refuse("unsupported-syntax", call, "the handlers of `then` are not written in place");
   record(context, { kind: "step", call, callee: isCall(promise) ? promise.expression : promise, evidence: "shape" });
