@@ -200,6 +200,21 @@ export function usesOfLocal(node: FunctionNode): readonly ts.Node[] {
   return [...(variable && functionOf(variable) === node ? variable.references : [node]), ...own];
 }
 
+/** `if (reply.error) return cb(reply.error)`, with nothing in between that could change it. */
+function isJustTested(member: ts.Expression): boolean {
+  const statement = member.pos < 0 ? undefined : ts.findAncestor(member, ts.isStatement);
+  const branch = statement && statementsIn(statement.parent)?.[0] === statement ? statement.parent : statement;
+  const test = branch?.parent;
+  return (
+    test !== undefined &&
+    ts.isIfStatement(test) &&
+    test.thenStatement === branch &&
+    enclosingFunction(member) === enclosingFunction(test) &&
+    /^[\w$.]+$/.test(member.getText()) &&
+    test.expression.getText() === member.getText()
+  );
+}
+
 /** Whether the first argument of a completion is an error for certain, empty for certain, or either. */
 export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0): Fact | undefined {
   const node = reduce(expression, facts);
@@ -222,6 +237,7 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
     if (previous && writes.filter((write) => !write || write.pos >= previous.pos).every(isError)) return "truthy";
     return (isRejection(binding) && writes.every(isError)) || isError(initializerOf(binding)) ? "truthy" : undefined;
   }
+  if (isMember(node)) return isJustTested(node) ? "truthy" : undefined;
   if (!isCall(node)) return undefined;
   const definitions = functionsOf(node.expression);
   if (definitions.length === targetsOf(node.expression).length) {

@@ -131,10 +131,12 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
       )
     )
       continue;
+    // A removed statement leaves no place behind, so its comment goes above the change that took it in.
+    const kept = rewrites.find((each) => each.host === holder.host && removals.includes(holder)) ?? holder;
     const above =
-      statementsIn(blockAround(file.tree, holder))!
-        .find((each) => each.end >= holder.end)
-        ?.getStart() ?? holder.pos;
+      statementsIn(blockAround(file.tree, kept))!
+        .find((each) => each.end >= kept.end)
+        ?.getStart() ?? kept.pos;
     // The mark is there so that the line after the comment is not empty, and gets its indentation.
     additions.push({
       pos: above,

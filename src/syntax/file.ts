@@ -34,7 +34,7 @@ export function parseFile(source: Source): File {
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
   }
-  return { ...parse(source, ""), problem: tooDeep };
+  return Object.assign(parse(source, ""), { problem: tooDeep });
 }
 
 function parse(source: Source, text: string): File {
@@ -43,7 +43,18 @@ function parse(source: Source, text: string): File {
   const options = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
   const tree = ts.createSourceFile(source.path, text, options, false, kind) as Owned;
   const scopes = resolveScopes(tree);
-  const file: File = { ...source, text, tree, scopes, isTypeScript, usesImports: ts.isExternalModule(tree) };
+  // Not a spread: `source` may be an earlier parse, whose memos describe its old text.
+  const { path, rewritable, namedAlone } = source;
+  const file: File = {
+    path,
+    rewritable,
+    namedAlone,
+    text,
+    tree,
+    scopes,
+    isTypeScript,
+    usesImports: ts.isExternalModule(tree),
+  };
   const error = tree.parseDiagnostics.find(({ code }) => !SLOPPY_DIAGNOSTICS.has(code));
   if (!isTypeScript && (scopes.firstTypeSyntax || (error && /@flow\b/.test(text)))) {
     const position = scopes.firstTypeSyntax?.getStart(tree) ?? 0;

@@ -29,7 +29,7 @@ import {
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
-import { asCallback, callbackFor, checkCrashes, checkErrorFirst, deliveryOf } from "./delivery.js";
+import { asCallback, callbackFor, checkCrashes, checkEmptyValues, checkErrorFirst, deliveryOf } from "./delivery.js";
 import { lowerBody } from "./finisher.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { publicDefaults } from "./public-break.js";
@@ -84,6 +84,7 @@ export function convertCallbackFunction(node: FunctionNode, mode: Mode, lowering
   checkGone(callback.binding, lowered, lowering);
   if (mode !== "test") checkErrorFirst(outcomes);
   if (mode !== "test") checkCrashes(node, outcomes, lowering.effects);
+  if (hasFace) checkEmptyValues(node, outcomes);
   if (mode !== "inline" || layout.prologue === 0) dropAliases(node, layout, lowering);
   const body = tidyFunction(lowered, lowering.effects);
 

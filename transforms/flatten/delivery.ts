@@ -1,13 +1,22 @@
 // Whether `asCallback` can give a callback exactly what it got before, and the call that does so.
-import { takesErrorFirst } from "../../src/analysis/callbacks.js";
+import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks.js";
 import type { Delivery, Outcomes } from "../../src/analysis/contract.js";
 import { throwsOnPurpose } from "../../src/analysis/throws.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
-import { callbackOf } from "../../src/analysis/callbacks.js";
+
 import { type Effect, effectsOf, quote, refuse } from "../../src/plan/context.js";
 import type { Code } from "../../src/plan/tree.js";
 import { functionNamedBy } from "../../src/syntax/file.js";
-import { type FunctionNode, isCall, literalIn, parametersOf, statementsIn, ts } from "../../src/syntax/nodes.js";
+import {
+  type FunctionNode,
+  isCall,
+  isUndefined,
+  K,
+  literalIn,
+  parametersOf,
+  statementsIn,
+  ts,
+} from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 
 export function checkErrorFirst({ valueFirstAt, thenableAt }: Outcomes): void {
@@ -72,13 +81,38 @@ export function checkCrashes(host: FunctionNode, outcomes: Outcomes, effects: re
   }
 }
 
+/** A face has one way to signal success. A caller that tells `null` from `undefined` would notice. */
+export function checkEmptyValues(host: FunctionNode, { empties }: Outcomes): void {
+  if (empties.length < 2) return;
+  for (const use of callableOf(host).uses) {
+    const continuation = continuationOf(use);
+    const error = continuation && bindingOf(parametersOf(continuation)[0]?.name);
+    const comparison = error?.references.map(({ parent }) => parent).find(comparesWithEmpty);
+    if (comparison)
+      refuse("empty-value-compared", host, `a caller tests ${quote(comparison)}, and the empty value varies`);
+  }
+}
+
+function comparesWithEmpty(node: ts.Node): boolean {
+  return (
+    ts.isBinaryExpression(node) &&
+    /^[=!]==$/.test(node.operatorToken.getText()) &&
+    [node.left, node.right].some((side) => side.kind === K.NullKeyword || isUndefined(side))
+  );
+}
+
+function continuationOf(use: ts.Node): FunctionNode | undefined {
+  const last = isCall(use) ? use.arguments.at(-1) : undefined;
+  return last && (literalIn(last)?.node ?? functionNamedBy(last));
+}
+
 function areErrorsHeard(host: FunctionNode, canFail: boolean, visited: Set<FunctionNode>): boolean {
   if (visited.has(host)) return true;
   visited.add(host);
   if (thingOf(host).exposure && !canFail) return false;
   return [...callableOf(host).uses].every((use) => {
     const last = isCall(use) ? use.arguments.at(-1) : undefined;
-    const continuation = last && (literalIn(last)?.node ?? functionNamedBy(last));
+    const continuation = continuationOf(use);
     if (continuation)
       return takesErrorFirst(continuation) && bindingOf(parametersOf(continuation)[0].name)!.references.length > 0;
     const owner = bindingOf(last)?.scope.node as FunctionNode | undefined;

@@ -27,6 +27,7 @@ import {
   contains,
   enclosingFunction,
   type FunctionNode,
+  isAsync,
   isInert,
   isOpenEnded,
   K,
@@ -34,8 +35,9 @@ import {
   statementsIn,
   ts,
 } from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
 import { onlyPromise } from "../control-flow/tasks.js";
-import { asCallback, callbackFor, checkCrashes, deliveryOf } from "./delivery.js";
+import { asCallback, callbackFor, checkCrashes, checkEmptyValues, deliveryOf } from "./delivery.js";
 
 export function convertRegion(call: ts.CallExpression, lowering: Lowering): Host {
   const context = startLowering(lowering);
@@ -49,6 +51,7 @@ export function convertRegion(call: ts.CallExpression, lowering: Lowering): Host
       "flatten",
       "runs as async code that calls back once",
     );
+  if (completing instanceof Refused && isAsyncLoop(completing.at)) throw completing;
   const body = tidyFunction(
     lowerStep(call, call.parent.kind === K.ExpressionStatement ? call.parent : call, context),
     lowering.effects,
@@ -86,6 +89,13 @@ export function checkSurroundings(call: ts.CallExpression): void {
     refuse("relies-on-sync", call, `${quote(call.expression)} can call back at once, before ${quote(next)} runs`);
 }
 
+/** What an earlier run makes of a recursive loop that stopped the code around it, which therefore stays as it is. */
+function isAsyncLoop(node: ts.Node): boolean {
+  if (!ts.isFunctionExpression(node) && !ts.isFunctionDeclaration(node)) return false;
+  const binding = bindingOf(node.name);
+  return isAsync(node) && binding !== undefined && mentions(node.body!, binding);
+}
+
 function callbackOwner(call: ts.CallExpression): FunctionNode | undefined {
   for (let owner = enclosingFunction(call); owner; owner = enclosingFunction(owner)) {
     const callback = callbackOf(owner);
@@ -119,6 +129,7 @@ function completeCallback(call: ts.CallExpression, owner: FunctionNode, start: C
   const outcomes = outcomesOf([...new Set(parts.flatMap((part) => within(binding.references, part)))], owner);
   const delivery = deliveryOf(outcomes, call);
   checkCrashes(owner, outcomes, effects);
+  checkEmptyValues(owner, outcomes);
   effects.length = mark;
   const body = tidyFunction(run(mostResults(outcomes)), effects);
   const promise = body[0]?.kind === "return" || delivery.startsWith("no ") ? onlyPromise(body) : undefined;
