@@ -80,7 +80,7 @@ function run(node: FunctionNode, callback: Callback, given: Slot[], depth: numbe
     if (ts.isPrefixUnaryExpression(test) && test.operator === K.ExclamationToken) return !isTrue(test.operand);
     if (isOperator(test, K.AmpersandAmpersandToken)) return isTrue(test.left) && isTrue(test.right);
     if (isOperator(test, K.BarBarToken)) return isTrue(test.left) || isTrue(test.right);
-    if (isCall(test) && /isFunction$/.test(test.expression.getText()) && test.arguments.length === 1)
+    if (isCall(test) && test.expression.getText().endsWith("isFunction") && test.arguments.length === 1)
       return isOfType(test.arguments[0], "function");
     if (ts.isBinaryExpression(test)) return compare(test);
     const slot = valueOf(test);

@@ -1,6 +1,6 @@
 // Finds a function's callback, and the statements at its top that prepare it.
-import { Memo } from "../syntax/memo.js";
 import { argumentsUsesOf, functionNamedBy, identifiersIn, mentions, within } from "../syntax/file.js";
+import { Memo } from "../syntax/memo.js";
 import {
   contains,
   type FunctionNode,
@@ -18,7 +18,8 @@ import {
   wrapped,
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { alwaysLeaves, assuming, NO_FACTS, simplify } from "./facts.js";
+import { alwaysLeaves } from "./conditions.js";
+import { assuming, NO_FACTS, simplify } from "./facts.js";
 import { onlyFunctionOf } from "./flow/query.js";
 
 const CALLBACK_NAME =

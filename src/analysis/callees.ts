@@ -206,7 +206,7 @@ function describe(value: Value, args: readonly ts.Expression[], index: number, p
   const isBuiltIn = value.library?.builtIn || /fs/.test(value.module);
   // `fs.mkdir` has a result only with options.
   const count =
-    entry.results === "varies" && isBuiltIn && args.length === 1 && /mkdir$/.test(foreignName(value))
+    entry.results === "varies" && isBuiltIn && args.length === 1 && foreignName(value).endsWith("mkdir")
       ? 0
       : entry.results;
   const contract: Contract = {

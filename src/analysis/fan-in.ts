@@ -18,8 +18,9 @@ import {
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { callbackOf } from "./callbacks.js";
-import { alwaysLeaves, NO_FACTS } from "./facts.js";
-import { carriersOf } from "./firing.js";
+import { carriersOf } from "./carriers.js";
+import { alwaysLeaves } from "./conditions.js";
+import { NO_FACTS } from "./facts.js";
 
 export interface FanIn {
   list: ts.Expression;

@@ -1,8 +1,7 @@
 // Counts how often a callback can fire along the paths through a function.
-import { fileOf, functionNamedBy, functionOf, mentions, within } from "../syntax/file.js";
+import { functionNamedBy, functionOf, mentions, within } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import {
-  contains,
   enclosingFunction,
   forEachChild,
   type FunctionNode,
@@ -21,12 +20,14 @@ import {
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { calleeOfCall, isIterating, isListening } from "./callees.js";
+import { carriersOf } from "./carriers.js";
 import { combinatorOf } from "./combinators.js";
-import { assuming, conditionsAt, type Facts, NO_FACTS, simplify } from "./facts.js";
+import { assuming, type Facts, NO_FACTS, simplify } from "./facts.js";
 import { matchFanIn } from "./fan-in.js";
+import { isCounted, isErrorGuarded, isInsideTry } from "./guards.js";
 import { matchListeners } from "./listeners.js";
+import { completionAt, isTest } from "./outcomes.js";
 import { hasShapeEvidence } from "./shape.js";
-import { completionAt, isTest, usesOfLocal } from "./outcomes.js";
 
 export interface Firing {
   twiceAt?: ts.Node;
@@ -44,24 +45,6 @@ export interface Firing {
 // A state is the set of counts that are possible so far.
 const [NONE, ONE, MANY] = [1, 2, 4];
 const ENDS_ONCE = /^.(error|end|finish|close|exit|open|ready|connect(ed)?|listening|response|timeout|done|complete).$/;
-
-/** The callback, and the local functions that reach it. */
-export function carriersOf(callback: Binding): Set<Binding> {
-  const carriers = new Set([callback]);
-  for (const carrier of carriers) {
-    for (const reference of carrier.references) {
-      for (
-        let owner = enclosingFunction(reference);
-        owner && owner !== callback.scope.node && contains(callback.scope.node, owner);
-        owner = enclosingFunction(owner)
-      ) {
-        for (const use of usesOfLocal(owner))
-          if (bindingOf(use) && functionOf(bindingOf(use)!)) carriers.add(bindingOf(use)!);
-      }
-    }
-  }
-  return carriers;
-}
 
 export function firingOf(callback: Binding, statements: readonly ts.Node[]): Firing {
   const firing: Firing = { isUncertain: false };
@@ -257,11 +240,16 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       : (forEachChild(node, (child) => void (state = step(state, child))), state);
   };
 
-  const branch = (state: number, condition: ts.Expression, then: ts.Node, otherwise: ts.Node | undefined): number => {
+  const branch = (
+    state: number,
+    condition: ts.Expression,
+    whenTrue: ts.Node,
+    otherwise: ts.Node | undefined,
+  ): number => {
     const test = simplify(condition, present);
     const before = answered;
     state = step(state, condition);
-    const first = test === false ? 0 : step(state, then);
+    const first = test === false ? 0 : step(state, whenTrue);
     const answeredFirst = first ? answered : undefined;
     answered = before;
     const second = test === true ? 0 : otherwise ? step(state, otherwise) : state;
@@ -295,49 +283,4 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
 
   if (statements.length > 0) run(statements, statements[0].parent);
   return firing;
-}
-
-function isErrorGuarded(completion: ts.Node): boolean {
-  const [error] = (completion as ts.CallExpression).arguments;
-  const [innermost] = conditionsAt(
-    completion,
-    ts.findAncestor(completion, (each) => ts.isBlock(each) && isFunction(each.parent)),
-  );
-  return (
-    error !== undefined &&
-    error.kind !== K.NullKeyword &&
-    innermost !== undefined &&
-    contains(innermost[0].parent, completion)
-  );
-}
-
-export function isInsideTry(node: ts.Node): boolean {
-  for (let child = node; child.parent && !isFunction(child); child = child.parent) {
-    const { parent } = child;
-    if (ts.isTryStatement(parent) && (parent.tryBlock === child || parent.finallyBlock)) return true;
-  }
-  return false;
-}
-
-/** Whether a counter or a flag stands between repeated code and each of its completions. */
-function isCounted(repeated: ts.Node, callback: Binding): boolean {
-  const root = functionNamedBy(repeated as ts.Expression) ?? repeated;
-  const { identifiers } = fileOf(root).scopes;
-  const isState = (identifier: ts.Identifier): boolean => {
-    const binding = bindingOf(identifier);
-    return (
-      binding !== undefined &&
-      binding !== callback &&
-      binding.writes.length > 0 &&
-      !contains(root, binding.declarations[0])
-    );
-  };
-  const direct = within(callback.references, root).filter((reference) => completionAt(reference));
-  if (root !== repeated && direct.length === 0) return true;
-  if (bindingOf(repeated) === callback) return false;
-  const isGuarded = (reference: ts.Node): boolean =>
-    [...conditionsAt(reference, root)].some(
-      ([condition]) => within(identifiers, condition).some(isState) || /\.length\b/.test(condition.getText()),
-    );
-  return within(callback.references, root).every((reference) => isTest(reference) || isGuarded(reference));
 }

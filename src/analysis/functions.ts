@@ -1,7 +1,7 @@
 // The contract of a function that is defined in readable source.
-import { Memo } from "../syntax/memo.js";
 import { mentions } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
+import { Memo } from "../syntax/memo.js";
 import {
   collect,
   type FunctionNode,
@@ -16,8 +16,9 @@ import { bindingOf } from "../syntax/scopes.js";
 import { bindArguments } from "./arguments.js";
 import { type Callback, callbackOf, isPreparation } from "./callbacks.js";
 import { calleeOfCall } from "./callees.js";
+import { carriersOf } from "./carriers.js";
 import { type Contract, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
-import { carriersOf, type Firing, firingOf } from "./firing.js";
+import { type Firing, firingOf } from "./firing.js";
 import { outcomesOf } from "./outcomes.js";
 
 const contracts = new Memo<FunctionNode, Contract>();

@@ -1,7 +1,7 @@
 // The weakest evidence that a callee calls back once: the code around the call already depends on it.
-import { Memo } from "../syntax/memo.js";
 import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, thisOwnerOf } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
+import { Memo } from "../syntax/memo.js";
 import {
   functionName,
   type FunctionNode,
@@ -16,8 +16,8 @@ import {
 } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { callbackOf, isCallbackName, takesErrorFirst } from "./callbacks.js";
+import { carriersOf } from "./carriers.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "./facts.js";
-import { carriersOf } from "./firing.js";
 import { onlyFunctionOf, valuesOf } from "./flow/query.js";
 import { isThing } from "./flow/values.js";
 import { isTest } from "./outcomes.js";
@@ -52,7 +52,7 @@ function completesHost(node: FunctionNode): boolean {
         );
       const others = dueIn(host).filter((each) => each !== due);
       const ends = (part: ts.Node): boolean =>
-        completes(part) || others.some((other) => !/^res/.test(other.name) && mentions(part, other));
+        completes(part) || others.some((other) => !other.name.startsWith("res") && mentions(part, other));
       if (
         completes(node.body!) &&
         always(statementsIn(node.body!) ?? [node.body!], ends, assuming(facts, [due], "function")) === true

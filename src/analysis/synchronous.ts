@@ -20,12 +20,12 @@ import {
   unwrap,
 } from "../syntax/nodes.js";
 import { append, bindingOf, isWritten } from "../syntax/scopes.js";
-import { carriersOf } from "./firing.js";
 import { callbackOf, isCallee, isErrorName, receivingCall, takesErrorFirst } from "./callbacks.js";
 import { calleeOfCall, isIterating, tasksIn } from "./callees.js";
+import { carriersOf } from "./carriers.js";
 import { callableOf, functionsOf, targetsOf, thingOf } from "./flow/query.js";
-import { completionAt } from "./outcomes.js";
 import { contractOf } from "./functions.js";
+import { completionAt } from "./outcomes.js";
 import type { Program } from "./program.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;

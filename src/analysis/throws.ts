@@ -1,7 +1,7 @@
 // Exceptions that are thrown on purpose, and whether anyone is there to catch them.
-import { Memo } from "../syntax/memo.js";
 import { fileOf } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
+import { Memo } from "../syntax/memo.js";
 import {
   enclosingFunction,
   forEachChild,
@@ -14,9 +14,9 @@ import {
   isMember,
   K,
   lastName,
+  literalIn,
   statementsIn,
   stringValue,
-  literalIn,
   ts,
   wrapped,
 } from "../syntax/nodes.js";
@@ -24,8 +24,8 @@ import { bindingOf } from "../syntax/scopes.js";
 import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "./callbacks.js";
 import { calleeOfCall, timerOf } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
-import { isInsideTry } from "./firing.js";
 import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "./flow/query.js";
+import { isInsideTry } from "./guards.js";
 import { programOf } from "./program.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */

@@ -1,5 +1,4 @@
 // The type checker, loaded only for TypeScript files and only when a type decides something.
-import { createRequire } from "node:module";
 import { type File, fileOf } from "../syntax/file.js";
 import { type FunctionNode, hasModifier, isCall, K, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
@@ -9,23 +8,11 @@ import { callableOf, functionsOf } from "./flow/query.js";
 import { contractOf } from "./functions.js";
 import { completionAt } from "./outcomes.js";
 import type { Program } from "./program.js";
+import { createTypedProgram } from "./typed-program.js";
 
-const LIBRARY_FOLDER = "/typescript-lib";
 const FORMAT = ts.TypeFormatFlags.NoTruncation;
 // Without @types/node every built-in import is an error, before the change as after it.
 const MISSING_NODE_TYPES = new Set([2307, 2580, 2591]);
-
-let libraries: Map<string, string> | undefined;
-const parsedLibraries = new Map<string, ts.SourceFile>();
-
-function standardLibrary(): Map<string, string> {
-  const common = createRequire(createRequire(import.meta.url).resolve("ts-morph"))("@ts-morph/common") as {
-    getLibFiles(): { fileName: string; text: string }[];
-  };
-  return (libraries ??= new Map(
-    common.getLibFiles().map(({ fileName, text }) => [`${LIBRARY_FOLDER}/${fileName}`, text]),
-  ));
-}
 
 export interface TypeProblem {
   path: string;
@@ -185,7 +172,7 @@ export class Types {
     );
     return [...configs.values()].flatMap((file) => {
       const before = this.programFor(file);
-      const after = this.create(file, texts);
+      const after = createTypedProgram(this.program, file, texts, this.external);
       return after.getRootFileNames().flatMap((path) => {
         const errorsIn = (program: ts.Program): readonly ts.Diagnostic[] =>
           (program.getSourceFile(path) ? program.getSemanticDiagnostics(program.getSourceFile(path)) : []).filter(
@@ -256,61 +243,9 @@ export class Types {
 
   private programFor(file: File): ts.Program {
     const config = this.program.packages.configOf(file.path)?.folder;
-    if (!this.programs.has(config)) this.programs.set(config, this.create(file, new Map()));
+    if (!this.programs.has(config))
+      this.programs.set(config, createTypedProgram(this.program, file, new Map(), this.external));
     return this.programs.get(config)!;
-  }
-
-  private create(member: File, texts: ReadonlyMap<string, string>): ts.Program {
-    const { packages, workspace, files, declarationFiles } = this.program;
-    const config = packages.configOf(member.path);
-    const fallback: ts.CompilerOptions = {
-      target: ts.ScriptTarget.ES2022,
-      module: ts.ModuleKind.Preserve,
-      lib: ["lib.es2023.d.ts"],
-      jsx: ts.JsxEmit.Preserve,
-      strict: true,
-    };
-    const options: ts.CompilerOptions = {
-      types: ["node", "mocha", "jest"],
-      ...(config?.options ?? fallback),
-      noEmit: true,
-      skipLibCheck: true,
-      allowJs: false,
-      composite: false,
-      incremental: false,
-    };
-    const own = new Map(
-      [...files, ...declarationFiles].filter((file) => file.isTypeScript).map((file) => [file.path, file]),
-    );
-    const isMember = (path: string): boolean => packages.configOf(path)?.folder === config?.folder;
-    const read = (path: string): string | undefined =>
-      texts.get(path) ?? own.get(path)?.text ?? standardLibrary().get(path) ?? workspace.reader.readText(path);
-    const host: ts.CompilerHost = {
-      getSourceFile: (path, settings) => {
-        if (texts.has(path)) return ts.createSourceFile(path, texts.get(path)!, settings, true);
-        if (own.has(path))
-          return Object.assign(own.get(path)!.tree, {
-            impliedNodeFormat: (settings as ts.CreateSourceFileOptions).impliedNodeFormat,
-          });
-        const cache = path.startsWith(LIBRARY_FOLDER) ? parsedLibraries : this.external;
-        const text = cache.has(path) ? undefined : read(path);
-        if (text !== undefined) cache.set(path, ts.createSourceFile(path, text, settings));
-        return cache.get(path);
-      },
-      jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
-      getDefaultLibLocation: () => LIBRARY_FOLDER,
-      getDefaultLibFileName: () => `${LIBRARY_FOLDER}/${ts.getDefaultLibFileName(options)}`,
-      getCurrentDirectory: () => config?.folder ?? workspace.root,
-      getCanonicalFileName: (path) => path,
-      getNewLine: () => "\n",
-      useCaseSensitiveFileNames: () => true,
-      fileExists: (path) =>
-        texts.has(path) || own.has(path) || standardLibrary().has(path) || workspace.reader.isFile(path),
-      readFile: read,
-      writeFile: () => {},
-    };
-    const roots = new Set([...own.keys(), ...[...texts.keys()].filter((path) => /\.[cm]?tsx?$/.test(path))]);
-    return ts.createProgram([...roots].filter(isMember), options, host);
   }
 }
 

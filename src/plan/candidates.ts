@@ -21,8 +21,8 @@ import { type File, fileOf, functionOf } from "../syntax/file.js";
 import { helperOf, shapeOf } from "../syntax/imports.js";
 import { contains, enclosingFunction, functionName, type FunctionNode, isMember, type ts } from "../syntax/nodes.js";
 import type { Lowering } from "./context.js";
+import { hasContinuation } from "./continuations.js";
 import type { Host } from "./host.js";
-import { hasContinuation } from "./steps.js";
 
 export type Way = Mode | "plain" | "chains" | "wrapper" | "wrapping-function" | "region" | "then" | "chain" | "bridge";
 

@@ -1,13 +1,14 @@
 // `cb(err)` becomes `throw err`, and `cb(null, value)` delivers the value.
 import { type Timer, timerOf } from "../analysis/callees.js";
+import { errorFactOf, isThenable } from "../analysis/delivered.js";
 import { assuming, factOf, isFalsy, isTruthy, reduce } from "../analysis/facts.js";
 import { standFor } from "../analysis/flow/query.js";
-import { completionAt, errorFactOf, isThenable } from "../analysis/outcomes.js";
+import { completionAt } from "../analysis/outcomes.js";
 import { identifiersIn, isConstant } from "../syntax/file.js";
 import { isCall, isInert, isMember, isPath, isUsableName, lastName, some, ts, unwrap } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { checkFree } from "./lower.js";
 import { type Context, quote, record, refuse, type Sink } from "./context.js";
+import { checkFree } from "./leftovers.js";
 import { evaluated } from "./sinks.js";
 import { arrow, assigning, awaiting, type Code, placeholder, type Statement, variable } from "./tree.js";
 
@@ -90,14 +91,14 @@ export function complete(
     refuse("result-beside-error", error, `a computed result is delivered whether or not ${quote(error)} is set`);
   if (ts.isConditionalExpression(thrown)) {
     const branch = (part: ts.Expression): Statement[] => complete(sink, [part, ...results], at, context);
-    const [then, otherwise] = [branch(thrown.whenTrue), branch(thrown.whenFalse)];
-    const isSwapped = otherwise[0].kind === "throw" && then[0].kind !== "throw";
+    const [whenTrue, otherwise] = [branch(thrown.whenTrue), branch(thrown.whenFalse)];
+    const isSwapped = otherwise[0].kind === "throw" && whenTrue[0].kind !== "throw";
     return [
       {
         kind: "if",
         test: isSwapped ? { not: thrown.condition } : thrown.condition,
-        then: isSwapped ? otherwise : then,
-        otherwise: isSwapped ? then : otherwise,
+        whenTrue: isSwapped ? otherwise : whenTrue,
+        otherwise: isSwapped ? whenTrue : otherwise,
         at,
       },
     ];
@@ -106,7 +107,7 @@ export function complete(
   const check: Statement = {
     kind: "if",
     test: { code: held ?? thrown },
-    then: [{ kind: "throw", value: held ?? thrown }],
+    whenTrue: [{ kind: "throw", value: held ?? thrown }],
     otherwise: [],
     at,
   };

@@ -1,12 +1,12 @@
 // What lowering carries along: where completions go, and a record of everything that it decided.
-import { Memo } from "../syntax/memo.js";
+import { carriersOf } from "../analysis/carriers.js";
 import type { Contract } from "../analysis/contract.js";
 import type { Facts } from "../analysis/facts.js";
-import { carriersOf } from "../analysis/firing.js";
 import type { Program } from "../analysis/program.js";
 import type { ReasonCode } from "../reasons.js";
 import type { EvidenceKind, TransformName } from "../result.js";
 import { type File, mentions } from "../syntax/file.js";
+import { Memo } from "../syntax/memo.js";
 import type { FunctionNode, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import type { Code, Pattern, Statement } from "./tree.js";

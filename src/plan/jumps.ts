@@ -2,18 +2,9 @@
 import type { Test } from "../analysis/facts.js";
 import { isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
+import { jumpsTo, terminates } from "./control.js";
 import { referencesIn } from "./references.js";
-import {
-  type Code,
-  isHoisted,
-  isNode,
-  jumpsTo,
-  type Label,
-  mapLists,
-  type Statement,
-  type StatementOf,
-  terminates,
-} from "./tree.js";
+import { type Code, isHoisted, isNode, type Label, mapLists, type Statement, type StatementOf } from "./tree.js";
 
 type Condition = StatementOf<"if">["test"];
 
@@ -41,7 +32,7 @@ export function withoutTrailing(
   const strip = (inner: Statement[]): Statement[] => withoutTrailing(inner, isRedundant);
   if (isRedundant(last)) return strip(replacing());
   if (last.kind === "if") {
-    const isEarlyExit = last.then.length === 1 && isRedundant(last.then[0]) && last.otherwise.length > 1;
+    const isEarlyExit = last.whenTrue.length === 1 && isRedundant(last.whenTrue[0]) && last.otherwise.length > 1;
     return isEarlyExit ? replacing({ ...last, otherwise: strip(last.otherwise) }) : replacing(mapLists(last, strip));
   }
   if (last.kind === "try")
@@ -88,7 +79,7 @@ function nestRest(list: readonly Statement[], label: Label): Statement[] {
   const statement = list[index];
   if (statement?.kind !== "if") return [...list];
   const rest = list.slice(index + 1).filter((each) => !isHoisted(each));
-  const [thenLeaves, otherwiseLeaves] = [terminates(statement.then), terminates(statement.otherwise)];
+  const [thenLeaves, otherwiseLeaves] = [terminates(statement.whenTrue), terminates(statement.otherwise)];
   if (!thenLeaves && !otherwiseLeaves && rest.length > 0) return [...list];
   const continued = (branch: Statement[], leaves: boolean): Statement[] =>
     nestRest(leaves ? branch : [...branch, ...rest], label);
@@ -98,7 +89,7 @@ function nestRest(list: readonly Statement[], label: Label): Statement[] {
     ...list.slice(0, index),
     {
       ...statement,
-      then: continued(statement.then, thenLeaves),
+      whenTrue: continued(statement.whenTrue, thenLeaves),
       otherwise: continued(statement.otherwise, otherwiseLeaves),
     },
     ...hoisted,
@@ -114,8 +105,8 @@ function tidyLoop(loop: StatementOf<"loop">): Statement[] {
   if (!loop.head && !loop.condition && first?.kind === "if") {
     for (const isPositive of [false, true]) {
       const [inside, outside] = isPositive
-        ? [first.then, [...first.otherwise, ...rest]]
-        : [[...first.otherwise, ...rest], first.then];
+        ? [first.whenTrue, [...first.otherwise, ...rest]]
+        : [[...first.otherwise, ...rest], first.whenTrue];
       const isLeft =
         terminates(outside) &&
         terminates(inside) &&
@@ -135,7 +126,7 @@ function tidyLoop(loop: StatementOf<"loop">): Statement[] {
     !loop.condition &&
     !loop.counter &&
     last?.kind === "if" &&
-    isStop(last.then) &&
+    isStop(last.whenTrue) &&
     last.otherwise.length === 0 &&
     jumpsTo(body, label, "continue") === 0;
   return [

@@ -4,27 +4,19 @@ import { lowerFanIn } from "../../transforms/control-flow/fan-in.js";
 import { isLocalCarrier, lowerLocalCall } from "../../transforms/flatten/local-functions.js";
 import { isCallee } from "../analysis/callbacks.js";
 import { assuming, NO_FACTS, simplify } from "../analysis/facts.js";
-import { completionAt, isTest } from "../analysis/outcomes.js";
+import { completionAt } from "../analysis/outcomes.js";
 import { mentions, within } from "../syntax/file.js";
 import { shapeOf } from "../syntax/imports.js";
 import { isCall, isFunctionLiteral, isInert, isOperator, K, some, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { lowerCompletion } from "./completions.js";
-import { attempt, carriers, carries, type Context, type Lowering, quote, refuse, Refused } from "./context.js";
+import { attempt, carriers, carries, type Context, quote, refuse, Refused } from "./context.js";
+import { hasContinuation } from "./continuations.js";
+import { terminates } from "./control.js";
+import { checkFree } from "./leftovers.js";
 import { type Matters, specialise } from "./read.js";
-import { referencesIn } from "./references.js";
-import { hasContinuation, lowerStep } from "./steps.js";
-import {
-  flatten,
-  framesOf,
-  isHoisted,
-  isNode,
-  piecesOf,
-  type Statement,
-  type StatementOf,
-  terminates,
-  testCode,
-} from "./tree.js";
+import { lowerStep } from "./steps.js";
+import { flatten, framesOf, isHoisted, isNode, piecesOf, type Statement, type StatementOf, testCode } from "./tree.js";
 
 export function mattersIn(context: Context, error?: Binding): Matters {
   return (node) =>
@@ -94,45 +86,6 @@ function isLocalDeclaration(statement: Statement, context: Context): boolean {
   return statement.node.declarationList.declarations.every(
     (each) => !carries(each, context) || isLocalCarrier(bindingOf(each.name), context),
   );
-}
-
-/** Code that stays as it is must not touch a callback that goes. */
-export function checkFree(node: ts.Node | ts.TextRange, context: Context): void {
-  if (!carries(node, context)) return;
-  const [reference] = [...context.sinks.keys()]
-    .flatMap(carriers)
-    .flatMap((carrier) => within(carrier.references, node));
-  const call = ts.findAncestor(
-    reference,
-    (each) => isCall(each) && each.arguments.some((argument) => mentions(argument, bindingOf(reference)!)),
-  );
-  if (
-    call &&
-    "kind" in node &&
-    ts.isVariableStatement(node) &&
-    node.declarationList.declarations.some((each) => each.initializer === call)
-  ) {
-    refuse(
-      "return-value-used",
-      call,
-      `the value of ${quote((call as ts.CallExpression).expression)} is kept in a variable`,
-    );
-  }
-  const how = isTest(reference)
-    ? "tested"
-    : isCallee(reference)
-      ? "called in a nested function or expression"
-      : "used as a value";
-  refuse(isTest(reference) ? "callback-optional" : "callback-escapes", reference, `${quote(reference)} is ${how}`);
-}
-
-/** A local function that is never called is not lowered, and may still name the callback. */
-export function checkGone(callback: Binding, lowered: readonly Statement[], { effects }: Lowering): void {
-  const [left] = referencesIn(lowered, callback, effects).filter(
-    (each) => isNode(each) && !effects.some((effect) => effect.kind === "replace" && effect.node === each.parent),
-  );
-  if (left)
-    refuse("callback-escapes", left as ts.Node, `\`${callback.name}\` is used in a function that is never called`);
 }
 
 function lowerExpression(
@@ -210,7 +163,7 @@ function lowerIf(statement: StatementOf<"if">, context: Context, isLast: boolean
   return [
     {
       ...statement,
-      then: lower(statement.then, context, isLast, breakIsTail),
+      whenTrue: lower(statement.whenTrue, context, isLast, breakIsTail),
       otherwise: lower(statement.otherwise, context, isLast, breakIsTail),
     },
   ];
@@ -230,7 +183,7 @@ export function withoutPresenceTest(statement: StatementOf<"if">, context: Conte
       context,
     );
   const isOnlyCompleting = (each: Statement): boolean => {
-    if (each.kind === "exit") return isLast || (terminates(statement.then) && terminates(statement.otherwise));
+    if (each.kind === "exit") return isLast || (terminates(statement.whenTrue) && terminates(statement.otherwise));
     if (each.kind === "if") return piecesOf(testCode(each.test)).filter(isNode).every(isInert);
     const call = each.kind === "expression" ? unwrap(each.expression) : undefined;
     return (
@@ -245,9 +198,9 @@ export function withoutPresenceTest(statement: StatementOf<"if">, context: Conte
   );
   const isEarlyReturn =
     present.length === 0 &&
-    statement.then.every((each) => each.kind === "exit") &&
+    statement.whenTrue.every((each) => each.kind === "exit") &&
     isFollowedByCompletion(statement, context);
-  if (!isKnown && !isEarlyReturn && !flatten([...statement.then, ...statement.otherwise]).every(isOnlyCompleting)) {
+  if (!isKnown && !isEarlyReturn && !flatten([...statement.whenTrue, ...statement.otherwise]).every(isOnlyCompleting)) {
     refuse("callback-optional", test, `more than the call of the callback depends on ${quote(test)}`);
   }
   return present;

@@ -1,7 +1,8 @@
 // Reads a function body into the tree, and specialises it for what is known of the error.
 import { type Facts, runAssertion, simplify } from "../analysis/facts.js";
-import { isCall, type FunctionNode, isInert, isOperator, K, some, statementsIn, ts, unwrap } from "../syntax/nodes.js";
-import { type Body, isHoisted, isNode, mapLists, type Statement, terminates } from "./tree.js";
+import { type FunctionNode, isCall, isInert, isOperator, K, some, statementsIn, ts, unwrap } from "../syntax/nodes.js";
+import { terminates } from "./control.js";
+import { type Body, isHoisted, isNode, mapLists, type Statement } from "./tree.js";
 
 /** Says whether an expression has to be split into statements, because a callback or an error is at stake in it. */
 export type Matters = (node: ts.Node) => boolean;
@@ -26,7 +27,7 @@ function read(node: ts.Statement, matters: Matters): Statement[] {
       {
         kind: "if",
         test: node.expression,
-        then: open(node.thenStatement),
+        whenTrue: open(node.thenStatement),
         otherwise: node.elseStatement ? open(node.elseStatement) : [],
         at: node,
       },
@@ -66,7 +67,7 @@ export function readReturn(value: ts.Expression | undefined, at: ts.Node, matter
       {
         kind: "if",
         test: node.condition,
-        then: readReturn(node.whenTrue, node.whenTrue, matters),
+        whenTrue: readReturn(node.whenTrue, node.whenTrue, matters),
         otherwise: readReturn(node.whenFalse, node.whenFalse, matters),
         at,
       },
@@ -86,10 +87,10 @@ function readExpression(expression: ts.Expression, at: ts.Node, matters: Matters
     if (ts.isVoidExpression(node)) return readExpression(node.expression, at, matters);
     if (isOperator(node, K.CommaToken)) return [...part(node.left), ...part(node.right)];
     if (ts.isConditionalExpression(node))
-      return [{ kind: "if", test: node.condition, then: part(node.whenTrue), otherwise: part(node.whenFalse), at }];
+      return [{ kind: "if", test: node.condition, whenTrue: part(node.whenTrue), otherwise: part(node.whenFalse), at }];
     if (isOperator(node, K.AmpersandAmpersandToken, K.BarBarToken)) {
       const test = node.operatorToken.kind === K.BarBarToken ? { not: node.left } : node.left;
-      return [{ kind: "if", test, then: part(node.right), otherwise: [], at }];
+      return [{ kind: "if", test, whenTrue: part(node.right), otherwise: [], at }];
     }
   }
   return [{ kind: "expression", expression, at }];
@@ -115,9 +116,14 @@ function specialiseOne(statement: Statement, facts: Facts): Statement[] {
   }
   if (statement.kind !== "if") return [mapLists(statement, (inner) => specialise(inner, facts))];
   const test = decide(statement.test, facts);
-  if (typeof test === "boolean") return specialise(test ? statement.then : statement.otherwise, facts);
+  if (typeof test === "boolean") return specialise(test ? statement.whenTrue : statement.otherwise, facts);
   return [
-    { ...statement, test, then: specialise(statement.then, facts), otherwise: specialise(statement.otherwise, facts) },
+    {
+      ...statement,
+      test,
+      whenTrue: specialise(statement.whenTrue, facts),
+      otherwise: specialise(statement.otherwise, facts),
+    },
   ];
 }
 

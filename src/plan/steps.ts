@@ -4,24 +4,23 @@ import { lowerAsRepeatedStep } from "../../transforms/control-flow/loops.js";
 import { isLocalCarrier, lowerCallOf, lowerIntoLocal, takeLocal } from "../../transforms/flatten/local-functions.js";
 import { chainOf } from "../../transforms/promise-chains/chains.js";
 import { promiseOperation } from "../../transforms/promisify/promise-call.js";
-import { lowerContinuation, lowerSettlement, withoutError } from "../../transforms/try-catch/handlers.js";
-import { isCallbackName, isErrorName, takesErrorFirst } from "../analysis/callbacks.js";
+import { lowerContinuation, withoutError } from "../../transforms/try-catch/handlers.js";
+import { lowerSettlement } from "../../transforms/try-catch/settlement.js";
+import { isCallbackName, isErrorName } from "../analysis/callbacks.js";
 import { type Callee, calleeOfCall, dispatchesOnLength, isSettlement, type Timer } from "../analysis/callees.js";
 import { isAlwaysSync } from "../analysis/contract.js";
-import { isInsideTry } from "../analysis/firing.js";
-import { functionsOf, thingOf } from "../analysis/flow/query.js";
+import { thingOf } from "../analysis/flow/query.js";
+import { isInsideTry } from "../analysis/guards.js";
 import { isIgnored } from "../analysis/ignored.js";
-import { isTest, usesOfLocal } from "../analysis/outcomes.js";
+import { isTest } from "../analysis/outcomes.js";
 import { interestInResult } from "../analysis/results.js";
 import { hasShapeEvidence } from "../analysis/shape.js";
 import { outcomeReadAfter } from "../analysis/synchronous.js";
 import { throwsToCatcher } from "../analysis/throws.js";
-import { argumentsUsesOf, fileOf, functionNamedBy, functionOf, isThisAt, thisUsesOf } from "../syntax/file.js";
+import { functionNamedBy, functionOf } from "../syntax/file.js";
 import { helperNamedBy, shapeOf } from "../syntax/imports.js";
 import {
   enclosingFunction,
-  type FunctionNode,
-  isAsync,
   isCall,
   isIdentifier,
   isMember,
@@ -33,51 +32,14 @@ import {
   some,
   ts,
   unwrap,
-  withBinding,
 } from "../syntax/nodes.js";
-import { bindingOf, lookUp } from "../syntax/scopes.js";
+import { bindingOf } from "../syntax/scopes.js";
 import { afterTimer, settled, sinkFor } from "./completions.js";
 import { attempt, carries, type Context, type Operation, quote, record, refuse, Refused } from "./context.js";
-import { checkFree } from "./lower.js";
+import { continuationArgument, continuationIn } from "./continuations.js";
+import { checkFree } from "./leftovers.js";
+import { merge } from "./merge.js";
 import type { Statement } from "./tree.js";
-
-/** The function that continues after the call: written in place, or a local one that is used only here. */
-export function continuationIn(argument: ts.Expression): { node: FunctionNode; boundTo?: ts.Expression } | undefined {
-  const literal = literalIn(argument);
-  if (literal) return usesOfLocal(literal.node).length === 1 ? literal : undefined;
-  const node = functionNamedBy(argument);
-  return node && enclosingFunction(node) && usesOfLocal(node).length === 1 ? { node } : undefined;
-}
-
-/** The argument that looks like the call's continuation, where no outer callback shows which one it is. */
-export function continuationArgument(call: ts.CallExpression): ts.Expression | undefined {
-  const { callee, args } = shapeOf(call);
-  if (
-    /^(then|catch|finally|on|once|addListener|forEach|map|filter|some|every|find|sort|reduce)$/.test(
-      lastName(callee) ?? "",
-    ) &&
-    args.length === (/^on|^add/.test(lastName(callee)!) ? 2 : 1) &&
-    functionsOf(callee).length === 0
-  ) {
-    const only = continuationIn(args.at(-1)!)?.node;
-    if (lastName(callee) !== "find" || !only || only.parameters.length < 2 || !takesErrorFirst(only)) return undefined;
-  }
-  const errorFirst = args.findLast((each) => {
-    const node = continuationIn(each)?.node;
-    return node !== undefined && takesErrorFirst(node);
-  });
-  if (errorFirst && lastName(callee) !== "then") return errorFirst;
-  const last = args.at(-1);
-  if (!last || !continuationIn(last)) return undefined;
-  const { contract, timer } = calleeOfCall(call, last);
-  return contract.fires === "once" && !timer && !isAlwaysSync(contract) ? last : undefined;
-}
-
-export function hasContinuation(call: ts.CallExpression): boolean {
-  return (
-    continuationArgument(call) !== undefined || (isSettlement(call) && call.arguments.every((each) => literalIn(each)))
-  );
-}
 
 export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
   checkPosition(call);
@@ -172,50 +134,6 @@ function lowerTimer(timer: Timer, call: ts.CallExpression, at: ts.Node | undefin
   return afterTimer(timer, call, at, context, (values, later) =>
     lowerCallOf(node!, argument, values, undefined, later),
   );
-}
-
-/** Checks that a function's body means the same inside its host, and records that it goes there. */
-export function merge(
-  { node, boundTo: given }: { node: FunctionNode; boundTo?: ts.Expression },
-  context: Context,
-  { keepsFrame = false, allowsPattern = false, allowsAsync = false } = {},
-): void {
-  if ((isAsync(node) && !allowsAsync) || node.asteriskToken)
-    refuse("unsupported-syntax", node, "the callback is an async function or a generator");
-  if (isIgnored(node)) refuse("ignored", node, "the callback is marked `uncallback-ignore`");
-  const odd = parametersOf(node).find(
-    (each) => (!isIdentifier(each.name) && !allowsPattern) || each.initializer || each.dotDotDotToken,
-  );
-  if (odd) refuse("unsupported-syntax", odd, `the parameter ${quote(odd)} is not a plain name`);
-  const boundTo = literalIn(withBinding(node) as ts.Expression)?.boundTo ?? given;
-  const redeclared = keepsFrame
-    ? undefined
-    : parametersOf(node).find(({ name }) => (bindingOf(name)?.declarations.length ?? 0) > 1);
-  if (redeclared) refuse("unsupported-syntax", redeclared, `the parameter ${quote(redeclared.name)} is declared again`);
-  const shadowing = [...(fileOf(node).scopes.of.get(node)?.bindings.values() ?? [])].find(
-    ({ kind, name, scope }) =>
-      kind === "class" && (lookUp(scope.parent, name) ?? fileOf(node).scopes.unbound.has(name)),
-  );
-  if (shadowing && !keepsFrame)
-    refuse("unsupported-syntax", node, `the class \`${shadowing.name}\` would have to be renamed`);
-  const [usesArguments] = argumentsUsesOf(node);
-  if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
-  for (const use of thisUsesOf(node)) {
-    if (!boundTo) refuse("callback-this", use, "the callback reads the `this` that its callee gives it");
-    if (isThisAt(boundTo)) break;
-    if (!bindingOf(boundTo) || bindingOf(boundTo)!.writes.length > 0)
-      refuse("callback-this", use, `the callback is bound to ${quote(boundTo)}`);
-    record(context, { kind: "replace", node: use, code: bindingOf(boundTo)! });
-  }
-  const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
-  if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
-    refuse("unsupported-syntax", first, "the callback has a directive of its own");
-  const witness = context.lowering.synchronous.get(node);
-  if (witness) refuse("relies-on-sync", node, `${quote(witness)} needs the outcome as soon as the call returns`);
-  const loop = ts.findAncestor(node.parent, (each) =>
-    each === context.lowering.root ? "quit" : ts.isIterationStatement(each, false),
-  );
-  record(context, { kind: "merged", node, inLoop: !keepsFrame && (context.inLoop || loop !== undefined), keepsFrame });
 }
 
 export function checkPosition(call: ts.CallExpression): void {

@@ -2,6 +2,7 @@
 import { type ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { type Effect, effectsOf } from "./context.js";
+import { terminates } from "./control.js";
 import { referencesIn } from "./references.js";
 import {
   type Code,
@@ -12,7 +13,6 @@ import {
   type Statement,
   type StatementOf,
   targetsIn,
-  terminates,
 } from "./tree.js";
 
 export function tidyVariables(body: readonly Statement[], effects: readonly Effect[]): Statement[] {

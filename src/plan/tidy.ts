@@ -2,18 +2,10 @@
 import { isInert, K, statementsIn, ts } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { type Effect, effectsOf } from "./context.js";
+import { terminates } from "./control.js";
 import { negated, tidyJumps, withoutTrailing } from "./jumps.js";
 import { tidyVariables } from "./temporaries.js";
-import {
-  isHoisted,
-  isNode,
-  mapLists,
-  piecesOf,
-  type Statement,
-  type StatementOf,
-  terminates,
-  testCode,
-} from "./tree.js";
+import { isHoisted, isNode, mapLists, piecesOf, type Statement, type StatementOf, testCode } from "./tree.js";
 
 export function tidyFunction(body: readonly Statement[], effects: readonly Effect[]): Statement[] {
   const removed = new Set<ts.Node>(effectsOf(effects, "remove").map(({ node }) => node));
@@ -74,7 +66,7 @@ function isUnchanged(statement: Statement): boolean {
       return (
         ts.isIfStatement(at) &&
         at.expression === statement.test &&
-        isSame(statement.then, at.thenStatement) &&
+        isSame(statement.whenTrue, at.thenStatement) &&
         isSame(statement.otherwise, at.elseStatement)
       );
     case "compound":
@@ -90,14 +82,14 @@ function tidyBranches(list: readonly Statement[]): Statement[] {
     const statement = mapLists(original, tidyBranches);
     if (statement.kind === "compound" && onlyRethrows(statement)) return statement.bodies[0].statements;
     if (statement.kind !== "if") return [statement];
-    const { test, then, otherwise } = statement;
-    if (then.length === 0 && otherwise.length > 0)
-      return [{ ...statement, test: negated(test), then: otherwise, otherwise: [] }];
-    if (then.length === 0 && piecesOf(testCode(test)).filter(isNode).every(isInert)) return [];
-    if (otherwise.length === 0 || [...then, ...otherwise].some(isHoisted)) return [statement];
-    const isGuardLast = otherwise.length === 1 && otherwise[0].kind === "throw" && then.length > 1;
-    if (isGuardLast) return [{ ...statement, test: negated(test), then: otherwise, otherwise: [] }, ...then];
-    return terminates(then) ? [{ ...statement, otherwise: [] }, ...otherwise] : [statement];
+    const { test, whenTrue, otherwise } = statement;
+    if (whenTrue.length === 0 && otherwise.length > 0)
+      return [{ ...statement, test: negated(test), whenTrue: otherwise, otherwise: [] }];
+    if (whenTrue.length === 0 && piecesOf(testCode(test)).filter(isNode).every(isInert)) return [];
+    if (otherwise.length === 0 || [...whenTrue, ...otherwise].some(isHoisted)) return [statement];
+    const isGuardLast = otherwise.length === 1 && otherwise[0].kind === "throw" && whenTrue.length > 1;
+    if (isGuardLast) return [{ ...statement, test: negated(test), whenTrue: otherwise, otherwise: [] }, ...whenTrue];
+    return terminates(whenTrue) ? [{ ...statement, otherwise: [] }, ...otherwise] : [statement];
   });
 }
 

@@ -1,5 +1,5 @@
 // The direct-style tree that callback code is read into and async code is printed from.
-import { alwaysLeaves, NO_FACTS, type Test } from "../analysis/facts.js";
+import { type Test } from "../analysis/facts.js";
 import type { HelperName } from "../syntax/imports.js";
 import { isInert, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
@@ -66,7 +66,7 @@ export type Statement = { at?: ts.Node } & (
   | { kind: "assign"; pattern: Pattern; value: Code; isAwaited: boolean; keyword?: "const" | "let" }
   | { kind: "return"; value?: Code; isPromise?: boolean; isAwaited?: boolean }
   | { kind: "throw"; value: Code }
-  | { kind: "if"; test: Test | { code: Code }; then: Statement[]; otherwise: Statement[] }
+  | { kind: "if"; test: Test | { code: Code }; whenTrue: Statement[]; otherwise: Statement[] }
   /** A `switch`, `try`, loop, label or block of the original, with its bodies opened. */
   | { kind: "compound"; node: ts.Statement; bodies: Body[] }
   | { kind: "try"; body: Statement[]; error?: Binding; handler?: Statement[]; finalizer?: Statement[] }
@@ -199,7 +199,7 @@ export function framesOf({ node, bodies }: StatementOf<"compound">): Slice[] {
 export function listsOf(statement: Statement): Statement[][] {
   switch (statement.kind) {
     case "if":
-      return [statement.then, statement.otherwise];
+      return [statement.whenTrue, statement.otherwise];
     case "compound":
       return statement.bodies.map((body) => body.statements);
     case "try":
@@ -215,7 +215,7 @@ export function listsOf(statement: Statement): Statement[][] {
 export function mapLists(statement: Statement, change: (list: Statement[]) => Statement[]): Statement {
   switch (statement.kind) {
     case "if":
-      return { ...statement, then: change(statement.then), otherwise: change(statement.otherwise) };
+      return { ...statement, whenTrue: change(statement.whenTrue), otherwise: change(statement.otherwise) };
     case "compound":
       return {
         ...statement,
@@ -258,57 +258,4 @@ export function isHoisted(statement: Statement): boolean {
   return statement.kind === "source"
     ? ts.isFunctionDeclaration(statement.node)
     : statement.kind === "code" && statement.isBare === true;
-}
-
-export function jumpsTo(list: readonly Statement[], label: Label, how?: "break" | "continue"): number {
-  return flatten(list).filter((each) => each.kind === "jump" && each.label === label && (!how || each.how === how))
-    .length;
-}
-
-/** Whether control never runs off the end of the list. */
-export function terminates(list: readonly Statement[]): boolean {
-  return list.some((statement) => {
-    switch (statement.kind) {
-      case "exit":
-      case "return":
-      case "throw":
-      case "jump":
-        return true;
-      case "source":
-        return alwaysLeaves(statement.node, NO_FACTS);
-      case "if":
-        return terminates(statement.then) && terminates(statement.otherwise);
-      case "try":
-        return terminates(statement.body) && (!statement.handler || terminates(statement.handler));
-      case "block":
-        return terminates(statement.body) && jumpsTo(statement.body, statement.label) === 0;
-      case "loop":
-        return !statement.head && !statement.condition && jumpsTo(statement.body, statement.label, "break") === 0;
-      case "compound":
-        return compoundTerminates(statement);
-      default:
-        return false;
-    }
-  });
-}
-
-function compoundTerminates({ node, bodies }: StatementOf<"compound">): boolean {
-  const lists = bodies.map((body) => body.statements);
-  if (ts.isBlock(node)) return terminates(lists[0]);
-  if (ts.isTryStatement(node)) return lists.slice(0, node.catchClause ? 2 : 1).every(terminates);
-  if (!ts.isSwitchStatement(node) || !node.caseBlock.clauses.some(ts.isDefaultClause)) return false;
-  const hasBreak = flatten(lists.flat()).some(
-    (each) =>
-      each.kind === "source" && /\bbreak\b/.test(each.node.getText()) && !ts.isIterationStatement(each.node, false),
-  );
-  return !hasBreak && terminates(lists.at(-1)!);
-}
-
-export function awaits(list: readonly Statement[]): boolean {
-  return flatten(list).some(
-    (each) =>
-      (each.kind === "assign" && each.isAwaited) ||
-      (each.kind === "return" && each.isPromise === true) ||
-      piecesOf(codeOf(each)).some((piece) => typeof piece === "string" && piece.includes("await ")),
-  );
 }

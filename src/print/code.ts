@@ -9,8 +9,6 @@ import {
   isHoisted,
   isNode,
   isVariable,
-  type Label,
-  type Layout,
   type Need,
   type Pattern,
   type Statement,
@@ -21,11 +19,11 @@ import type { File } from "../syntax/file.js";
 import { enclosingFunction, isOpenEnded, K, statementsIn, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import type { Attachments } from "./comments.js";
+import { printLayout, printPattern } from "./brackets.js";
+import { JumpTargets } from "./jump-targets.js";
 import { dedented, indentAt, indented, unmarked } from "./marks.js";
 import type { SourceText } from "./source-text.js";
 import type { Style } from "./style.js";
-
-const LINE_WIDTH = 80;
 
 export interface Surroundings {
   file: File;
@@ -40,8 +38,7 @@ export interface Surroundings {
 }
 
 export class CodePrinter {
-  /** The loops, switches and blocks around the statement being printed. */
-  private targets: { label?: Label; isLoop: boolean; name?: string }[] = [];
+  private targets = new JumpTargets();
 
   constructor(private readonly around: Surroundings) {}
 
@@ -54,27 +51,22 @@ export class CodePrinter {
     const piece = code as Exclude<Code, string | readonly Code[] | Binding | ts.Node>;
     if (piece.kind === "slice") return source.of(piece.pos, piece.end);
     if (piece.kind === "need") return this.around.provide(piece);
-    return piece.kind === "layout" ? this.layout(piece) : this.closure(piece);
+    return piece.kind === "layout"
+      ? printLayout(
+          piece.brackets,
+          piece.items.map((item) => this.code(item)),
+          this.around.style,
+        )
+      : this.closure(piece);
   }
 
   comment({ pos, text }: Comment): string {
     return dedented(text.replaceAll("\r\n", "\n"), indentAt(this.around.file.text, pos));
   }
 
-  private layout({ brackets: [open, close], items }: Layout): string {
-    const { indent, bracePadding } = this.around.style;
-    const texts = items
-      .map((item) => this.code(item))
-      .map((text) => (/^(\w+): \1$/.test(unmarked(text)) ? text.slice(text.indexOf(" ") + 1) : text));
-    const line = texts.join(", ");
-    const padding = open === "{" ? bracePadding : "";
-    if (!line.includes("\n") && unmarked(line).length < LINE_WIDTH - 20) return open + padding + line + padding + close;
-    return `${open}${indented(`\n${texts.join(",\n")}`, indent)}\n${close}`;
-  }
-
   private closure({ isAsync, head, parameters, body, only, keepsBraces }: Closure): string {
     const outer = this.targets;
-    this.targets = [];
+    this.targets = new JumpTargets();
     try {
       if (only) return only === "block" ? this.block(body) : this.list(body);
       const names = parameters.map((each) =>
@@ -166,7 +158,7 @@ export class CodePrinter {
       case "if":
         return this.conditional(statement);
       case "compound":
-        return this.within(
+        return this.targets.within(
           { isLoop: ts.isIterationStatement(statement.node, true) },
           () => this.compound(statement),
           ts.isSwitchStatement(statement.node) || ts.isIterationStatement(statement.node, true),
@@ -179,11 +171,11 @@ export class CodePrinter {
         return `try ${this.block(body)}${caught}${finalizer ? `${beforeElse}finally ${this.block(finalizer)}` : ""}`;
       }
       case "loop":
-        return this.within({ label: statement.label, isLoop: true }, () => this.loop(statement));
+        return this.targets.within({ label: statement.label, isLoop: true }, () => this.loop(statement));
       case "block":
-        return this.within({ label: statement.label, isLoop: false }, () => this.block(statement.body));
+        return this.targets.within({ label: statement.label, isLoop: false }, () => this.block(statement.body));
       case "jump":
-        return this.jump(statement) + semicolon;
+        return this.targets.jump(statement, this.around.file.text) + semicolon;
     }
   }
 
@@ -230,20 +222,18 @@ export class CodePrinter {
   }
 
   private pattern({ form, targets }: Pattern): string {
-    const names = targets
-      .slice(0, targets.findLastIndex(Boolean) + 1)
-      .map((target) => (target ? this.code(target) : ""));
-    if (form === "first") return names[0];
-    if (form === "array") return `[${names.join(", ")}]`;
-    const { bracePadding } = this.around.style;
-    return `{${bracePadding}${names.flatMap((name, index) => (name === "" ? [] : unmarked(name) === form[index] ? name : `${form[index]}: ${name}`)).join(", ")}${bracePadding}}`;
+    return printPattern(
+      form,
+      targets.map((target) => (target ? this.code(target) : "")),
+      this.around.style,
+    );
   }
 
-  private conditional({ test, then, otherwise, at }: StatementOf<"if">): string {
+  private conditional({ test, whenTrue, otherwise, at }: StatementOf<"if">): string {
     const { style, file, attachments } = this.around;
     const origin = at && ts.isIfStatement(at) ? at : undefined;
     const space = origin ? (file.text[origin.getStart() + 2] === " " ? " " : "") : style.keywordSpace;
-    const first = this.branch(then, origin?.thenStatement, otherwise.length > 1);
+    const first = this.branch(whenTrue, origin?.thenStatement, otherwise.length > 1);
     const head = `if${space}(${this.code(conditionCode(test))})${first}`;
     if (otherwise.length === 0) return head;
     const [only] = otherwise;
@@ -302,24 +292,5 @@ export class CodePrinter {
     if (testsLast) return `do ${this.block(body)} while${space}(${test})${semicolon}`;
     const name = counter && this.code(counter.variable);
     return `${counter ? `for${space}(let ${name} = ${this.code(counter.start)};${test ? ` ${test}` : " "}; ${name}++)` : `while${space}(${test ?? "true"})`} ${this.block(body)}`;
-  }
-
-  private within(target: CodePrinter["targets"][number], print: () => string, isTarget = true): string {
-    if (isTarget) this.targets.push(target);
-    const text = print();
-    if (isTarget) this.targets.pop();
-    return target.name ? `${target.name}: ${text}` : text;
-  }
-
-  private jump({ label, how }: StatementOf<"jump">): string {
-    const index = this.targets.findLastIndex((each) => each.label === label);
-    const target = this.targets[index];
-    const isInnermost =
-      target.isLoop &&
-      this.targets.slice(index + 1).every((each) => !each.isLoop && (how === "continue" || each.label));
-    if (isInnermost) return how;
-    const isUsersToo = new RegExp(`\\b(break|continue) ${label.name}\\b`).test(this.around.file.text);
-    const namesakes = this.targets.slice(0, index).filter((each) => each.label?.name === label.name).length;
-    return `${how} ${(target.name ??= label.name + (isUsersToo ? "Loop" : "") + (namesakes > 0 ? namesakes + 1 : ""))}`;
   }
 }

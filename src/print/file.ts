@@ -49,7 +49,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
   const usesImports =
     file.usesImports ||
     file.isTypeScript ||
-    /\.mjs$/.test(file.path) ||
+    file.path.endsWith(".mjs") ||
     (!file.path.endsWith(".cjs") && program.packages.isModuleFolder(file.path));
   const imports = new Imports(file, style, names, helpers, usesImports);
   const helper = helpers.helperOf(file);

@@ -1,10 +1,10 @@
 // `each`, `map`, `filter`, `reduce` and `times`, over collections that are known to be arrays.
 import type { Combinator } from "../../src/analysis/combinators.js";
-import { conditionsAt } from "../../src/analysis/facts.js";
+import { conditionsAt } from "../../src/analysis/conditions.js";
 import { valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/lower.js";
+import { checkFree } from "../../src/plan/leftovers.js";
 import { isCaptured } from "../../src/plan/scopes.js";
 import { collectSink, storeSink } from "../../src/plan/sinks.js";
 import { arrow, assigning, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";

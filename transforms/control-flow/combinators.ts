@@ -3,7 +3,7 @@ import { calleeOf } from "../../src/analysis/callees.js";
 import type { Combinator } from "../../src/analysis/combinators.js";
 import { type Contract, mostResults } from "../../src/analysis/contract.js";
 import { attempt, carries, type Context, type Operation, record, Refused, type Sink } from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/lower.js";
+import { checkFree } from "../../src/plan/leftovers.js";
 import { type Code, joined, type Statement } from "../../src/plan/tree.js";
 import { literalIn, type ts } from "../../src/syntax/nodes.js";
 import { promiseOperation } from "../promisify/promise-call.js";

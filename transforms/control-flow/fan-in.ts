@@ -2,21 +2,15 @@
 import { calleeOfCall } from "../../src/analysis/callees.js";
 import { type FanIn, matchFanIn } from "../../src/analysis/fan-in.js";
 import { type Context, record, refuse } from "../../src/plan/context.js";
-import { checkFree, lower, mattersIn } from "../../src/plan/lower.js";
+import { terminates } from "../../src/plan/control.js";
+import { checkFree } from "../../src/plan/leftovers.js";
+import { lower, mattersIn } from "../../src/plan/lower.js";
+import { merge } from "../../src/plan/merge.js";
 import { readList } from "../../src/plan/read.js";
 import { storing } from "../../src/plan/sinks.js";
-import { checkPosition, merge, operationFor } from "../../src/plan/steps.js";
+import { checkPosition, operationFor } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
-import {
-  arrow,
-  awaiting,
-  type Closure,
-  isHoisted,
-  isNode,
-  type Statement,
-  terminates,
-  variable,
-} from "../../src/plan/tree.js";
+import { arrow, awaiting, type Closure, isHoisted, isNode, type Statement, variable } from "../../src/plan/tree.js";
 import { mentions } from "../../src/syntax/file.js";
 import {
   contains,
@@ -30,8 +24,8 @@ import {
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { usedParameters } from "../try-catch/paths.js";
 import { isArray } from "./collections.js";
-import { usedParameters } from "../try-catch/handlers.js";
 
 /** `rest` starts at the loop; `done` holds what has been lowered before it in the same list. */
 export function lowerFanIn(
@@ -49,7 +43,7 @@ export function lowerFanIn(
   const empty = done.findLast(
     (each) =>
       each.kind === "if" &&
-      terminates(each.then) &&
+      terminates(each.whenTrue) &&
       isNode(each.test as ts.Node) &&
       isEmptyTest(each.test as ts.Expression, match),
   );

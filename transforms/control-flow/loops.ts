@@ -3,16 +3,17 @@ import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { completionAt, usesOfLocal } from "../../src/analysis/outcomes.js";
 import { type Context, effectsOf, type Operation, record, refuse } from "../../src/plan/context.js";
 import { lower, mattersIn } from "../../src/plan/lower.js";
+import { merge } from "../../src/plan/merge.js";
 import { readBody } from "../../src/plan/read.js";
 import { isCaptured } from "../../src/plan/scopes.js";
 import { evaluated } from "../../src/plan/sinks.js";
-import { merge } from "../../src/plan/steps.js";
 import { assigning, type Code, isNode, joined, type Label, type Statement } from "../../src/plan/tree.js";
 import { functionNamedBy, identifiersIn, mentions } from "../../src/syntax/file.js";
 import { contains, type FunctionNode, isCall, isOperator, K, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { takeLocal } from "../flatten/local-functions.js";
-import { lowerContinuation, usedParameters } from "../try-catch/handlers.js";
+import { lowerContinuation } from "../try-catch/handlers.js";
+import { usedParameters } from "../try-catch/paths.js";
 
 export function lowerAsLoop(
   node: FunctionNode,

@@ -2,7 +2,7 @@
 import type { Combinator } from "../../src/analysis/combinators.js";
 import { waitPromise } from "../../src/plan/completions.js";
 import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/lower.js";
+import { checkFree } from "../../src/plan/leftovers.js";
 import { storeSink, storing } from "../../src/plan/sinks.js";
 import { awaiting, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";
 import { functionNamedBy, thisUsesOf } from "../../src/syntax/file.js";
@@ -29,7 +29,7 @@ export function lowerRepetition(
   }
   const label: Label = { name: "rounds" };
   const test = kind.toLowerCase() === "until" ? condition : { not: condition };
-  const stop: Statement = { kind: "if", test, then: [{ kind: "jump", label, how: "break" }], otherwise: [] };
+  const stop: Statement = { kind: "if", test, whenTrue: [{ kind: "jump", label, how: "break" }], otherwise: [] };
   const inner = { ...context, inLoop: true };
   const body = bodyFirst
     ? [storing([], context.guard, undefined, (round) => task.run(round, inner)).block, stop]
@@ -125,7 +125,7 @@ function retry(
   const body = task.run(storeSink(results, label, guard), { ...context, guard, inLoop: true });
   const isLast: Code = [count, " >= ", times ?? "5"];
   const handler: Statement[] = [
-    { kind: "if", test: { code: isLast }, then: [{ kind: "throw", value: error }], otherwise: [] },
+    { kind: "if", test: { code: isLast }, whenTrue: [{ kind: "throw", value: error }], otherwise: [] },
     awaiting(waitPromise("setTimeout", interval ?? "0")),
   ];
   const loop: Statement = {

@@ -2,8 +2,8 @@
 import type { Combinator } from "../../src/analysis/combinators.js";
 import { waitPromise } from "../../src/plan/completions.js";
 import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
+import { continuationIn } from "../../src/plan/continuations.js";
 import { storing } from "../../src/plan/sinks.js";
-import { continuationIn } from "../../src/plan/steps.js";
 import { awaiting, type Code, type Statement, variable } from "../../src/plan/tree.js";
 import { isUsableName, parametersOf, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import type { Binding } from "../../src/syntax/scopes.js";

@@ -6,12 +6,16 @@ import { factOf, isFalsy, NO_FACTS } from "../../src/analysis/facts.js";
 import { outcomesOf } from "../../src/analysis/outcomes.js";
 import { settled } from "../../src/plan/completions.js";
 import { type Context, quote, record, refuse, type Sink, withSink } from "../../src/plan/context.js";
-import { checkFree, checkGone, lower, mattersIn } from "../../src/plan/lower.js";
+import { continuationIn } from "../../src/plan/continuations.js";
+import { checkFree, checkGone } from "../../src/plan/leftovers.js";
+import { lower, mattersIn } from "../../src/plan/lower.js";
+import { merge } from "../../src/plan/merge.js";
 import { readBody } from "../../src/plan/read.js";
 import { returnSink } from "../../src/plan/sinks.js";
-import { checkContract, continuationIn, merge } from "../../src/plan/steps.js";
+import { checkContract } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Closure, type Code, placeholder, type Statement, variable } from "../../src/plan/tree.js";
+import { identifiersIn } from "../../src/syntax/file.js";
 import {
   isCall,
   isMember,
@@ -22,11 +26,10 @@ import {
   type ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { identifiersIn } from "../../src/syntax/file.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { takeLocal } from "../flatten/local-functions.js";
 import { promiseOperation } from "../promisify/promise-call.js";
-import { usedParameters } from "../try-catch/handlers.js";
+import { usedParameters } from "../try-catch/paths.js";
 
 export interface Task {
   /** Variables for what the combinator passes before the callback. Undefined for one that is never read. */

@@ -6,7 +6,7 @@ import { isIgnored } from "../../src/analysis/ignored.js";
 import { completionAt } from "../../src/analysis/outcomes.js";
 import { isErrorFirstFunction, type Owner } from "../../src/plan/candidates.js";
 import { quote } from "../../src/plan/context.js";
-import { continuationArgument, continuationIn } from "../../src/plan/steps.js";
+import { continuationArgument, continuationIn } from "../../src/plan/continuations.js";
 import type { ReasonCode } from "../../src/reasons.js";
 import { identifiersIn, thisOwnerOf, thisUsesOf } from "../../src/syntax/file.js";
 import {

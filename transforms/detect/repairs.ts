@@ -1,12 +1,14 @@
 // The two callback bugs that have one evident fix. They are fixed in the text, and the text is then converted as usual.
 import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/callees.js";
-import { conditionsAt, isTruthy, NO_FACTS } from "../../src/analysis/facts.js";
+import { conditionsAt } from "../../src/analysis/conditions.js";
+import { errorFactOf } from "../../src/analysis/delivered.js";
+import { isTruthy, NO_FACTS } from "../../src/analysis/facts.js";
 import { isIgnored } from "../../src/analysis/ignored.js";
-import { completionAt, errorFactOf } from "../../src/analysis/outcomes.js";
+import { completionAt } from "../../src/analysis/outcomes.js";
 import { isErrorFirstFunction, type Owner } from "../../src/plan/candidates.js";
 import { carriers, quote } from "../../src/plan/context.js";
-import { continuationArgument, continuationIn } from "../../src/plan/steps.js";
+import { continuationArgument, continuationIn } from "../../src/plan/continuations.js";
 import { identifiersIn, mentions, scopeAt } from "../../src/syntax/file.js";
 import {
   enclosingFunction,

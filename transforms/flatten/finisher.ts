@@ -14,9 +14,10 @@ import {
   type Sink,
   withSink,
 } from "../../src/plan/context.js";
+import { terminates } from "../../src/plan/control.js";
 import { lower } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/steps.js";
-import { flatten, isHoisted, type Statement, terminates } from "../../src/plan/tree.js";
+import { merge } from "../../src/plan/merge.js";
+import { flatten, isHoisted, type Statement } from "../../src/plan/tree.js";
 import { functionOf, identifiersIn, mentions } from "../../src/syntax/file.js";
 import { contains, type FunctionNode } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";

@@ -1,52 +1,44 @@
 // Local functions that complete the host's callback: inlined when used once, else kept as async functions.
 import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { hasResultBesideError } from "../../src/analysis/contract.js";
-import { assuming, type Facts, factOf, reduce } from "../../src/analysis/facts.js";
-import { errorFactOf, usesOfLocal } from "../../src/analysis/outcomes.js";
+import { errorFactOf } from "../../src/analysis/delivered.js";
+import { assuming, factOf, type Facts } from "../../src/analysis/facts.js";
+import { usesOfLocal } from "../../src/analysis/outcomes.js";
+import { complete } from "../../src/plan/completions.js";
 import {
   attempt,
   carriers,
   type Context,
   effectsOf,
   type Operation,
-  type Promised,
   quote,
   record,
   refuse,
   Refused,
   type Sink,
 } from "../../src/plan/context.js";
-import { complete, sinkFor } from "../../src/plan/completions.js";
-import { checkFree, lower, mattersIn } from "../../src/plan/lower.js";
+import { checkFree } from "../../src/plan/leftovers.js";
+import { lower, mattersIn } from "../../src/plan/lower.js";
+import { merge } from "../../src/plan/merge.js";
 import { readBody, specialise } from "../../src/plan/read.js";
 import { referencesIn } from "../../src/plan/references.js";
-import { evaluated, returnSink, storing } from "../../src/plan/sinks.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { merge } from "../../src/plan/steps.js";
-import {
-  assigning,
-  awaits,
-  type Closure,
-  type Code,
-  isHoisted,
-  joined,
-  type Statement,
-  variable,
-} from "../../src/plan/tree.js";
-import { functionOf, identifiersIn, isConstant, isThisAt, mentions, thisOwnerOf } from "../../src/syntax/file.js";
+import { evaluated, storing } from "../../src/plan/sinks.js";
+import { assigning, type Code, type Statement, variable } from "../../src/plan/tree.js";
+import { functionOf, identifiersIn, isConstant, isThisAt, thisOwnerOf } from "../../src/syntax/file.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import {
   contains,
   enclosingFunction,
   type FunctionNode,
   isFunctionLiteral,
-  parametersOf,
   ts,
   withBinding,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { lowerAsLoop } from "../control-flow/loops.js";
-import { catching, usedParameters } from "../try-catch/handlers.js";
+import { catching } from "../try-catch/handlers.js";
+import { usedParameters } from "../try-catch/paths.js";
+import { asAsyncFunction } from "./async-locals.js";
 
 export function isLocalCarrier(binding: Binding | undefined, { sinks }: Context): boolean {
   return (
@@ -56,7 +48,7 @@ export function isLocalCarrier(binding: Binding | undefined, { sinks }: Context)
   );
 }
 
-function declarationOf(node: FunctionNode): ts.FunctionDeclaration | ts.VariableDeclaration | undefined {
+export function declarationOf(node: FunctionNode): ts.FunctionDeclaration | ts.VariableDeclaration | undefined {
   const { parent } = withBinding(node);
   return ts.isFunctionDeclaration(node) ? node : ts.isVariableDeclaration(parent) ? parent : undefined;
 }
@@ -199,107 +191,4 @@ export function lowerIntoLocal(
   const caught = variable(error?.name ?? "err");
   const attemptStep = catching([stored.block], caught, sink.settle(invoke([caught]), undefined), at, context);
   return [...declaration, ...stored.declaration, attemptStep, ...sink.settle(invoke(["null", ...values]), undefined)];
-}
-
-interface AsyncLocal {
-  sink: Sink;
-  /** Its error parameter only led to the host's callback, so errors now go there directly. */
-  dropsError: boolean;
-  invoke(args: readonly Code[]): Promised;
-  /** For a function expression that calls itself by name. */
-  declaration: Statement[];
-}
-
-function asAsyncFunction(node: FunctionNode, context: Context): AsyncLocal {
-  const { lowering } = context;
-  const home = declarationOf(node);
-  const name = bindingOf(home?.name ?? node.name)!;
-  const reached = [...context.sinks.keys()].filter((callback) =>
-    carriers(callback).some((carrier) => mentions(node, carrier)),
-  );
-  const callback = reached.find((each) => each === context.owed);
-  const isOneSink = reached.every((each) => context.sinks.get(each) === context.sinks.get(callback!));
-  if (
-    !callback ||
-    !isOneSink ||
-    !contains(lowering.root, node) ||
-    !usesOfLocal(node).every((use) => contains(lowering.root, use)) ||
-    (home && node.name && home !== node)
-  ) {
-    refuse("callback-escapes", node, `\`${name.name}\` reaches the callback and is shared with other code`);
-  }
-  const sink = sinkFor(callback.references[0], context);
-  const [error] = usedParameters(node);
-  // It runs for several callers, so what this one knows of errors and results does not hold in it.
-  const common: Facts = new Map([...context.facts].filter(([, fact]) => fact === "function"));
-  const guard = {};
-  const own: Sink = { ...returnSink(sink.wanted, guard), isForgiving: sink.isForgiving, isTest: sink.isTest };
-  const inner: Context = {
-    ...context,
-    facts: common,
-    guard,
-    loops: new Map(),
-    inLoop: false,
-    sinks: new Map([...context.sinks].map(([each, target]) => [each, target === sink ? own : target])),
-  };
-  const statements = readBody(node, mattersIn(context, error));
-  const dropsError = error !== undefined && takesErrorFirst(node) && onlyPassesOn(statements, error, inner);
-
-  let declared = effectsOf(lowering.effects, "redeclare").find((each) => each.node === node);
-  const declaration: Statement[] = [];
-  if (!declared) {
-    merge({ node }, inner, { keepsFrame: true });
-    const closure: Closure = {
-      kind: "closure",
-      isAsync: true,
-      parameters: parametersOf(node).slice(dropsError ? 1 : 0),
-      body: [],
-    };
-    if (!ts.isArrowFunction(node))
-      closure.head = ts.isFunctionDeclaration(node) || !home ? ["function ", name] : "function ";
-    record(
-      context,
-      (declared = {
-        kind: "redeclare",
-        node,
-        code: closure,
-        isPlain: false,
-        keepsError: !dropsError && takesErrorFirst(node),
-      }),
-    );
-    const facts = dropsError ? assuming(common, [error], "empty") : common;
-    closure.body = lower(specialise(statements, facts), { ...inner, facts });
-    for (const reference of dropsError ? referencesIn(closure.body, error, lowering.effects) : []) {
-      if (!("pos" in reference) || error!.writes.length > 0)
-        refuse("unsupported-syntax", node, `\`${error!.name}\` is used on the success path`);
-      record(context, { kind: "replace", node: reference, code: "null" });
-    }
-    closure.body = tidyFunction(closure.body, lowering.effects);
-    closure.isAsync = awaits(closure.body);
-    declared.isPlain = !closure.isAsync;
-    if (!home) declaration.push({ kind: "code", code: closure, isBare: true, declares: [name] });
-  }
-  const form = sink.wanted > 1 ? "array" : "first";
-  const { isPlain } = declared;
-  return {
-    sink,
-    dropsError,
-    declaration,
-    invoke: (args) => ({ code: [name, "(", joined(args), ")"], form, count: sink.wanted, isPlain }),
-  };
-}
-
-function onlyPassesOn(statements: Statement[], error: Binding, context: Context): boolean {
-  const failed = assuming(context.facts, [error], "truthy");
-  const [first, second] = specialise(statements, failed).filter((each) => !isHoisted(each));
-  if (first?.kind === "throw") return bindingOf(first.value as ts.Node) === error;
-  const call = first?.kind === "expression" ? first.expression : undefined;
-  if (
-    !call ||
-    !ts.isCallExpression(call) ||
-    !context.sinks.has(bindingOf(call.expression)!) ||
-    call.arguments.length !== 1
-  )
-    return false;
-  return second?.kind === "exit" && bindingOf(reduce(call.arguments[0], failed)) === error;
 }

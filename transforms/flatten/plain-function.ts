@@ -2,8 +2,8 @@
 import { callbackOf, receivingCall } from "../../src/analysis/callbacks.js";
 import { calleeOfCall, timerOf } from "../../src/analysis/callees.js";
 import { combinatorOf } from "../../src/analysis/combinators.js";
-import { isInsideTry } from "../../src/analysis/firing.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
+import { isInsideTry } from "../../src/analysis/guards.js";
 import { usesOfLocal } from "../../src/analysis/outcomes.js";
 import { interestInReturn } from "../../src/analysis/results.js";
 import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";

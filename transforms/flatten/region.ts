@@ -1,8 +1,9 @@
 // A pyramid in code that cannot become async itself gets an async function of its own.
 import { callbackOf } from "../../src/analysis/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/callees.js";
+import { conditionsAt } from "../../src/analysis/conditions.js";
 import { isAlwaysSync, mostResults } from "../../src/analysis/contract.js";
-import { assuming, conditionsAt, simplify } from "../../src/analysis/facts.js";
+import { assuming, simplify } from "../../src/analysis/facts.js";
 import { outcomesOf } from "../../src/analysis/outcomes.js";
 import { interestInResult } from "../../src/analysis/results.js";
 import { codeAfter, outcomeReadAfter } from "../../src/analysis/synchronous.js";
@@ -17,9 +18,10 @@ import {
   Refused,
   withSink,
 } from "../../src/plan/context.js";
+import { continuationArgument } from "../../src/plan/continuations.js";
 import { finishHost, type Host, type Rewrite, rewriting, startLowering } from "../../src/plan/host.js";
 import { returnSink } from "../../src/plan/sinks.js";
-import { continuationArgument, lowerStep } from "../../src/plan/steps.js";
+import { lowerStep } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Code, flatten, type Statement } from "../../src/plan/tree.js";
 import { mentions, within } from "../../src/syntax/file.js";

@@ -1,8 +1,9 @@
 // Where a chain can be awaited: in the function that returns or awaits it, or in an async function of its own.
 import { callbackOf } from "../../src/analysis/callbacks.js";
-import { alwaysLeaves, NO_FACTS } from "../../src/analysis/facts.js";
-import { isInsideTry } from "../../src/analysis/firing.js";
+import { alwaysLeaves } from "../../src/analysis/conditions.js";
+import { NO_FACTS } from "../../src/analysis/facts.js";
 import { callableOf } from "../../src/analysis/flow/query.js";
+import { isInsideTry } from "../../src/analysis/guards.js";
 import { interestInResult } from "../../src/analysis/results.js";
 import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/throws.js";
 import { type Context, type Lowering, quote, refuse } from "../../src/plan/context.js";

@@ -1,13 +1,14 @@
 // Lowers a chain link by link: each handler's result goes to the next link's variable, or out of the function.
 import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
-import { isInsideTry } from "../../src/analysis/firing.js";
+import { isInsideTry } from "../../src/analysis/guards.js";
 import { isIgnored } from "../../src/analysis/ignored.js";
 import { throwsOnPurpose } from "../../src/analysis/throws.js";
 import { type Context, quote, record, refuse, type Sink } from "../../src/plan/context.js";
+import { terminates } from "../../src/plan/control.js";
+import { merge } from "../../src/plan/merge.js";
 import { readBody } from "../../src/plan/read.js";
 import { storing } from "../../src/plan/sinks.js";
-import { merge } from "../../src/plan/steps.js";
-import { isHoisted, mapLists, type Statement, terminates, variable } from "../../src/plan/tree.js";
+import { isHoisted, mapLists, type Statement, variable } from "../../src/plan/tree.js";
 import { isConstant } from "../../src/syntax/file.js";
 import {
   isCall,
@@ -21,7 +22,8 @@ import {
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { catching, usedParameters } from "../try-catch/handlers.js";
+import { catching } from "../try-catch/handlers.js";
+import { usedParameters } from "../try-catch/paths.js";
 import { type Chain, chainOf, checkNative } from "./chains.js";
 
 interface Handler {
@@ -66,7 +68,9 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
       refuse("unsupported-syntax", expression, `the handler ${quote(expression)} may not be a plain function`);
     const input = takesNothing
       ? undefined
-      : variable(isCall(expression.parent) && /catch$/.test(expression.parent.expression.getText()) ? "err" : "value");
+      : variable(
+          isCall(expression.parent) && expression.parent.expression.getText().endsWith("catch") ? "err" : "value",
+        );
     return {
       input,
       run: (sink) =>

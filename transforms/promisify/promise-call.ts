@@ -5,7 +5,6 @@ import { mostResults } from "../../src/analysis/contract.js";
 import { inRange } from "../../src/analysis/flow/foreign.js";
 import { callableOf, functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isForeign } from "../../src/analysis/flow/values.js";
-import { programOf } from "../../src/analysis/program.js";
 import type { OneShot } from "../../src/catalogue/types.js";
 import {
   type Context,
@@ -16,8 +15,8 @@ import {
   refuse,
   type Use,
 } from "../../src/plan/context.js";
-import { arrow, assigning, type Code, joined, slice, type Statement, variable } from "../../src/plan/tree.js";
-import { fileOf, functionNamedBy, initializerOf, isConstant } from "../../src/syntax/file.js";
+import { type Code, joined, slice, type Statement } from "../../src/plan/tree.js";
+import { fileOf, initializerOf } from "../../src/syntax/file.js";
 import { importedBy, shapeOf } from "../../src/syntax/imports.js";
 import {
   isCall,
@@ -26,7 +25,6 @@ import {
   isMember,
   isOperator,
   isPath,
-  isUsableName,
   K,
   lastName,
   parametersOf,
@@ -36,13 +34,12 @@ import {
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
+import { bridged, PROMISIFY, throughResolve } from "./bridged.js";
 
 /** A call without its callback. `call` is absent for a function that a combinator calls, which gets no receiver. */
 export interface Site extends Omit<Use, "wanted" | "definitions"> {
   call?: ts.CallExpression;
 }
-
-const PROMISIFY: Code = { kind: "need", module: "util", member: "promisify" };
 
 export function promiseOperation(site: Site, known: Callee, at: ts.Node | undefined): Operation {
   const entry = known.api?.entry;
@@ -208,117 +205,4 @@ function mayBeNumeral(expression: ts.Expression | undefined, depth: number): boo
     ...given,
     ...binding!.writes.map(({ parent }) => (parent as ts.BinaryExpression).right),
   ].some(follows);
-}
-
-function bridged(site: Site, bridge: Code, known: Callee, before: Statement[], isLastRun: boolean): Code {
-  const { callee, args, index, call } = site;
-  let target: Code = callee;
-  let receiver: Code | undefined = site.receiver ?? (call && receiverOf(callee));
-  const foreign = onlyForeignOf(callee);
-  const isFree =
-    foreign?.path.length === 1 &&
-    (foreign.library?.builtIn || /^(graceful-fs|fs-extra|(neo-)?async)$/.test(foreign.module));
-  if (isFree && !site.receiver) receiver = undefined;
-  if (index !== args.length || (bridge === PROMISIFY && !known.evidence && mayPromisifyOddly(site))) {
-    const callback = variable("callback");
-    const all = [...(site.receiver ? [site.receiver] : []), ...args.slice(0, index), callback, ...args.slice(index)];
-    return [
-      bridge,
-      "(",
-      arrow([callback], [{ kind: "return", value: [callee, site.receiver ? ".call(" : "(", joined(all), ")"] }], false),
-      ")()",
-    ];
-  }
-  if (bridge === PROMISIFY && !site.receiver && isWorthHoisting(callee, known, receiver !== undefined, isLastRun)) {
-    return [{ kind: "need", promisified: callee, isBound: receiver !== undefined }, "(", argumentList(args), ")"];
-  }
-  if (receiver && !site.receiver) {
-    const owner = receiver as ts.Expression;
-    if (owner.kind === K.SuperKeyword) receiver = "this";
-    else if (!isPath(owner)) {
-      const held = variable(nameFor(owner));
-      before.push(assigning(held, owner, "const"));
-      target = [
-        held,
-        isMember(callee)
-          ? `.${callee.name.text}`
-          : ["[", (callee as ts.ElementAccessExpression).argumentExpression, "]"],
-      ];
-      receiver = held;
-    }
-  }
-  const rest = args.length > 0 ? argumentList(args) : undefined;
-  return [bridge, "(", target, ")", receiver ? [".call(", receiver, rest ? [", ", rest] : ""] : ["(", rest ?? ""], ")"];
-}
-
-/** An injected `exec` or `fs.read` would make `promisify` yield an object, so it is called through a function that does not. */
-function mayPromisifyOddly({ callee, args }: Site): boolean {
-  const name = lastName(callee) ?? "";
-  const takesDescriptor = args.length > 3 || /fd$/i.test((args[0] && lastName(args[0])) ?? "");
-  if (functionsOf(callee).length > 0) return false;
-  return /^(read|write)v?$/.test(name)
-    ? takesDescriptor
-    : args.length > 0 && /^(exec|execFile|lookup|lookupService|generateKeyPair)$/.test(name);
-}
-
-/** A function that is the same for as long as the file is loaded is wrapped once, at the top. */
-function isWorthHoisting(
-  callee: ts.Expression,
-  { evidence, definitions }: Callee,
-  isBound: boolean,
-  isLastRun: boolean,
-): boolean {
-  const root = bindingOf(isMember(callee) ? callee.expression : callee);
-  if (!root || root.scope.parent || !isConstant(root) || targetsOf(callee).length !== 1) return false;
-  const file = fileOf(callee);
-  // An optional dependency is required inside a `try` or an `if`.
-  if (ts.findAncestor(root.declarations[0], ts.isStatement)!.parent !== file.tree) return false;
-  const isRepeated = (): boolean =>
-    root.references.filter(
-      ({ parent }) =>
-        (isCall(parent) ? parent : isCall(parent.parent) ? parent.parent : undefined)?.expression.getText() ===
-        callee.getText(),
-    ).length > 1;
-  if (definitions)
-    return (
-      isLastRun &&
-      !isMember(callee) &&
-      root.kind !== "import" &&
-      (functionNamedBy(callee) ?? importedBy(callee)) !== undefined &&
-      isRepeated()
-    );
-  const foreign = onlyForeignOf(callee);
-  // A member that nothing vouches for may be missing, and wrapping it would then fail on load.
-  const isThere = evidence !== undefined || !isMember(callee);
-  return (
-    foreign !== undefined &&
-    importedBy(callee) !== undefined &&
-    !programOf(file).isPatched(foreign) &&
-    isThere &&
-    (!isBound || isRepeated())
-  );
-}
-
-function nameFor(expression: ts.Expression): string {
-  const node = unwrap(expression);
-  const name = (isCall(node) || ts.isNewExpression(node) ? lastName(node.expression) : undefined)?.replace(
-    /^_*(get|create|new|make)?(?=[A-Za-z])/,
-    "",
-  );
-  if (!name || /^(find|select|where|update|delete|destroy|insert|sort|limit|skip|populate|lean)/.test(name))
-    return name ? "query" : "target";
-  const lower = name[0].toLowerCase() + name.slice(1);
-  return isUsableName(lower) ? lower : "target";
-}
-
-/** A callback that gets a value and no error is a promise's `resolve`. */
-function throughResolve({ callee, receiver, args, index }: Site, isTypeScript: boolean): Code {
-  const resolve = variable("resolve");
-  const all = [...(receiver ? [receiver] : []), ...args.slice(0, index), resolve, ...args.slice(index)];
-  const type = isTypeScript && lastName(callee) === "exists" ? "<boolean>" : "";
-  return [
-    `new Promise${type}(`,
-    arrow([resolve], [{ kind: "return", value: [callee, receiver ? ".call(" : "(", joined(all), ")"] }], false),
-    ")",
-  ];
 }

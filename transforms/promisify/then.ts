@@ -1,12 +1,17 @@
 // One step on its own: the promise call, continued with `.then(onValue, onError)`.
 import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/callees.js";
+import { isReachable } from "../../src/analysis/conditions.js";
 import { emptyFact, hasResultBesideError } from "../../src/analysis/contract.js";
-import { type Facts, isBeforeWrites, isReachable, reduce } from "../../src/analysis/facts.js";
+import { type Facts, isBeforeWrites, reduce } from "../../src/analysis/facts.js";
+import { functionsOf } from "../../src/analysis/flow/query.js";
 import { type Lowering, type Promised, quote, record, refuse, type Sink, type Use } from "../../src/plan/context.js";
+import { continuationArgument } from "../../src/plan/continuations.js";
 import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
+import { merge } from "../../src/plan/merge.js";
 import { referencesIn } from "../../src/plan/references.js";
-import { checkPosition, continuationArgument, merge, operationFor } from "../../src/plan/steps.js";
+import { firstOf } from "../../src/plan/sinks.js";
+import { checkPosition, operationFor } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import {
   arrow,
@@ -18,14 +23,12 @@ import {
   piecesOf,
   type Statement,
 } from "../../src/plan/tree.js";
-import { functionsOf } from "../../src/analysis/flow/query.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import { isCall, literalIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { checkSurroundings, inPlaceOf } from "../flatten/region.js";
+import { checkComparisons, readContinuation, splitPaths } from "../try-catch/paths.js";
 import { bridgedSite } from "./promise-call.js";
-import { firstOf } from "../../src/plan/sinks.js";
-import { checkComparisons, readContinuation, splitPaths } from "../try-catch/handlers.js";
 
 export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host {
   const context = startLowering(lowering);

@@ -3,12 +3,13 @@ import { takesErrorFirst } from "../../src/analysis/callbacks.js";
 import { assuming } from "../../src/analysis/facts.js";
 import { throwsToCatcher } from "../../src/analysis/throws.js";
 import { effectsOf, type Lowering, refuse, withSink } from "../../src/plan/context.js";
+import { hasContinuation } from "../../src/plan/continuations.js";
 import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
 import { lower, mattersIn } from "../../src/plan/lower.js";
+import { merge } from "../../src/plan/merge.js";
 import { readBody, readList } from "../../src/plan/read.js";
 import { dropThisAliases } from "../../src/plan/scopes.js";
 import { returnSink } from "../../src/plan/sinks.js";
-import { hasContinuation, merge } from "../../src/plan/steps.js";
 import { tidyFunction } from "../../src/plan/tidy.js";
 import { arrow, type Closure } from "../../src/plan/tree.js";
 import {

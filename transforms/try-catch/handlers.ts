@@ -1,134 +1,26 @@
-// Splits a continuation into its error path and its success path, and picks the narrowest `try` that serves them.
-import { calleeOf } from "../../src/analysis/callees.js";
-import { shapeOf } from "../../src/syntax/imports.js";
-import { bridgedSite, promiseOperation } from "../promisify/promise-call.js";
-import { emptyFact, hasResultBesideError, NEVER_CALLED } from "../../src/analysis/contract.js";
-import { assuming, type Facts, isBeforeWrites, isReachable, simplify } from "../../src/analysis/facts.js";
-import { sinkFor } from "../../src/plan/completions.js";
-import { carries, type Context, type Operation, quote, record, refuse } from "../../src/plan/context.js";
-import { checkFree, lower, mattersIn } from "../../src/plan/lower.js";
-import { readBody, specialise } from "../../src/plan/read.js";
+// Picks the narrowest `try` that serves the error path and the success path of a continuation.
+import { isReachable } from "../../src/analysis/conditions.js";
+import { emptyFact, hasResultBesideError } from "../../src/analysis/contract.js";
+import { type Facts, isBeforeWrites, simplify } from "../../src/analysis/facts.js";
+import { carries, type Context, type Operation, record, refuse } from "../../src/plan/context.js";
+import { terminates } from "../../src/plan/control.js";
+import { lower, mattersIn } from "../../src/plan/lower.js";
+import { readBody } from "../../src/plan/read.js";
 import { referencesIn } from "../../src/plan/references.js";
 import { storing } from "../../src/plan/sinks.js";
-import { merge } from "../../src/plan/steps.js";
-import {
-  assigning,
-  codeOf,
-  flatten,
-  isHoisted,
-  isNode,
-  piecesOf,
-  type Statement,
-  terminates,
-  variable,
-} from "../../src/plan/tree.js";
+import { assigning, flatten, isNode, type Statement, variable } from "../../src/plan/tree.js";
 import { mentions } from "../../src/syntax/file.js";
-import {
-  type FunctionNode,
-  isCall,
-  isFunction,
-  isOperator,
-  isUndefined,
-  K,
-  literalIn,
-  parametersOf,
-  some,
-  ts,
-  unwrap,
-} from "../../src/syntax/nodes.js";
+import { type FunctionNode, isOperator, K, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-
-export interface Continuation {
-  node: FunctionNode;
-  error?: Binding;
-  /** Undefined for one that is never read. */
-  results: (Binding | undefined)[];
-  statements: Statement[];
-  hoisted: Statement[];
-  failed: Facts;
-  passed: Facts;
-}
-
-/** Without `shared`, both paths run to the end of the function. */
-export interface Paths {
-  onError: Statement[];
-  onValue: Statement[];
-  shared?: Statement[];
-}
-
-const ASSERTS_NO_ERROR =
-  /^assert(\.ok)?\(!\w+[,)]|^assert\.equal\(\w+, null[,)]|^(assert\.(ifError|isNull|notExists)|should\.(not\.exist|ifError)|t\.(error|ifError))\(\w+[,)]|^expect\(\w+\)\.(to\.not\.exist|not\.to\.exist|to\.be\.null|toBeNull|toBeFalsy)\b/;
-
-export function usedParameters(node: FunctionNode): (Binding | undefined)[] {
-  return parametersOf(node).map(({ name }) => {
-    const binding = bindingOf(name)!;
-    return binding.references.length > 0 ? binding : undefined;
-  });
-}
-
-export function readContinuation(node: FunctionNode, { contract }: Operation, context: Context): Continuation {
-  const [error, ...results] = usedParameters(node);
-
-  const all = readBody(node, mattersIn(context, error));
-  let statements = all.filter((each) => !isHoisted(each));
-  const [first] = statements;
-  if (
-    error &&
-    context.sinks.get(context.owed!)?.isTest &&
-    first.kind === "expression" &&
-    mentions(first.expression, error) &&
-    ASSERTS_NO_ERROR.test(first.expression.getText())
-  ) {
-    const name = error.references[0];
-    statements = [
-      { kind: "if", test: name, then: [{ kind: "throw", value: name }], otherwise: [] },
-      ...statements.slice(1),
-    ];
-  }
-  const failed = assuming(
-    assuming(context.facts, [error], "truthy"),
-    hasResultBesideError(contract) ? [] : results,
-    "undefined",
-  );
-  return {
-    node,
-    error,
-    results,
-    statements,
-    hoisted: all.filter(isHoisted),
-    failed,
-    passed: assuming(context.facts, [error], emptyFact(contract)),
-  };
-}
-
-/** Undefined when the paths share too much to be told apart without repeating it. */
-export function splitPaths(
-  { error, statements, hoisted, failed, passed }: Continuation,
-  context: Context,
-): Paths | undefined {
-  const readsError = (statement: Statement): boolean =>
-    error !== undefined && referencesIn([statement], error, []).length > 0;
-  const end = hoisted.some(readsError) ? statements.length : statements.findLastIndex(readsError) + 1;
-  const [checks, rest] = [statements.slice(0, end), statements.slice(end)];
-  const [onError, onValue] = [specialise(checks, failed), specialise(checks, passed)];
-  const [errorLeaves, valueLeaves] = [terminates(onError), terminates(onValue)];
-  const isEnd = rest.length === 1 && onValue.length > 0;
-  if (!errorLeaves && !valueLeaves && onValue.length === 0 && !isEnd) return { onError, onValue, shared: rest };
-  const paths = {
-    onError: errorLeaves ? onError : [...onError, ...specialise(rest, failed)],
-    onValue: valueLeaves ? onValue : [...onValue, ...specialise(rest, passed)],
-  };
-  const own = (list: Statement[]): ts.Node[] =>
-    flatten(list).flatMap((each) =>
-      each.kind === "exit" ? [] : each.kind === "compound" ? [each.node] : piecesOf(codeOf(each)).filter(isNode),
-    );
-  const onSuccess = new Set(own(paths.onValue));
-  const repeated = own(paths.onError).filter((node) => onSuccess.has(node));
-  const isHeavy = (node: ts.Node): boolean =>
-    ts.isVariableStatement(node) || node.getText().includes("\n") || some(node, isFunction);
-  const work = repeated.filter((node) => !carries(node, context));
-  return repeated.some(isHeavy) || work.length > 2 ? undefined : paths;
-}
+import {
+  checkComparisons,
+  type Continuation,
+  dropAssertions,
+  type Paths,
+  readContinuation,
+  splitPaths,
+  usedParameters,
+} from "./paths.js";
 
 export function lowerContinuation(
   operation: Operation,
@@ -237,7 +129,7 @@ function lowerUnsplit(
   return [start, ...declaration, { kind: "try", body, error: caught, handler, at }, ...following];
 }
 
-function run(
+export function run(
   operation: Operation,
   results: Continuation["results"],
   at: ts.Node | undefined,
@@ -331,25 +223,6 @@ function isOverwritten(reference: ts.Identifier, result: Binding, node: Function
   });
 }
 
-export function checkComparisons({ error, passed }: Continuation): void {
-  for (const { parent } of error && /^(empty|falsy)$/.test(passed.get(error)!) ? error.references : []) {
-    const isStrict =
-      isOperator(parent, K.EqualsEqualsEqualsToken, K.ExclamationEqualsEqualsToken) &&
-      [parent.left, parent.right].some((side) => side.kind === K.NullKeyword || isUndefined(side));
-    if (isStrict || (ts.isTypeOfExpression(parent) && parent.parent.getText().includes("undefined")))
-      refuse("empty-value-compared", parent, `${quote(parent)} depends on which empty value the callee passes`);
-  }
-}
-
-/** `result!` only served a callback type in which the result was optional. */
-function dropAssertions({ results }: Continuation, context: Context): void {
-  for (const result of context.lowering.file.isTypeScript ? results : []) {
-    for (const { parent } of result && context.lowering.program.types.isOnlyOptional(result) ? result.references : []) {
-      if (ts.isNonNullExpression(parent)) record(context, { kind: "replace", node: parent, code: parent.expression });
-    }
-  }
-}
-
 /** For a timer, or a callback that gets a value and no error. */
 export function withoutError(
   operation: Operation,
@@ -361,65 +234,4 @@ export function withoutError(
     ...run(operation, usedParameters(node), at, context).flat(),
     ...lower(readBody(node, mattersIn(context)), context),
   ];
-}
-
-/** `promise.then(onValue, onError)` is a step whose paths are split already. */
-export function lowerSettlement(
-  call: ts.CallExpression,
-  at: ts.Node | undefined,
-  context: Context,
-  rejected = call.arguments[1],
-): Statement[] {
-  const promise = (call.expression as ts.PropertyAccessExpression).expression;
-  checkFree(promise, context);
-  const [onValue, onError] = [call.arguments[0], rejected].map((argument) => literalIn(argument));
-  const passed = unwrap(rejected);
-  const isPassed = context.sinks.has(bindingOf(passed)!) && sinkFor(passed, context) !== undefined;
-  if (isPassed && context.sinks.get(bindingOf(passed)!)!.onlySucceeds)
-    refuse("callback-escapes", passed, "the callback fails without going through the function's own handler");
-  if (!onValue || (!onError && !isPassed))
-    refuse("unsupported-syntax", call, "the handlers of `then` are not written in place");
-  record(context, { kind: "step", call, callee: isCall(promise) ? promise.expression : promise, evidence: "shape" });
-  const [parameter] = onValue.node.parameters;
-  const pattern = parameter && !ts.isIdentifier(parameter.name) ? parameter.name : undefined;
-  const elements = pattern?.elements.map((each) =>
-    ts.isBindingElement(each) && !each.initializer && !each.dotDotDotToken ? bindingOf(each.name) : undefined,
-  );
-  if (pattern && pattern.elements.some((each, index) => ts.isBindingElement(each) && !elements![index]))
-    refuse("unsupported-syntax", pattern, "the handler's parameter is a nested pattern");
-  merge(onValue, context, { allowsPattern: true });
-  if (onError) merge(onError, context);
-  const form = !pattern
-    ? "first"
-    : ts.isArrayBindingPattern(pattern)
-      ? "array"
-      : pattern.elements.map((each) => (each.propertyName ?? each.name).getText());
-  const site =
-    isCall(promise) && (form === "first") === (shapeOf(promise).bridge === "promisify") && typeof form === "string"
-      ? bridgedSite(promise)
-      : undefined;
-  const known = site && calleeOf(site.callee, site.args, site.index);
-  const isReadBack = known !== undefined && !known.contract.valueFirstAt;
-  if (isReadBack)
-    record(context, { kind: "step", call: promise, callee: site!.callee, evidence: known.evidence ?? "shape" });
-  const operation: Operation = isReadBack
-    ? promiseOperation(site!, known, at)
-    : { contract: NEVER_CALLED, run: (sink) => sink.settle({ code: promise, form, count: elements?.length ?? 1 }, at) };
-  const results = elements ?? usedParameters(onValue.node).slice(0, 1);
-  const [error] = onError ? usedParameters(onError.node) : [];
-  const failed = assuming(context.facts, [error], "truthy");
-  const handler = onError
-    ? lower(specialise(readBody(onError.node, mattersIn(context, error)), failed), { ...context, facts: failed })
-    : [];
-  const following = lower(readBody(onValue.node, mattersIn(context)), context);
-  const isRethrow =
-    !onError ||
-    (error !== undefined &&
-      handler.length === 1 &&
-      handler[0].kind === "throw" &&
-      bindingOf(unwrap(handler[0].value as ts.Expression)) === error);
-  if (isRethrow) return [...run(operation, results, at, context).flat(), ...following];
-  record(context, { kind: "needs", transform: "try-catch" });
-  const [declaration, body] = run(operation, results, at, context);
-  return [...declaration, catching(body, error, handler, at, context), ...following];
 }

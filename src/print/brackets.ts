@@ -1,0 +1,30 @@
+// Lays out printed items as an array, an object or a destructuring pattern.
+import type { Layout, Pattern } from "../plan/tree.js";
+import { indented, unmarked } from "./marks.js";
+import type { Style } from "./style.js";
+
+const WIDEST_ON_ONE_LINE = 59;
+
+export function printLayout(
+  [open, close]: Layout["brackets"],
+  items: readonly string[],
+  { indent, bracePadding }: Style,
+): string {
+  const texts = items.map((text) => (/^(\w+): \1$/.test(unmarked(text)) ? text.slice(text.indexOf(" ") + 1) : text));
+  const line = texts.join(", ");
+  const padding = open === "{" ? bracePadding : "";
+  if (!line.includes("\n") && unmarked(line).length <= WIDEST_ON_ONE_LINE)
+    return open + padding + line + padding + close;
+  return `${open}${indented(`\n${texts.join(",\n")}`, indent)}\n${close}`;
+}
+
+/** An empty target is a result that nobody reads. */
+export function printPattern(form: Pattern["form"], targets: readonly string[], { bracePadding }: Style): string {
+  const names = targets.slice(0, targets.findLastIndex(Boolean) + 1);
+  if (form === "first") return names[0];
+  if (form === "array") return `[${names.join(", ")}]`;
+  const properties = names.flatMap((name, index) =>
+    name === "" ? [] : unmarked(name) === form[index] ? name : `${form[index]}: ${name}`,
+  );
+  return `{${bracePadding}${properties.join(", ")}${bracePadding}}`;
+}
