@@ -67,7 +67,7 @@ export const REASONS = {
   ),
   "crash-would-be-silent": reason(
     "unsafe",
-    "A `throw` in a continuation ends the process today. As a rejection it would reach a caller that ignores errors.",
+    "A `throw` in a continuation is an uncaught exception today. As a rejection it would reach a caller that ignores errors, or miss the listener that expects it.",
     "Pass the error to the callback, and handle it in the callers.",
   ),
   "work-after-callback": reason(
@@ -92,7 +92,7 @@ export const REASONS = {
   ),
   "dynamic-scope": reason(
     "unsafe",
-    "`with`, `eval`, `await` used as a name, or a function that is turned into text makes it unsafe to merge scopes, add imports or make the code async.",
+    "`with`, `eval`, `await` used as a name, a removed global `Promise`, or a function that is turned into text makes it unsafe to merge scopes, add imports or make the code async.",
     "Remove the `with` or `eval`, or rename `await`.",
   ),
   "library-promise": reason(

@@ -1,20 +1,9 @@
 // A host is a piece of code that is rewritten as a whole: a function, or one call with its continuations.
 import { NO_FACTS } from "../analysis/facts.js";
-import { isIgnored } from "../analysis/ignored.js";
-import { usesOfLocal } from "../analysis/outcomes.js";
 import type { TransformName } from "../result.js";
-import type { File } from "../syntax/file.js";
-import {
-  contains,
-  enclosingFunction,
-  isFunction,
-  isMember,
-  isOperator,
-  K,
-  statementOf,
-  type ts,
-} from "../syntax/nodes.js";
+import type { ts } from "../syntax/nodes.js";
 import { type Context, type Effect, effectsOf, type Lowering, refuse } from "./context.js";
+import { checkCrashListeners, checkEnvironment, runsWithoutRequire } from "./environment.js";
 import { keepVarsPerRound } from "./scopes.js";
 import { closuresIn, type Code, codeOf, flatten, type Need, piecesOf } from "./tree.js";
 
@@ -51,49 +40,16 @@ export function needsOf(host: Pick<Host, "rewrites" | "effects">): Need[] {
   return piecesOf([code, inner]).filter((piece): piece is Need => (piece as Need).kind === "need");
 }
 
-/** A browser script or a UMD module: it requires nothing unless it has first found out that it can. */
-function runsWithoutRequire({ usesImports, isTypeScript, scopes, text }: File): boolean {
-  const isPortable =
-    /typeof (module|exports|define)\b/.test(text) ||
-    (!["module", "exports", "describe", "it", "test"].some((name) => scopes.unbound.has(name)) &&
-      [...scopes.unbound.keys()].some((name) => !(name in globalThis) && !name.startsWith("__")));
-  return (
-    !usesImports &&
-    !isTypeScript &&
-    isPortable &&
-    !scopes.unbound.get("require")?.some((name) => statementOf(name)?.parent.kind === K.SourceFile)
-  );
-}
-
 export function startLowering(lowering: Lowering): Context {
-  const { root, file } = lowering;
-  if (isIgnored(root)) refuse("ignored", root, "it is marked `uncallback-ignore`");
-  const dynamic = file.scopes.dynamic.find(
-    (node) => contains(root, node) || contains(node, root) || contains(enclosingFunction(node) ?? node, root),
-  );
-  if (dynamic) refuse("dynamic-scope", dynamic, "`with` or `eval` can see the names here");
-  const printed = [root, ...(isFunction(root) ? [] : [enclosingFunction(root)])]
-    .flatMap((each) => (each && isFunction(each) ? usesOfLocal(each) : []))
-    .find(isSerialised);
-  if (printed)
-    refuse("dynamic-scope", printed, "the function is turned into text, to run where its imports do not exist");
-  const named = file.text.includes("await") ? file.scopes.identifiers.find((each) => each.text === "await") : undefined;
-  if (named) refuse("dynamic-scope", named, "`await` is used as a name");
+  checkEnvironment(lowering);
   return { lowering, facts: NO_FACTS, sinks: new Map(), loops: new Map(), guard: {}, inLoop: false };
-}
-
-function isSerialised({ parent }: ts.Node): boolean {
-  return (
-    isOperator(parent, K.PlusToken) ||
-    parent.kind === K.TemplateSpan ||
-    (isMember(parent) && parent.name.text === "toString")
-  );
 }
 
 /** The host belongs to the latest transform that any part of it needs. */
 export function finishHost(lowering: Lowering, rewrites: Rewrite[], least: TransformName, summary: string): Host {
   const { root, effects } = lowering;
   keepVarsPerRound(lowering);
+  checkCrashListeners(lowering);
   if (runsWithoutRequire(lowering.file) && needsOf({ rewrites, effects }).some((need) => !("quoted" in need))) {
     refuse("no-imports", root, "the converted code would need an import, and the file may run as a plain script");
   }
