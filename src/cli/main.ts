@@ -1,12 +1,8 @@
-import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
 import { causeOf, systemCode, UncallbackError, type ErrorCode } from "../errors.js";
 import { printableLines } from "../report/printable.js";
 import { createProgram } from "./program.js";
 import { colorsFor } from "./terminal.js";
-
-// Syntax trees live until the end of a run, so frequent collections of a small young generation only copy them about.
-setFlagsFromString("--min-semi-space-size=64");
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { "verify-failed": 1, interrupted: 130 };
 
