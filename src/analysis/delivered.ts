@@ -6,7 +6,8 @@ import {
   type FunctionNode,
   isCall,
   isIdentifier,
-  isMember,
+  isInert,
+  some,
   isOperator,
   K,
   lastName,
@@ -23,17 +24,18 @@ import { hasProperty, isThing } from "./flow/values.js";
 import { sourceOfError } from "./outcomes.js";
 
 /** `if (reply.error) return cb(reply.error)`, with nothing in between that could change it. */
-function isJustTested(member: ts.Expression): boolean {
-  const statement = member.pos < 0 ? undefined : ts.findAncestor(member, ts.isStatement);
+function isJustTested(error: ts.Expression): boolean {
+  const statement = error.pos < 0 ? undefined : ts.findAncestor(error, ts.isStatement);
   const branch = statement && statementsIn(statement.parent)?.[0] === statement ? statement.parent : statement;
   const test = branch?.parent;
   return (
     test !== undefined &&
     ts.isIfStatement(test) &&
     test.thenStatement === branch &&
-    enclosingFunction(member) === enclosingFunction(test) &&
-    /^[\w$.]+$/.test(member.getText()) &&
-    test.expression.getText() === member.getText()
+    enclosingFunction(error) === enclosingFunction(test) &&
+    test.expression.getText() === error.getText() &&
+    isInert(error) &&
+    !some(statement!, (each) => each.end <= error.pos && !isInert(each))
   );
 }
 
@@ -42,6 +44,7 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
   const node = reduce(expression, facts);
   const fact = factOf(node, facts);
   if (fact || depth > 3) return fact;
+  if (isJustTested(node)) return "truthy";
   const isError = (each: ts.Expression | undefined): boolean =>
     each !== undefined && isTruthy(errorFactOf(each, NO_FACTS, depth + 1));
   if (ts.isConditionalExpression(node)) return isError(node.whenTrue) && isError(node.whenFalse) ? "truthy" : undefined;
@@ -59,7 +62,7 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
     if (previous && writes.filter((write) => !write || write.pos >= previous.pos).every(isError)) return "truthy";
     return (isRejection(binding) && writes.every(isError)) || isError(initializerOf(binding)) ? "truthy" : undefined;
   }
-  if (isMember(node)) return isJustTested(node) ? "truthy" : undefined;
+
   if (!isCall(node)) return undefined;
   const definitions = functionsOf(node.expression);
   if (definitions.length === targetsOf(node.expression).length) {

@@ -193,6 +193,8 @@ function decideGuard(call: ts.CallExpression, facts: Facts): boolean | undefined
 export function enterHelper(call: ts.CallExpression, facts: Facts): { body: ts.ConciseBody; facts: Facts } | undefined {
   if (!call.arguments.every(isIdentifier) || !call.arguments.some((argument) => facts.has(bindingOf(argument)!)))
     return undefined;
+  // A callback is no helper, even when its only caller passes one that just checks the error.
+  if (bindingOf(call.expression)?.kind === "parameter") return undefined;
   const helper = functionNamedBy(call.expression) ?? onlyFunctionOf(call.expression);
   if (!helper || helper.modifiers?.some(({ kind }) => kind === K.AsyncKeyword)) return undefined;
   const inner = new Map<Binding, Fact>();

@@ -19,7 +19,8 @@ import { contractOf } from "../analysis/functions.js";
 import { programOf } from "../analysis/program.js";
 import { type File, fileOf, functionOf } from "../syntax/file.js";
 import { helperOf, shapeOf } from "../syntax/imports.js";
-import { contains, enclosingFunction, functionName, type FunctionNode, isMember, type ts } from "../syntax/nodes.js";
+import { contains, enclosingFunction, functionName, type FunctionNode, isMember, K, type ts } from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
 import type { Lowering } from "./context.js";
 import { hasContinuation } from "./continuations.js";
 import type { Host } from "./host.js";
@@ -90,6 +91,18 @@ export function isErrorFirstFunction(node: FunctionNode): boolean {
   );
 }
 
+/** In a plain script, a function that nothing names may still be a global that a page calls. */
+function isUnusedInModule(node: FunctionNode): boolean {
+  const { usesImports, scopes } = fileOf(node);
+  const isModule = usesImports || scopes.unbound.has("require");
+  return (
+    isModule &&
+    node.kind === K.FunctionDeclaration &&
+    node.modifiers === undefined &&
+    bindingOf(node.name)?.references.length === 0
+  );
+}
+
 /** The modes to try for a function that takes a callback, until one stands. */
 export function modesFor(node: FunctionNode, breaksPublic: boolean): Mode[] {
   if (isTestFunction(node)) return ["test"];
@@ -101,7 +114,7 @@ export function modesFor(node: FunctionNode, breaksPublic: boolean): Mode[] {
     program.declarationFiles.some(({ text }) =>
       new RegExp(`(?<![\\w$])${name.replace(/\W/g, "\\$&")}\\s*[(<:?]`).test(text),
     );
-  const isKnown = exposure === 0 && callableOf(node).uses.size > 0;
+  const isKnown = exposure === 0 && (callableOf(node).uses.size > 0 || isUnusedInModule(node));
   const isBreakable =
     breaksPublic &&
     exposure === PUBLIC &&

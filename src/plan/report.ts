@@ -1,5 +1,6 @@
 // Turns what was chosen and what was left into the plan that callers see.
 import { bugsIn } from "../../transforms/detect/findings.js";
+import { expressRole } from "../../transforms/flatten/frameworks.js";
 import { callbackOf } from "../analysis/callbacks.js";
 import { ASYNC_LIBRARY } from "../analysis/flow/calls.js";
 import { packageName } from "../analysis/packages.js";
@@ -16,7 +17,7 @@ import {
   isFunction,
   parametersOf,
   some,
-  type ts,
+  ts,
 } from "../syntax/nodes.js";
 import { append } from "../syntax/scopes.js";
 import type { Note } from "../workspace.js";
@@ -31,6 +32,7 @@ function nameOf(node: ts.Node | undefined): string {
   if (!node) return "top level";
   if (isFunction(node))
     return functionName(node) ?? (isCall(node.parent) ? `callback of ${nameOf(node.parent)}` : "anonymous function");
+  if (ts.isNewExpression(node)) return `new ${node.expression.getText()}`;
   const text = (isCall(node) ? shapeOf(node).callee : node).getText().replace(/\s+/g, "");
   return text.length > 40 ? `...${text.slice(-37)}` : text;
 }
@@ -84,6 +86,12 @@ interface Subject {
   refused?: Refused;
 }
 
+/** Error middleware has an error first, but is no continuation. */
+function registersHandler({ arguments: args }: ts.CallExpression): boolean {
+  const last = args.at(-1)!;
+  return isFunction(last) && expressRole(last) !== undefined;
+}
+
 /** Every error-first function and call of the file that is not migrated already. */
 function subjectsIn(owners: readonly Owner[], { left, covered, choices }: FileSelection): Subject[] {
   const chosen = new Set(choices.map(({ root }) => root));
@@ -94,7 +102,9 @@ function subjectsIn(owners: readonly Owner[], { left, covered, choices }: FileSe
       node !== undefined &&
       !covered.has(node) &&
       (isErrorFirstFunction(node) ? chosen.has(node) || !isFace(node) : left.has(node) && steps.length === 0);
-    const calls = [...steps, ...wrappers].filter((call) => covered.has(call) || left.has(call) || chosen.has(call));
+    const calls = [...steps.filter((call) => !registersHandler(call)), ...wrappers].filter(
+      (call) => covered.has(call) || left.has(call) || chosen.has(call),
+    );
     return [...(isSubject ? [node] : []), ...calls].map((each) => ({
       node: each,
       refused: covered.has(each) ? undefined : left.get(each),

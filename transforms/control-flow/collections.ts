@@ -1,83 +1,20 @@
 // `each`, `map`, `filter`, `reduce` and `times`, over collections that are known to be arrays.
 import type { Combinator } from "../../src/analysis/combinators.js";
-import { conditionsAt } from "../../src/analysis/conditions.js";
-import { valuesOf } from "../../src/analysis/flow/query.js";
-import { isThing } from "../../src/analysis/flow/values.js";
 import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
 import { checkFree } from "../../src/plan/leftovers.js";
 import { isCaptured } from "../../src/plan/scopes.js";
 import { collectSink, storeSink } from "../../src/plan/sinks.js";
 import { arrow, assigning, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";
 import { fileOf, functionNamedBy, initializerOf, within } from "../../src/syntax/file.js";
-import {
-  enclosingFunction,
-  isCall,
-  isMember,
-  isOperator,
-  isPath,
-  isUsableName,
-  K,
-  lastName,
-  ts,
-  unwrap,
-} from "../../src/syntax/nodes.js";
+import { enclosingFunction, isMember, isPath, isUsableName, lastName, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { isArray, mayBeOtherObject, mayHaveHoles } from "./arrays.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
-
-const MAKES_ARRAY =
-  /^(split|keys|values|entries|from|readdirSync|getOwnPropertyNames|toArray|pluck|uniq|compact|flatten)$/;
-const KEEPS_ARRAY = /^(map|filter|sort|reverse|flat|flatMap|splice)$/;
-
-export function isArray(expression: ts.Expression, context: Context, depth = 0): boolean {
-  const node = unwrap(expression);
-  const values = valuesOf(node);
-  if (values.every((value) => isThing(value) && value.kind === "array") || context.lowering.program.types.isArray(node))
-    return true;
-  if (depth > 4) return false;
-  if (isOperator(node, K.BarBarToken))
-    return isArray(node.left, context, depth + 1) && isArray(node.right, context, depth + 1);
-  if (isCall(node) && isMember(node.expression)) {
-    const { name, expression: owner } = node.expression;
-    const isStatic = /^(Object|Array|_|fs)$/.test(owner.getText());
-    if (MAKES_ARRAY.test(name.text) && (isStatic || name.text === "split")) return true;
-    return KEEPS_ARRAY.test(name.text)
-      ? node.arguments.length <= 2
-      : /^(slice|concat)$/.test(name.text) && isArray(owner, context, depth + 1);
-  }
-  const binding = bindingOf(node);
-  if (!binding) return false;
-  const isTested = [...conditionsAt(node, binding.scope.node)].some(
-    ([test, outcome]) =>
-      test.getText().replace(/^(!?)(Array|_|util)\./, "$1") === `${outcome ? "" : "!"}isArray(${binding.name})`,
-  );
-  const assigned = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
-  if (!assigned.every((value) => value && isArray(value, context, depth + 1))) return false;
-  const declaration = binding.declarations[0].parent;
-  if (
-    isTested ||
-    (ts.isVariableDeclaration(declaration) &&
-      declaration.initializer &&
-      isArray(declaration.initializer, context, depth + 1))
-  )
-    return true;
-  const step =
-    ts.isParameter(declaration) && declaration.parent.parameters[1] === declaration
-      ? declaration.parent.parent
-      : undefined;
-  return (
-    step !== undefined &&
-    isCall(step) &&
-    /(^|\.)(readdir|glob|map|mapSeries|mapLimit|times)$/.test(step.expression.getText()) &&
-    (!/map/.test(step.expression.getText()) || isArray(step.arguments[0], context, depth + 1))
-  );
-}
 
 /** Before version 1, a combinator took nothing but arrays. */
 function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, context: Context): void {
   checkFree(collection, context);
-  const isOtherwise =
-    valuesOf(collection).some((value) => isThing(value) && value.kind !== "array") ||
-    lastName(collection) === "arguments";
+  const isOtherwise = mayBeOtherObject(collection) || lastName(collection) === "arguments";
   if (!isArray(collection, context) && (major !== 0 || isNeo || isOtherwise))
     refuse("unsupported-combinator", collection, `${quote(collection)} may be an object or null`);
 }
@@ -132,6 +69,8 @@ export function lowerCollection(
       ),
     ];
   if (inSeries) return undefined;
+  const hasHoles = kind !== "times" && mayHaveHoles(collection);
+  const start = (items: Code): Code => (hasHoles ? ["Array.from(", items, ", "] : [items, ".map("]);
 
   const each =
     kind === "times"
@@ -148,7 +87,7 @@ export function lowerCollection(
       ...task.before,
       ...sink.settle(
         {
-          code: ["Promise.all(", each ?? [operand(collection), ".map(", asClosure(task, wanted, context), ")"], ")"],
+          code: ["Promise.all(", each ?? [start(operand(collection)), asClosure(task, wanted, context), ")"], ")"],
           form: "first",
           count: wanted,
         },
@@ -161,7 +100,7 @@ export function lowerCollection(
     ...task.before,
     ...(items === held ? [assigning(held, collection, "const", at)] : []),
     {
-      ...assigning(keep, ["Promise.all(", items, ".map(", asClosure(task, 1, context), "))"], "const", at),
+      ...assigning(keep, ["Promise.all(", start(items), asClosure(task, 1, context), "))"], "const", at),
       isAwaited: true,
     },
     ...sink.resolve(

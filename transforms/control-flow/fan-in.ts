@@ -25,7 +25,7 @@ import {
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { usedParameters } from "../try-catch/paths.js";
-import { isArray } from "./collections.js";
+import { isArray, mayBeOtherObject } from "./arrays.js";
 
 /** `rest` starts at the loop; `done` holds what has been lowered before it in the same list. */
 export function lowerFanIn(
@@ -74,6 +74,8 @@ export function lowerFanIn(
   const watcher = counter.references.find(
     (reference) => !contains(continuation, reference) && !contains(empty.at!, reference),
   );
+  if (mayBeOtherObject(list))
+    refuse("unsupported-syntax", list, "the list may be an object with a `forEach` of its own");
   if (watcher) refuse("callback-escapes", watcher, `other code reads \`${counter.name}\` while it counts`);
   for (const binding of [...(isCounterLeft ? [] : [counter]), ...(flag ? [flag] : [])])
     record(context, { kind: "remove", node: binding.declarations[0].parent as ts.VariableDeclaration });

@@ -46,6 +46,11 @@ export function isWrapper(node: ts.Node): node is ts.NewExpression {
   );
 }
 
+/** Down the whole chain, as in `read(a()).then(resolve, reject)`. */
+function hasInertArguments(call: ts.CallExpression): boolean {
+  return !some(call, (each) => isCall(each) && !each.arguments.every(isInert));
+}
+
 /** `ownsFunction`: no other host rewrites the function around it. */
 export function convertWrapper(node: ts.NewExpression, ownsFunction: boolean, lowering: Lowering): Host {
   const start = startLowering(lowering);
@@ -65,7 +70,7 @@ export function convertWrapper(node: ts.NewExpression, ownsFunction: boolean, lo
   const body = tidyFunction(lowered, effects);
   // The executor turned what its arguments threw into a rejection, which only an async function does too.
   const cannotThrow =
-    effectsOf(effects, "step").every(({ call }) => isCall(call) && call.arguments.every(isInert)) ||
+    effectsOf(effects, "step").every(({ call }) => isCall(call) && hasInertArguments(call)) ||
     ts.isAwaitExpression(node.parent);
   const promise = body[0]?.kind === "return" && cannotThrow ? onlyPromise(body) : undefined;
   if (promise)

@@ -56,7 +56,8 @@ function derive(from: Foreign, step: string, entry: Entry | undefined, shape: st
   if (from.path.length >= MAX_PATH && !shape) return "unknown";
   // One value for each shape, so that a chain of builder calls comes back to where it started.
   const path = shape ? [shape] : [...from.path, step];
-  const key = path.join(".");
+  // An instance of the shape `Pool` is not the member `Pool` that constructs it.
+  const key = shape ? `#${shape}` : path.join(".");
   let member = from.members.get(key);
   if (!member) from.members.set(key, (member = { ...from, path, entry, shape }));
   return member;
