@@ -2,7 +2,7 @@
 import { type File, fileOf } from "../syntax/file.js";
 import { type FunctionNode, hasModifier, isCall, K, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { callbackOf, receivingCall } from "./callbacks.js";
+import { callbackOf, isErrorName, receivingCall } from "./callbacks.js";
 import type { Outcomes } from "./contract.js";
 import { callableOf, functionsOf } from "./flow/query.js";
 import { contractOf } from "./functions.js";
@@ -60,6 +60,23 @@ export class Types {
     return (
       fileOf(node).isTypeScript &&
       partsOf(this.checkerFor(node).getTypeAtLocation(node)).some((part) => part.flags & ts.TypeFlags.NumberLike)
+    );
+  }
+
+  /** A callback type cannot say "once", but a promise form of the same function does. */
+  declaresOneShot(call: ts.CallExpression, argument: ts.Expression): boolean {
+    if (!fileOf(call).isTypeScript || call.arguments.at(-1) !== argument) return false;
+    const checker = this.checkerFor(call);
+    const expected = checker.getContextualType(argument);
+    const [callback] = expected ? checker.getNonNullableType(expected).getCallSignatures() : [];
+    if (!isErrorName(callback?.parameters[0]?.name ?? "")) return false;
+    const callee = checker.getTypeAtLocation(call.expression);
+    const isPromiseForm = (signature: ts.Signature): boolean =>
+      signature.getReturnType().getSymbol()?.name === "Promise" &&
+      signature.parameters.length === call.arguments.length - 1;
+    return (
+      callee.getCallSignatures().some(isPromiseForm) ||
+      callee.getProperties().some(({ name }) => name === "__promisify__")
     );
   }
 

@@ -159,7 +159,9 @@ export function operationFor(
   const isPassed =
     context.sinks.has(bindingOf(unwrap(argument))!) ||
     (isIdentifier(argument) && isCallbackName(argument.text) && !functionNamedBy(argument));
-  const evidence = known.evidence ?? (isPassed || hasShapeEvidence(call, argument) ? "shape" : undefined);
+  const isTyped = !known.evidence && context.lowering.program.types.declaresOneShot(call, argument);
+  const evidence =
+    known.evidence ?? (isTyped ? "types" : isPassed || hasShapeEvidence(call, argument) ? "shape" : undefined);
   checkContract(call, callee, known);
   if (!evidence) refuse("unknown-callee", call, `${quote(callee)} is not known to call back once`);
   const witness = contract.mayBeSync || contract.hasUnknownTiming ? relianceAround(call, context) : undefined;
