@@ -113,7 +113,7 @@ function twinCallee({ callee, definitions }: Use, record: (effect: Effect) => vo
   return code;
 }
 
-function exportsOf(specifier: ts.ImportSpecifier): unknown[] | undefined {
+function exportsOf(specifier: ts.ImportSpecifier): readonly unknown[] | undefined {
   const file = fileOf(specifier);
   const { modules } = programOf(file).flows;
   const target = modules.fileFor(stringValue(specifier.parent.parent.parent.moduleSpecifier)!, file);

@@ -12,6 +12,7 @@ import {
   isThing,
   type Thing,
   type Value,
+  type Watcher,
 } from "./values.js";
 
 /** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
@@ -23,6 +24,7 @@ export class Heap {
   /** `module` or `module.member`, for built-ins and dependencies that the package patches or mocks. */
   readonly patchedForeign = new Set<string>();
   private readonly queue: Cell[] = [];
+  private readonly exposers: Watcher[] = [];
   private readonly patchedNames = new Set<string>();
   private readonly exposedLookups = new Map<string, Cell[]>();
   private unchecked: [Thing, string, Cell][] = [];
@@ -31,7 +33,8 @@ export class Heap {
 
   holding(value: Value): Cell {
     const cell = new Cell();
-    cell.shown = cell.values.push(value);
+    cell.values = [value];
+    cell.shown = 1;
     return cell;
   }
 
@@ -41,16 +44,18 @@ export class Heap {
       this.add(cell, "unknown");
       return this.expose(value, ESCAPED);
     }
-    if (cell.values.push(value) === cell.shown + 1) this.queue.push(cell);
+    if (cell.values.length === cell.shown) this.queue.push(cell);
+    cell.values = cell.values.length === 0 ? [value] : cell.values.concat(value);
   }
 
-  watch(cell: Cell, watcher: (value: Value) => void): void {
-    if (cell !== this.unknown && cell !== this.primitive) (cell.watchers ??= []).push(watcher);
-    for (let index = 0, shown = cell.shown; index < shown; index++) watcher(cell.values[index]);
+  watch(cell: Cell, watcher: Watcher): void {
+    if (cell.watchers) cell.watchers.push(watcher);
+    else if (cell !== this.unknown && cell !== this.primitive) cell.watchers = [watcher];
+    for (let index = 0, shown = cell.shown; index < shown; index++) this.show(watcher, cell.values[index]);
   }
 
   flow(from: Cell, to: Cell): void {
-    if (from !== to) this.watch(from, (value) => this.add(to, value));
+    if (from !== to) this.watch(from, to);
   }
 
   union(...cells: Cell[]): Cell {
@@ -63,7 +68,8 @@ export class Heap {
     for (let cell = this.queue.pop(); cell; cell = this.queue.pop()) {
       while (cell.shown < cell.values.length) {
         const value = cell.values[cell.shown++];
-        for (let index = 0, count = cell.watchers?.length ?? 0; index < count; index++) cell.watchers![index](value);
+        for (let index = 0, count = cell.watchers?.length ?? 0; index < count; index++)
+          this.show(cell.watchers![index], value);
       }
     }
   }
@@ -149,7 +155,7 @@ export class Heap {
   }
 
   leak(cell: Cell, exposure = ESCAPED): void {
-    this.watch(cell, (value) => this.expose(value, exposure));
+    this.watch(cell, (this.exposers[exposure] ??= (value): void => this.expose(value, exposure)));
   }
 
   expose(value: Value, exposure: number): void {
@@ -179,6 +185,11 @@ export class Heap {
     const array = createThing("array", node);
     this.flow(elements, array.rest);
     return this.holding(array);
+  }
+
+  private show(watcher: Watcher, value: Value): void {
+    if (typeof watcher === "function") watcher(value);
+    else this.add(watcher, value);
   }
 
   private allowPatches(name: string, cell: Cell): void {

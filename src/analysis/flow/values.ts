@@ -65,11 +65,17 @@ export const PUBLIC = 1;
 /** Handed to code that the analysis cannot see. */
 export const ESCAPED = 2;
 
+const NO_VALUES: readonly Value[] = [];
+
+/** A cell to copy each value into, or a function to call with it. */
+export type Watcher = Cell | ((value: Value) => void);
+
+/** Most cells hold one value and one watcher, and `push` would reserve room for seventeen, so the lists are replaced. */
 export class Cell {
-  readonly values: Value[] = [];
+  values = NO_VALUES;
   /** How many of the values the watchers have been shown. */
   shown = 0;
-  watchers?: ((value: Value) => void)[];
+  watchers?: Watcher[];
 }
 
 /** Results are kept on the nodes and bindings themselves, so that a question needs no context. */
@@ -89,7 +95,7 @@ export function isForeign(value: Value): value is Foreign {
 export function createThing(kind: Thing["kind"], node: ts.Node): Thing {
   const [rest, parents, heirs] = [new Cell(), new Cell(), new Cell()];
   const thing: Thing = { kind, node, properties: new Map(), rest, parents, heirs, lookups: new Map(), exposure: 0 };
-  heirs.values.push(thing);
+  heirs.values = [thing];
   heirs.shown = 1;
   return thing;
 }
