@@ -27,6 +27,7 @@ export function readFixture(name) {
     input: readSide(folder, "input"),
     options: {
       transforms: group === "pipeline" ? undefined : [group],
+      installed: readSide(folder, "installed"),
       ...JSON.parse(read("options.json") ?? "{}"),
     },
     expected: {

@@ -19,8 +19,8 @@ const COMPILER_OPTIONS = {
   outDir: ".out",
 };
 
-export function migrateProject(files, { paths = ["."], asyncMajor, ...options }) {
-  return inProject(files, asyncMajor, (root) =>
+export function migrateProject(files, { paths = ["."], asyncMajor, installed, ...options }) {
+  return inProject(files, { asyncMajor, installed }, (root) =>
     migrateFiles(files, {
       ...options,
       root,
@@ -32,8 +32,11 @@ export function migrateProject(files, { paths = ["."], asyncMajor, ...options })
 }
 
 /** What the program prints, then its exit code. Throws if it is TypeScript and fails `tsc --strict`. */
-export function runProject(files, { asyncMajor, main = Object.keys(files).find((name) => name.startsWith("main.")) }) {
-  return inProject(files, asyncMajor, (root) => {
+export function runProject(
+  files,
+  { asyncMajor, installed, main = Object.keys(files).find((name) => name.startsWith("main.")) },
+) {
+  return inProject(files, { asyncMajor, installed }, (root) => {
     const node = (...args) =>
       spawnSync(process.execPath, args, {
         cwd: root,
@@ -52,7 +55,7 @@ export function runProject(files, { asyncMajor, main = Object.keys(files).find((
 
 const isTypeScript = (name) => /\.[cm]?ts$/.test(name);
 
-function inProject(files, asyncMajor = 2, work) {
+function inProject(files, { asyncMajor = 2, installed = {} }, work) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), "uncallback-fixture-")));
   try {
     writeTree(root, {
@@ -63,9 +66,10 @@ function inProject(files, asyncMajor = 2, work) {
       ...files,
     });
     for (const folder of [".tmp", "node_modules"]) mkdirSync(join(root, folder));
+    writeTree(join(root, "node_modules"), installed);
     const links = { async: ASYNC_BY_MAJOR[asyncMajor], express: "express", mocha: "mocha", "@types": "@types" };
-    for (const [name, installed] of Object.entries(links)) {
-      symlinkSync(installedFolder(installed), join(root, "node_modules", name), "junction");
+    for (const [name, target] of Object.entries(links)) {
+      symlinkSync(installedFolder(target), join(root, "node_modules", name), "junction");
     }
     return work(root);
   } finally {
