@@ -168,6 +168,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
         exits |= (node as ts.ReturnStatement).expression
           ? work(state, (node as ts.ReturnStatement).expression!)
           : state;
+        if (state === NONE && !carries(node)) firing.neverAt ??= node;
         answered = undefined;
         return 0;
       case K.ThrowStatement:

@@ -49,6 +49,8 @@ export class Program {
     for (const file of parsed) programs.set(file, this);
     this.packages = new Packages(workspace, this.files);
     this.flows = new Flows(this.packages, workspace.reader, this.files);
+    // A dependency's heap is read further whenever one of its members is asked for.
+    if (depth === 0) this.flows.heap.releaseWatchers();
     this.dependencies = new Dependencies(this, depth === 0 ? (inner) => new Program(inner, 1) : undefined);
     this.types = new Types(this);
   }

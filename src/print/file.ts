@@ -146,7 +146,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
   }
   const { source, marked } = print([...additions, ...edits]);
   const { text: draft, marks } = extractMarks(marked);
-  const hostAt = (position: number): Host | undefined => hosts[innermostHost(marks, position)];
+  const hostAt = hostFinder(hosts, marks);
 
   const after = parseFile({ ...file, text: draft });
   const blame = ({ position, original }: Fault): Host[] => {
@@ -167,6 +167,12 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
   ];
   const text = faults.length > 0 ? draft : withoutUnused(file, after);
   return { text: file.endsLinesWithReturn ? text.replaceAll("\n", "\r") : text, draft, faults, hostAt };
+}
+
+/** A function of its own, so that the closure keeps neither the printer nor the parsed output alive. */
+function hostFinder(hosts: readonly Host[], marks: readonly Mark[]): Printed["hostAt"] {
+  const extents = marks.filter(({ kind }) => kind === HOST_START || kind === HOST_END);
+  return (position) => hosts[innermostHost(extents, position)];
 }
 
 function innermostHost(marks: readonly Mark[], position: number): number {

@@ -180,10 +180,9 @@ function declare(identifier: ts.Identifier, kind: BindingKind, innermost: Scope)
   if (kind === "var" || kind === "function") while (!scope.holdsVars) scope = scope.parent!;
   let binding = scope.bindings.get(identifier.text);
   if (!binding || binding.kind === "own-name") {
-    binding = { name: identifier.text, kind, scope, declarations: [], references: [], writes: [] };
+    binding = { name: identifier.text, kind, scope, declarations: [identifier], references: [], writes: [] };
     scope.bindings.set(identifier.text, binding);
-  }
-  binding.declarations.push(identifier);
+  } else binding.declarations.push(identifier);
   (identifier as Resolved).resolvedTo = binding;
 }
 

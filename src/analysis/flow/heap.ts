@@ -24,6 +24,7 @@ export class Heap {
   /** `module` or `module.member`, for built-ins and dependencies that the package patches or mocks. */
   readonly patchedForeign = new Set<string>();
   private readonly queue: Cell[] = [];
+  private readonly watched: Cell[] = [];
   private readonly exposers: Watcher[] = [];
   private readonly patchedNames = new Set<string>();
   private readonly exposedLookups = new Map<string, Cell[]>();
@@ -50,7 +51,10 @@ export class Heap {
 
   watch(cell: Cell, watcher: Watcher): void {
     if (cell.watchers) cell.watchers.push(watcher);
-    else if (cell !== this.unknown && cell !== this.primitive) cell.watchers = [watcher];
+    else if (cell !== this.unknown && cell !== this.primitive) {
+      cell.watchers = [watcher];
+      this.watched.push(cell);
+    }
     for (let index = 0, shown = cell.shown; index < shown; index++) this.show(watcher, cell.values[index]);
   }
 
@@ -72,6 +76,13 @@ export class Heap {
           this.show(cell.watchers![index], value);
       }
     }
+  }
+
+  /** Once nothing will be added, only the values matter, and they are the smaller part of the graph. */
+  releaseWatchers(): void {
+    for (const cell of this.watched.splice(0)) cell.watchers = undefined;
+    this.inherited.clear();
+    this.exposedLookups.clear();
   }
 
   /** A property that nothing in the package defines comes from elsewhere. Says whether there was anything to check. */
