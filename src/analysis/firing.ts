@@ -148,7 +148,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     if (contract.fires === "many" || (contract.fires === "unknown" && !hasShapeEvidence(node, argument)))
       firing.isUncertain = true;
     if (contract.workAfterAt) firing.workAfterAt ??= contract.workAfterAt;
-    const isTask = combinatorOf(node.expression) !== undefined && contract.fires !== "once";
+    const isTask = combinatorOf(node.expression) !== undefined && contract.fires === "unknown";
     const endsOnce =
       isListening(node.expression) &&
       (ENDS_ONCE.test(node.arguments[0].getText()) || lastName(node.expression) === "once");

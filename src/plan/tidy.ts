@@ -76,11 +76,16 @@ function isUnchanged(statement: Statement): boolean {
   }
 }
 
-/** No empty branch, and no `else` after a branch that leaves. */
+/** No empty branch, no `else` after a branch that leaves, and no `continue` at the end of a round. */
 function tidyBranches(list: readonly Statement[]): Statement[] {
   return list.flatMap((original): Statement[] => {
     const statement = mapLists(original, tidyBranches);
     if (statement.kind === "compound" && onlyRethrows(statement)) return statement.bodies[0].statements;
+    if (statement.kind === "loop") {
+      const isAgain = (each: Statement): boolean =>
+        each.kind === "jump" && each.label === statement.label && each.how === "continue";
+      return [{ ...statement, body: withoutTrailing(statement.body, isAgain) }];
+    }
     if (statement.kind !== "if") return [statement];
     const { test, whenTrue, otherwise } = statement;
     if (whenTrue.length === 0 && otherwise.length > 0)

@@ -138,11 +138,14 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
         .find((each) => each.end >= kept.end)
         ?.getStart() ?? kept.pos;
     // The mark is there so that the line after the comment is not empty, and gets its indentation.
-    additions.push({
-      pos: above,
-      end: above,
-      render: () => `${printer.comment(comment)}\n${mark(HOST_END, hosts.length)}`,
-    });
+    let pending: string | undefined = `${printer!.comment(comment)}\n${mark(HOST_END, hosts.length)}`;
+    // The change may copy text from this very position, and must not get the comment a second time.
+    const render = (): string => {
+      const text = pending ?? "";
+      pending = undefined;
+      return text;
+    };
+    additions.push({ pos: above, end: above, render });
   }
   const { source, marked } = print([...additions, ...edits]);
   const { text: draft, marks } = extractMarks(marked);

@@ -4,7 +4,7 @@ import { calleeOfCall } from "../../src/analysis/callees.js";
 import { conditionsAt } from "../../src/analysis/conditions.js";
 import { isAlwaysSync, mostResults } from "../../src/analysis/contract.js";
 import { assuming, simplify } from "../../src/analysis/facts.js";
-import { outcomesOf } from "../../src/analysis/outcomes.js";
+import { outcomesOf, usesOfLocal } from "../../src/analysis/outcomes.js";
 import { interestInResult } from "../../src/analysis/results.js";
 import { codeAfter, outcomeReadAfter } from "../../src/analysis/synchronous.js";
 import {
@@ -30,6 +30,7 @@ import {
   enclosingFunction,
   type FunctionNode,
   isAsync,
+  isFunction,
   isInert,
   isOpenEnded,
   K,
@@ -37,7 +38,6 @@ import {
   statementsIn,
   ts,
 } from "../../src/syntax/nodes.js";
-import { bindingOf } from "../../src/syntax/scopes.js";
 import { onlyPromise } from "../control-flow/tasks.js";
 import { asCallback, callbackFor, checkCrashes, checkEmptyValues, deliveryOf } from "./delivery.js";
 
@@ -93,9 +93,7 @@ export function checkSurroundings(call: ts.CallExpression): void {
 
 /** What an earlier run makes of a recursive loop that stopped the code around it, which therefore stays as it is. */
 function isAsyncLoop(node: ts.Node): boolean {
-  if (!ts.isFunctionExpression(node) && !ts.isFunctionDeclaration(node)) return false;
-  const binding = bindingOf(node.name);
-  return isAsync(node) && binding !== undefined && mentions(node.body!, binding);
+  return isFunction(node) && isAsync(node) && usesOfLocal(node).some((use) => contains(node.body!, use));
 }
 
 function callbackOwner(call: ts.CallExpression): FunctionNode | undefined {

@@ -1,0 +1,30 @@
+import { expect, test } from "vitest";
+import { text } from "../driver/support/project.js";
+import { codesByLine, migrated } from "./support/migrated.js";
+import { REQUIRE_FS, sizeAfter, sizeBefore } from "./support/samples.js";
+
+test("a typed callee is awaited only when it also declares a promise form", async () => {
+  const call = (method) => `export function ${method}(client: Client): void {
+  client.${method}("a", (err, value) => {
+    if (err) throw err;
+    console.log(value);
+  });
+}
+`;
+  const { changes, refusals } = await migrated({
+    "node_modules/store/package.json": '{ "name": "store", "version": "1.0.0", "types": "index.d.ts" }',
+    "node_modules/store/index.d.ts": `export declare class Client {
+      get(key: string): Promise<string>;
+      get(key: string, callback: (err: Error | null, value: string) => void): void;
+      follow(key: string, callback: (err: Error | null, value: string) => void): void;
+    }`,
+    "main.ts": `import type { Client } from "store";\n${call("get")}${call("follow")}`,
+  });
+  expect(changes.flatMap((change) => change.evidence)).toMatchObject([{ kind: "types", callee: "client.get" }]);
+  expect(codesByLine(refusals)).toEqual([[9, "unknown-callee"]]);
+});
+
+test("a function that its module neither calls nor exports changes in place", async () => {
+  const { folder } = await migrated({ "main.js": REQUIRE_FS + sizeBefore() });
+  expect(text(folder, "main.js")).toBe(REQUIRE_FS + sizeAfter());
+});
