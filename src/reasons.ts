@@ -115,6 +115,11 @@ export const REASONS = {
     "The callback or its call is written in a form that is not converted yet.",
     "Write the call as a statement of its own, with an inline callback that has plain parameters.",
   ),
+  "loop-variable": reason(
+    "unsupported",
+    "A recursive function would become a loop, but a `var` that each round needs afresh is used before its declaration or outside its block. The whole function is left, so that it converts in one piece afterwards.",
+    "Declare the variable with `let` or `const`, before its first use.",
+  ),
   "unsupported-combinator": reason(
     "unsupported",
     "This use of the `async` library has no exact equivalent in its installed version.",

@@ -36,7 +36,9 @@ export function timingAt(node: ts.Node, root: ts.Node, visited: Set<ts.Node>): T
     if (/^(then|catch|finally)$/.test(lastName(target.call.expression) ?? "")) return through(EITHER, outer);
     if (isListening(target.call.expression)) return ASYNC;
     return lastName(target.call.expression) === "forEach"
-      ? outer
+      ? isAsync(owner)
+        ? through(EITHER, outer)
+        : outer
       : through(calleeOfCall(target.call, target.argument).contract, outer);
   });
   const { mayBeSync, mayBeAsync, hasUnknownTiming } = timings.reduce(mergeOutcomes, NO_OUTCOMES);

@@ -37,6 +37,9 @@ export interface Restrictions {
 /** "skipped" when the way would work but is not wanted in this run. */
 type Outcome = "chosen" | "skipped" | "failed";
 
+/** One small edit by hand converts the whole function, so nothing inside it is converted piecemeal first. */
+const LEAVES_WHOLE = new Set<Refused["code"] | undefined>(["missing-return", "loop-variable"]);
+
 export function chooseInFile(
   file: File,
   owners: readonly Owner[],
@@ -52,7 +55,7 @@ export function chooseInFile(
   const inheritedIds = new Map<ts.Node | undefined, string>();
   /** What a skipped host would take in is left for it, so that a later run finds the pyramid whole. */
   const deferred = new Set<ts.Node>();
-  let buggy: { node: FunctionNode; refusal: Refused } | undefined;
+  let blocked: { node: FunctionNode; refusal: Refused } | undefined;
 
   const attempt = (owner: Owner, root: ts.Node, way: Way): Outcome => {
     const host = ruledOut.get(root)?.has(way) ? ruledOut.get(root)!.get(way) : draft(root, way);
@@ -82,19 +85,19 @@ export function chooseInFile(
     if (modesFor(node, options.public === "break").some((mode) => attempt(owner, node, mode) !== "failed")) return;
     const at = firingIn(node)?.missingReturnAt;
     if (at) left.set(node, new Refused("missing-return", at, `the code goes on after ${quote(at)}`));
-    if (left.get(node)?.code === "missing-return") buggy = { node, refusal: left.get(node)! };
+    if (LEAVES_WHOLE.has(left.get(node)?.code)) blocked = { node, refusal: left.get(node)! };
   };
 
   for (const owner of owners) {
     const { node } = owner;
-    const isInBuggy = (): boolean => node !== undefined && buggy !== undefined && contains(buggy.node, node);
+    const isInBlocked = (): boolean => node !== undefined && blocked !== undefined && contains(blocked.node, node);
     try {
-      if (node && !covered.has(node) && !deferred.has(node) && !isInBuggy()) chooseFunction(owner, node);
+      if (node && !covered.has(node) && !deferred.has(node) && !isInBlocked()) chooseFunction(owner, node);
     } catch (error) {
       left.set(node!, faultAt(node!, error));
     }
-    if (isInBuggy()) {
-      for (const call of owner.steps) left.set(call, buggy!.refusal);
+    if (isInBlocked()) {
+      for (const call of owner.steps) left.set(call, blocked!.refusal);
       continue;
     }
     const isFree =

@@ -44,7 +44,7 @@ export function keepVarsPerRound({ effects, file }: Lowering): void {
         declared.find((each) => !fitsBlock(each, list)) ?? (declared.length === 0 ? variables[0] : undefined);
       if (loose)
         refuse(
-          "unsupported-syntax",
+          "loop-variable",
           loose.declarations[0],
           `each round needs its own \`${loose.name}\`, which cannot be given block scope`,
         );
