@@ -131,6 +131,11 @@ export function mayBeCaught(at: ts.Node): boolean {
   return catcherAt(at, new Set()) !== undefined;
 }
 
+/** Whether a `try` of the package stands around this place, or around a call that leads here at once. */
+export function isSeenToBeCaught(at: ts.Node): boolean {
+  return catcherAt(at, new Set()) === "seen";
+}
+
 type Catcher = "seen" | "unseen" | undefined;
 
 function catcherAt(node: ts.Node, visited: Set<ts.Node>): Catcher {

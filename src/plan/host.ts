@@ -1,6 +1,6 @@
 // A host is a piece of code that is rewritten as a whole: a function, or one call with its continuations.
 import { NO_FACTS } from "../analysis/facts.js";
-import type { TransformName } from "../result.js";
+import { TRANSFORM_NAMES, type TransformName } from "../result.js";
 import type { ts } from "../syntax/nodes.js";
 import { type Context, type Effect, effectsOf, type Lowering, refuse } from "./context.js";
 import { checkCrashListeners, checkEnvironment, runsWithoutRequire } from "./environment.js";
@@ -23,7 +23,10 @@ export interface Host {
   declares?: string;
 }
 
-const RANKS: TransformName[] = ["promisify", "flatten", "try-catch", "control-flow", "promise-chains"];
+/** Code belongs to the latest transform that any part of it needs. */
+export function latestOf(names: readonly TransformName[]): TransformName {
+  return TRANSFORM_NAMES.findLast((name) => names.includes(name))!;
+}
 
 export function rewriting(node: ts.Node, code: Code): Rewrite {
   return { pos: node.getStart(), end: node.end, code };
@@ -45,7 +48,6 @@ export function startLowering(lowering: Lowering): Context {
   return { lowering, facts: NO_FACTS, sinks: new Map(), loops: new Map(), guard: {}, inLoop: false };
 }
 
-/** The host belongs to the latest transform that any part of it needs. */
 export function finishHost(lowering: Lowering, rewrites: Rewrite[], least: TransformName, summary: string): Host {
   const { root, effects } = lowering;
   keepVarsPerRound(lowering);
@@ -53,8 +55,6 @@ export function finishHost(lowering: Lowering, rewrites: Rewrite[], least: Trans
   if (runsWithoutRequire(lowering.file) && needsOf({ rewrites, effects }).some((need) => !("quoted" in need))) {
     refuse("no-imports", root, "the converted code would need an import, and the file may run as a plain script");
   }
-  const rank = Math.max(
-    ...[least, ...effectsOf(effects, "needs").map(({ transform }) => transform)].map((name) => RANKS.indexOf(name)),
-  );
-  return { root, rewrites, effects, transform: RANKS[rank], summary };
+  const transform = latestOf([least, ...effectsOf(effects, "needs").map((each) => each.transform)]);
+  return { root, rewrites, effects, transform, summary };
 }

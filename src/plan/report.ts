@@ -23,10 +23,9 @@ import { append } from "../syntax/scopes.js";
 import type { Note } from "../workspace.js";
 import { isErrorFirstFunction, type Owner } from "./candidates.js";
 import { effectsOf, type Refused } from "./context.js";
+import { latestOf } from "./host.js";
 import type { Output } from "./output.js";
 import type { Choice, FileSelection } from "./choices.js";
-
-const ORDER = ["promisify", "flatten", "try-catch", "control-flow", "promise-chains"];
 
 function nameOf(node: ts.Node | undefined): string {
   if (!node) return "top level";
@@ -56,7 +55,7 @@ export function changesIn({ choices }: Output, cwd: string): Change[] {
     ];
     return {
       id,
-      transform: group.map((each) => each.host.transform).sort((a, b) => ORDER.indexOf(b) - ORDER.indexOf(a))[0],
+      transform: latestOf(group.map((each) => each.host.transform)),
       name: nameOf(owner.node ?? root),
       location: locationOf(root, cwd),
       summary: host.summary,

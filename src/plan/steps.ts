@@ -16,7 +16,7 @@ import { isTest } from "../analysis/outcomes.js";
 import { interestInResult } from "../analysis/results.js";
 import { hasShapeEvidence } from "../analysis/shape.js";
 import { outcomeReadAfter } from "../analysis/synchronous.js";
-import { throwsToCatcher } from "../analysis/throws.js";
+import { isSeenToBeCaught, throwsToCatcher } from "../analysis/throws.js";
 import { functionNamedBy, functionOf } from "../syntax/file.js";
 import { helperNamedBy, shapeOf } from "../syntax/imports.js";
 import {
@@ -106,20 +106,23 @@ export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, cont
   ];
 }
 
+/** Whether the continuation at most tests its error for being there. */
+function isBlind(argument: ts.Expression): boolean {
+  const node = continuationIn(argument)?.node;
+  return node !== undefined && (bindingOf(parametersOf(node)[0]?.name)?.references.every(isTest) ?? true);
+}
+
 /** A handler that never looks at the error would hide a crash in the arguments, so those that can crash are computed first. */
 function outsideTry(
   args: readonly ts.Expression[],
   argument: ts.Expression,
   at: ts.Node | undefined,
 ): { before: Statement[]; values: readonly ts.Expression[] } {
-  const node = continuationIn(argument)?.node;
-  const error = node && bindingOf(parametersOf(node)[0]?.name);
   const isRisky = (part: ts.Node): boolean =>
     isMember(part) &&
     (isMember(part.expression) || isCall(part.parent)) &&
     !/^(this|self|that|path|process|os|Date|Math|Buffer|config)\b/.test(part.getText());
-  const isBlind = node !== undefined && (error?.references.every(isTest) ?? true);
-  const last = isBlind ? args.findLastIndex((each) => some(each, isRisky)) : -1;
+  const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky)) : -1;
   const { before, values } = settled(args.slice(0, last + 1), at);
   return { before, values: [...values, ...args.slice(last + 1)] };
 }
@@ -184,6 +187,9 @@ export function operationFor(
   if (!combinator && throwsToCatcher(call)) {
     refuse("synchronous-throw", call, `${quote(callee)} or an argument can throw at once, and a caller may catch that`);
   }
+  // Node throws at once for a bad argument. As a rejection, that would pass for an ordinary failure.
+  if (known.api?.foreign.library?.builtIn && isBlind(argument) && !shapeOf(call).bridge && isSeenToBeCaught(call))
+    refuse("synchronous-throw", call, `${quote(callee)} throws at once for a bad argument, and a caller catches that`);
   record(context, { kind: "step", call, callee, evidence });
   if (combinator) return combinatorOperation(call, combinator, contract, at);
   return promiseOperation({ node: call, callee, receiver, args: others, index, call }, known, at);
