@@ -60,7 +60,7 @@ export class SourceText {
         continue;
       result += this.copy(cursor, edit.pos, isFinal);
       edit.isActive = edit.wasPrinted = true;
-      const replacement = indented(edit.render(), indentAt(text, edit.pos));
+      const replacement = indented(edit.render(), edit.isOutermost ? "" : indentAt(text, edit.pos));
       edit.isActive = false;
       const around = text.slice(edit.pos, text.indexOf("\n", edit.end) + 1 || undefined);
       const isCrlf = isFinal && lineEndOf(around.includes("\n") ? around : text) === "\r\n";

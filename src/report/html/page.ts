@@ -36,7 +36,8 @@ export function renderHtml(result: MigrateResult, cwd: string): string {
     skipped,
     "files examined": files,
     "files changed or new": changedFiles,
-    "callback bugs": findings,
+    // Only `detect` looks for bugs, so a zero would promise too much.
+    ...(findings > 0 && { "callback bugs": findings }),
   });
   // Escaping keeps source text inert; the policy also stops the page from running or fetching anything else.
   const scriptHash = createHash("sha256").update(SCRIPT).digest("base64");
