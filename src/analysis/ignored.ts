@@ -7,14 +7,12 @@ const cache = new Memo<File, ts.TextRange[]>();
 
 /** Whether an `uncallback-ignore` comment stands before the node or before something around it, or ends its first line. */
 export function isIgnored(node: ts.Node): boolean {
-  const file = fileOf(node);
-  if (!file.text.includes("uncallback-ignore")) return false;
-  if (!cache.has(file)) cache.set(file, ignoredRanges(file));
-  return cache.get(file)!.some((range) => contains(range, node));
+  return cache.of(fileOf(node), ignoredRanges).some((range) => contains(range, node));
 }
 
 function ignoredRanges(file: File): ts.TextRange[] {
   const { text, tree } = file;
+  if (!text.includes("uncallback-ignore")) return [];
   return commentsOf(file).flatMap((comment): ts.TextRange[] => {
     const marker = /^\/[/*][\s*]*uncallback-ignore(-file)?(?![\w-])/.exec(comment.text);
     if (!marker) return [];

@@ -2,6 +2,7 @@
 import { isIgnored } from "../analysis/ignored.js";
 import { usesOfLocal } from "../analysis/outcomes.js";
 import type { File } from "../syntax/file.js";
+import { Memo } from "../syntax/memo.js";
 import {
   contains,
   enclosingFunction,
@@ -18,6 +19,30 @@ import {
 } from "../syntax/nodes.js";
 import { effectsOf, type Lowering, quote, refuse } from "./context.js";
 
+interface Survey {
+  awaitAsName?: ts.Identifier;
+  promiseRemoval?: ts.Node;
+  crashListeners: ts.CallExpression[];
+  runsWithoutRequire: boolean;
+}
+
+const surveys = new Memo<File, Survey>();
+
+/** Each answer takes a scan of the whole file, so it is not repeated for each host. */
+export function surveyOf(file: File): Survey {
+  return surveys.of(file, ({ scopes }) => ({
+    awaitAsName: scopes.identifiers.find((each) => each.text === "await"),
+    promiseRemoval: promiseRemovalIn(file),
+    crashListeners: scopes.calls.filter(
+      (call) =>
+        call.arguments.length === 2 &&
+        stringValue(call.arguments[0]) === "uncaughtException" &&
+        /^(on|once|addListener|prependListener)$/.test(lastName(call.expression) ?? ""),
+    ),
+    runsWithoutRequire: runsWithoutRequire(file),
+  }));
+}
+
 export function checkEnvironment({ root, file }: Lowering): void {
   if (isIgnored(root)) refuse("ignored", root, "it is marked `uncallback-ignore`");
   const dynamic = file.scopes.dynamic.find(
@@ -29,27 +54,21 @@ export function checkEnvironment({ root, file }: Lowering): void {
     .find(isSerialised);
   if (printed)
     refuse("dynamic-scope", printed, "the function is turned into text, to run where its imports do not exist");
-  const named = file.text.includes("await") ? file.scopes.identifiers.find((each) => each.text === "await") : undefined;
-  if (named) refuse("dynamic-scope", named, "`await` is used as a name");
-  const removal = promiseRemovalIn(file);
-  if (removal) refuse("dynamic-scope", removal, `${quote(removal)} takes away what async code needs`);
+  const { awaitAsName, promiseRemoval } = surveyOf(file);
+  if (awaitAsName) refuse("dynamic-scope", awaitAsName, "`await` is used as a name");
+  if (promiseRemoval)
+    refuse("dynamic-scope", promiseRemoval, `${quote(promiseRemoval)} takes away what async code needs`);
 }
 
 /** A `throw` that is meant for an `uncaughtException` listener must not turn into an error for the caller. */
 export function checkCrashListeners({ root, file, effects }: Lowering): void {
-  if (!file.text.includes("uncaughtException")) return;
-  const listener = file.scopes.calls.find(
-    (call) =>
-      /^(on|once|addListener|prependListener)$/.test(lastName(call.expression) ?? "") &&
-      stringValue(call.arguments[0]) === "uncaughtException" &&
-      contains(enclosingFunction(call) ?? call, root),
-  );
+  const listener = surveyOf(file).crashListeners.find((call) => contains(enclosingFunction(call) ?? call, root));
   if (listener && effectsOf(effects, "merged").some(({ node }) => some(node.body!, ts.isThrowStatement)))
     refuse("crash-would-be-silent", root, "its `throw` goes to the `uncaughtException` listener that is set beside it");
 }
 
 /** A browser script or a UMD module: it requires nothing unless it has first found out that it can. */
-export function runsWithoutRequire({ usesImports, isTypeScript, scopes, text }: File): boolean {
+function runsWithoutRequire({ usesImports, isTypeScript, scopes, text }: File): boolean {
   const isPortable =
     /typeof (module|exports|define)\b/.test(text) ||
     (!["module", "exports", "describe", "it", "test"].some((name) => scopes.unbound.has(name)) &&

@@ -3,7 +3,7 @@ import { NO_FACTS } from "../analysis/facts.js";
 import { TRANSFORM_NAMES, type TransformName } from "../result.js";
 import type { ts } from "../syntax/nodes.js";
 import { type Context, type Effect, effectsOf, type Lowering, refuse } from "./context.js";
-import { checkCrashListeners, checkEnvironment, runsWithoutRequire } from "./environment.js";
+import { checkCrashListeners, checkEnvironment, surveyOf } from "./environment.js";
 import { keepVarsPerRound } from "./scopes.js";
 import { closuresIn, type Code, codeOf, flatten, type Need, piecesOf } from "./tree.js";
 
@@ -52,7 +52,10 @@ export function finishHost(lowering: Lowering, rewrites: Rewrite[], least: Trans
   const { root, effects } = lowering;
   keepVarsPerRound(lowering);
   checkCrashListeners(lowering);
-  if (runsWithoutRequire(lowering.file) && needsOf({ rewrites, effects }).some((need) => !("quoted" in need))) {
+  if (
+    surveyOf(lowering.file).runsWithoutRequire &&
+    needsOf({ rewrites, effects }).some((need) => !("quoted" in need))
+  ) {
     refuse("no-imports", root, "the converted code would need an import, and the file may run as a plain script");
   }
   const transform = latestOf([least, ...effectsOf(effects, "needs").map((each) => each.transform)]);
