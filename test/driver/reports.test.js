@@ -70,10 +70,12 @@ describe("text", () => {
   });
 });
 
-describe("HTML, in Chromium", () => {
+const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium || true").toString().trim();
+
+// `.ci/run` installs Chromium, so these always run there.
+describe.skipIf(!executablePath)("HTML, in Chromium", () => {
   let browser;
   beforeAll(async () => {
-    const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
     browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
   });
   afterAll(() => browser?.close());
