@@ -66,8 +66,7 @@ export interface Callback {
 const cache = new Memo<FunctionNode, Callback | undefined>();
 
 export function callbackOf(node: FunctionNode): Callback | undefined {
-  if (!cache.has(node)) cache.set(node, find(node));
-  return cache.get(node);
+  return cache.of(node, find);
 }
 
 function find(node: FunctionNode): Callback | undefined {
@@ -221,7 +220,7 @@ function fallbackAssignedBy(statement: ts.Statement, binding: Binding): ts.Expre
     : assignment.right;
 }
 
-export function isOnceOf(value: ts.Expression, binding: Binding): boolean {
+function isOnceOf(value: ts.Expression, binding: Binding): boolean {
   return (
     isCall(value) &&
     /\bonce$/.test(value.expression.getText()) &&
@@ -230,7 +229,7 @@ export function isOnceOf(value: ts.Expression, binding: Binding): boolean {
   );
 }
 
-export function isNoOperation(expression: ts.Expression): boolean {
+function isNoOperation(expression: ts.Expression): boolean {
   const node = unwrap(expression);
   const definition = isFunctionLiteral(node) ? node : (functionNamedBy(node) ?? onlyFunctionOf(node));
   return definition

@@ -190,7 +190,7 @@ function decideGuard(call: ts.CallExpression, facts: Facts): boolean | undefined
 }
 
 /** The body of the function that is called with plain names, and the facts as its parameters see them. */
-export function enterHelper(call: ts.CallExpression, facts: Facts): { body: ts.ConciseBody; facts: Facts } | undefined {
+function enterHelper(call: ts.CallExpression, facts: Facts): { body: ts.ConciseBody; facts: Facts } | undefined {
   if (!call.arguments.every(isIdentifier) || !call.arguments.some((argument) => facts.has(bindingOf(argument)!)))
     return undefined;
   // A callback is no helper, even when its only caller passes one that just checks the error.

@@ -105,7 +105,7 @@ function mayReach(call: ts.CallExpression, node: FunctionNode): boolean {
 }
 
 /** Whether the function is handed to something that calls it and drops what it returns. */
-export function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
+function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
   const holder = wrapped(use).parent;
   const list = ts.isArrayLiteralExpression(holder)
     ? holder

@@ -157,9 +157,7 @@ export function withSink(context: Context, callback: Binding, sink: Sink): Conte
 const carrierCache = new Memo<Binding, Binding[]>();
 
 export function carriers(callback: Binding): Binding[] {
-  let found = carrierCache.get(callback);
-  if (!found) carrierCache.set(callback, (found = [...carriersOf(callback)]));
-  return found;
+  return carrierCache.of(callback, () => [...carriersOf(callback)]);
 }
 
 /** Whether the code reaches a callback that is being replaced, directly or through a local function. */

@@ -96,9 +96,12 @@ function nestRest(list: readonly Statement[], label: Label): Statement[] {
   ];
 }
 
+export function withoutLastContinue(body: readonly Statement[], label: StatementOf<"loop">["label"]): Statement[] {
+  return withoutTrailing(body, (each) => each.kind === "jump" && each.label === label && each.how === "continue");
+}
+
 function tidyLoop(loop: StatementOf<"loop">): Statement[] {
   const { label } = loop;
-  const isAgain = (each: Statement): boolean => each.kind === "jump" && each.label === label && each.how === "continue";
   const isStop = (list: Statement[]): boolean =>
     list.length === 1 && list[0].kind === "jump" && list[0].label === label && list[0].how === "break";
   const [first, ...rest] = loop.body;
@@ -116,10 +119,10 @@ function tidyLoop(loop: StatementOf<"loop">): Statement[] {
         loop.declares.some((each) => referencesIn(outside, each, []).length > 0) || loop.body.some(isHoisted);
       if (!isStop(outside) && (!isLeft || usesOwn)) continue;
       const condition = conditionCode(isPositive ? first.test : negated(first.test));
-      return [{ ...loop, condition, body: withoutTrailing(inside, isAgain) }, ...(isStop(outside) ? [] : outside)];
+      return [{ ...loop, condition, body: withoutLastContinue(inside, label) }, ...(isStop(outside) ? [] : outside)];
     }
   }
-  const body = withoutTrailing(loop.body, isAgain);
+  const body = withoutLastContinue(loop.body, label);
   const last = body.at(-1);
   const testsLast =
     !loop.head &&

@@ -170,7 +170,7 @@ function lowerIf(statement: StatementOf<"if">, context: Context, isLast: boolean
 }
 
 /** `if (cb) cb(err)` is a plain completion, provided that a missing callback changes nothing else. */
-export function withoutPresenceTest(statement: StatementOf<"if">, context: Context, isLast: boolean): Statement[] {
+function withoutPresenceTest(statement: StatementOf<"if">, context: Context, isLast: boolean): Statement[] {
   const callbacks = [...context.sinks.keys()];
   const present = specialise([statement], assuming(NO_FACTS, callbacks, "function"));
   const test = statement.test as ts.Expression;

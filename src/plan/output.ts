@@ -32,11 +32,10 @@ export function produce(program: Program, selector: Selector, only: ReadonlySet<
       ...new Set(choices.filter(({ host }) => needsOf(host).some((need) => "helper" in need)).map(({ file }) => file)),
     ]);
     const printed = new Map([...byFile].map(([file, hosts]) => [file, printSafely(file, hosts, program, helpers)]));
-    const added = [...helpers.files.values()].map((helper) => ({
-      path: helper.path,
-      text: helpers.textOf(helper),
-      isChanged: helper.existing?.text !== helpers.textOf(helper),
-    }));
+    const added = [...helpers.files.values()].map((helper) => {
+      const text = helpers.textOf(helper);
+      return { path: helper.path, text, isChanged: helper.existing?.text !== text };
+    });
 
     const failures = new Map<Host, [Refused["code"], string]>();
     for (const { faults } of printed.values())

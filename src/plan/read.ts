@@ -59,7 +59,7 @@ function partsOf(node: ts.Statement): readonly ts.Node[] {
   return ts.isIterationStatement(node, false) ? [node.statement] : [];
 }
 
-export function readReturn(value: ts.Expression | undefined, at: ts.Node, matters: Matters): Statement[] {
+function readReturn(value: ts.Expression | undefined, at: ts.Node, matters: Matters): Statement[] {
   if (!value) return [{ kind: "exit", at }];
   const node = unwrap(value);
   if (matters(node) && ts.isConditionalExpression(node)) {

@@ -3,7 +3,7 @@ import { isInert, K, statementsIn, ts } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { type Effect, effectsOf } from "./context.js";
 import { terminates } from "./control.js";
-import { negated, tidyJumps, withoutTrailing } from "./jumps.js";
+import { negated, tidyJumps, withoutLastContinue, withoutTrailing } from "./jumps.js";
 import { tidyVariables } from "./temporaries.js";
 import { isHoisted, isNode, mapLists, piecesOf, type Statement, type StatementOf, testCode } from "./tree.js";
 
@@ -81,11 +81,8 @@ function tidyBranches(list: readonly Statement[]): Statement[] {
   return list.flatMap((original): Statement[] => {
     const statement = mapLists(original, tidyBranches);
     if (statement.kind === "compound" && onlyRethrows(statement)) return statement.bodies[0].statements;
-    if (statement.kind === "loop") {
-      const isAgain = (each: Statement): boolean =>
-        each.kind === "jump" && each.label === statement.label && each.how === "continue";
-      return [{ ...statement, body: withoutTrailing(statement.body, isAgain) }];
-    }
+    if (statement.kind === "loop")
+      return [{ ...statement, body: withoutLastContinue(statement.body, statement.label) }];
     if (statement.kind !== "if") return [statement];
     const { test, whenTrue, otherwise } = statement;
     if (whenTrue.length === 0 && otherwise.length > 0)

@@ -236,7 +236,7 @@ export function mapLists(statement: Statement, change: (list: Statement[]) => St
   }
 }
 
-export function closuresOf(statement: Statement): Closure[] {
+function closuresOf(statement: Statement): Closure[] {
   return closuresIn(codeOf(statement));
 }
 

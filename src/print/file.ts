@@ -46,11 +46,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     );
 
   const style = styleOf(file);
-  const usesImports =
-    file.usesImports ||
-    file.isTypeScript ||
-    file.path.endsWith(".mjs") ||
-    (!file.path.endsWith(".cjs") && program.packages.isModuleFolder(file.path));
+  const usesImports = file.usesImports || file.isTypeScript || helpers.isModule(file);
   const imports = new Imports(file, style, names, helpers, usesImports);
   const helper = helpers.helperOf(file);
   if (helper) Object.assign(helper, { style: helper.style ?? style, lineEnd: helper.lineEnd ?? lineEndOf(file.text) });

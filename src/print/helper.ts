@@ -4,9 +4,10 @@ import { FOLDER_LOADERS } from "../analysis/flow/unseen-importers.js";
 import type { Program } from "../analysis/program.js";
 import type { File } from "../syntax/file.js";
 import { HELPER_FILE, type HelperName } from "../syntax/imports.js";
+import { append } from "../syntax/scopes.js";
 import type { Style } from "./style.js";
 
-// «…» is TypeScript only; ‹…› is JavaScript only.
+// «…» is TypeScript only.
 const SOURCES: Record<HelperName, string> = {
   asCallback: `// Runs async work and calls back once, outside any try, with the arguments that \`delivery\` names.
 async function asCallback(work«: unknown», callback«: ((...args: never[]) => unknown) | undefined», delivery«?: string»)«: Promise<void>» {
@@ -70,7 +71,7 @@ export class HelperFiles {
     const groups = new Map<string, File[]>();
     for (const file of users) {
       const key = `${program.packages.ownerOf(file.path)?.folder}\n${this.flavourOf(file)}`;
-      groups.set(key, [...(groups.get(key) ?? []), file]);
+      append(groups, key, file);
     }
     for (const group of groups.values()) {
       const helper = this.choose(group);
@@ -114,7 +115,7 @@ export class HelperFiles {
     return (existing?.text ?? "") + added.replaceAll("\n", lineEnd!);
   }
 
-  private isModule(file: File): boolean {
+  isModule(file: File): boolean {
     return (
       /\.m[jt]s$/.test(file.path) || (!/\.c[jt]s$/.test(file.path) && this.program.packages.isModuleFolder(file.path))
     );

@@ -9,9 +9,7 @@ export interface Comment extends ts.TextRange {
 const cache = new Memo<File, Comment[]>();
 
 export function commentsOf(file: File): Comment[] {
-  let comments = cache.get(file);
-  if (!comments) cache.set(file, (comments = scan(file)));
-  return comments;
+  return cache.of(file, scan);
 }
 
 export function commentsIn(file: File, range: ts.TextRange): Comment[] {

@@ -4,7 +4,7 @@ import { isCall, isIdentifier, isMember, type Narrowed, propertyName, stringValu
 import { type Binding, bindingOf } from "./scopes.js";
 
 export const HELPER_FILE = "async-bridge";
-export const HELPER_NAMES = ["asCallback", "promisifyResults"] as const;
+const HELPER_NAMES = ["asCallback", "promisifyResults"] as const;
 export type HelperName = (typeof HELPER_NAMES)[number];
 
 export interface Imported {
@@ -81,7 +81,7 @@ export function helperOf(binding: Binding): HelperName | undefined {
   return local?.getText().includes(mark) ? name : undefined;
 }
 
-export function isPromisify(expression: ts.Expression): boolean {
+function isPromisify(expression: ts.Expression): boolean {
   const imported = importedBy(expression);
   return imported?.module === "util" && imported.member === "promisify";
 }

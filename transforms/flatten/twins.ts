@@ -44,11 +44,10 @@ export interface Twin {
 const cache = new Memo<FunctionNode, Twin | undefined>();
 
 export function twinOf(node: FunctionNode): Twin | undefined {
-  if (!cache.has(node)) cache.set(node, place(node));
-  return cache.get(node);
+  return cache.of(node, place);
 }
 
-export function twinName(key: string, node: ts.Node): string | undefined {
+function twinName(key: string, node: ts.Node): string | undefined {
   const program = programOf(fileOf(node));
   // Bluebird's `promisifyAll` claims every name that ends like this.
   return program.hasTwinName(`${key}Async`) || program.hasTwinName("promisifyAll") || key.endsWith("Async")

@@ -72,7 +72,7 @@ export function bridgedSite(call: ts.CallExpression): Site | undefined {
 }
 
 /** `before` receives statements that have to run first. */
-export function promiseFor(site: Site, known: Callee, wanted: number, context: Context, before: Statement[]): Promised {
+function promiseFor(site: Site, known: Callee, wanted: number, context: Context, before: Statement[]): Promised {
   const { contract, api, definitions } = known;
   const { lowering } = context;
   const count = contract.isOpen ? Math.max(wanted, mostResults(contract)) : mostResults(contract);
