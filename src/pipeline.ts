@@ -1,13 +1,13 @@
 // The order of passes: analyse the workspace once, then select, print, check and report for each plan.
 import type { Fix } from "../transforms/detect/repairs.js";
-import { Program } from "./analysis/program.js";
-import { type Output, produce } from "./plan/output.js";
-import { changeHolding, describeFix, findFixes, withFixes } from "./plan/repair.js";
-import { changesIn, detectionsIn, findingsIn, notesOn, refusalsIn } from "./plan/report.js";
-import { Selector } from "./plan/selection.js";
-import { TRANSFORM_NAMES } from "./result.js";
+import { Program } from "./analysis/program/program.js";
+import { type Output, produce } from "./offer/output.js";
+import { changeHolding, describeFix, findFixes, withFixes } from "./offer/repair.js";
+import { changesIn, detectionsIn, findingsIn, notesOn, refusalsIn } from "./offer/verdicts.js";
+import { Selector } from "./select/selection.js";
+import { TRANSFORM_NAMES } from "./model/verdicts.js";
 import { locate } from "./syntax/file.js";
-import type { Plan, Planner, PlanOptions, Workspace } from "./workspace.js";
+import type { Plan, Planner, PlanOptions, Workspace } from "./model/engine-io.js";
 
 interface Analysis {
   program: Program;
@@ -47,6 +47,7 @@ export function createPlanner(workspace: Workspace, options: PlanOptions): Plann
       return {
         changes,
         refusals: refusalsIn(selector.owners, output, cwd),
+        blockers: [],
         findings: detects ? findingsIn(original.selector.owners, cwd) : [],
         detections: detects ? detectionsIn(selector.owners, output, cwd) : [],
         notes: rewrites ? notesOn(program, output) : [],

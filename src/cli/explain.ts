@@ -1,6 +1,6 @@
-import { UncallbackError } from "../errors.js";
-import { REASONS, type Reason } from "../reasons.js";
-import type { RefusalKind } from "../result.js";
+import { UncallbackError } from "../model/errors.js";
+import { REASONS, type Reason } from "../model/reasons.js";
+import type { RefusalKind } from "../model/verdicts.js";
 
 const KINDS: Record<RefusalKind, string> = {
   unsafe: "converting would change behaviour",

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
-import { causeOf, systemCode, UncallbackError, type ErrorCode } from "../errors.js";
+import { causeOf, systemCode, UncallbackError, type ErrorCode } from "../model/errors.js";
 import { printableLines } from "../report/printable.js";
 import { createProgram } from "./program.js";
 import { colorsFor } from "./terminal.js";

@@ -2,8 +2,8 @@
 import { accessSync, constants, existsSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { dirname, extname, resolve } from "node:path";
 import picocolors from "picocolors";
-import { causeOf, UncallbackError } from "../errors.js";
-import type { MigrateResult } from "../migration.js";
+import { causeOf, UncallbackError } from "../model/errors.js";
+import type { MigrateResult } from "../model/migrate-api.js";
 import { SOURCE_EXTENSIONS } from "../project/file-kinds.js";
 import { renderDetections } from "../report/details.js";
 import { renderJson } from "../report/json.js";

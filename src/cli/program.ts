@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import { printableLines } from "../report/printable.js";
-import { TRANSFORM_NAMES, type TransformName } from "../result.js";
+import { TRANSFORM_NAMES, type TransformName } from "../model/verdicts.js";
 import { explain } from "./explain.js";
 
 export interface Flags {

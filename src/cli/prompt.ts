@@ -1,6 +1,6 @@
 import { createInterface, type Interface } from "node:readline";
-import { UncallbackError } from "../errors.js";
-import type { Decision, Proposal } from "../migration.js";
+import { UncallbackError } from "../model/errors.js";
+import type { Decision, Proposal } from "../model/migrate-api.js";
 import { printable } from "../report/printable.js";
 import { renderTerminalDiff } from "../report/terminal-diff.js";
 import { place } from "../report/wording.js";

@@ -1,5 +1,5 @@
-import { migrate } from "../migrate.js";
-import type { MigrateResult, Progress, Proposal } from "../migration.js";
+import { migrate } from "../driver/migrate.js";
+import type { MigrateResult, Progress, Proposal } from "../model/migrate-api.js";
 import { renderDetails, renderDetections, renderSkippedFiles } from "../report/details.js";
 import { printable } from "../report/printable.js";
 import { renderSummary } from "../report/summary.js";

@@ -2,7 +2,7 @@
 // sends every CommonJS module that its thread loads through Babel, and that would include the compiler.
 import path = require("node:path");
 import threads = require("node:worker_threads");
-import type { TransformOptions } from "../migration.js" with { "resolution-mode": "import" };
+import type { TransformOptions } from "../model/migrate-api.js" with { "resolution-mode": "import" };
 import type { Answer, Job } from "./worker.js" with { "resolution-mode": "import" };
 
 type Transform = (

@@ -2,11 +2,11 @@
 import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync } from "node:fs";
 import { parentPort, type MessagePort } from "node:worker_threads";
-import { causeOf } from "../errors.js";
-import type { TransformOptions } from "../migration.js";
+import { causeOf } from "../model/errors.js";
+import type { TransformOptions } from "../model/migrate-api.js";
 import { isDeclarationFile, isGenerated, isMinified } from "../project/file-kinds.js";
 import { printable } from "../report/printable.js";
-import { transformSource } from "../transform-source.js";
+import { transformSource } from "../driver/transform-source.js";
 
 export interface Job {
   path: string;

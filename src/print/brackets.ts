@@ -1,5 +1,5 @@
 // Lays out printed items as an array, an object or a destructuring pattern.
-import type { Layout, Pattern } from "../plan/tree.js";
+import type { Layout, Pattern } from "../tree/tree.js";
 import { indented, unmarked } from "./marks.js";
 import type { Style } from "./style.js";
 

@@ -1,6 +1,6 @@
 // Prints the tree in the file's style.
-import type { Types } from "../analysis/types.js";
-import { conditionCode } from "../plan/jumps.js";
+import type { Types } from "../analysis/types/types.js";
+import { conditionCode } from "../shape/jumps.js";
 import {
   type Closure,
   type Code,
@@ -13,7 +13,7 @@ import {
   type Pattern,
   type Statement,
   type StatementOf,
-} from "../plan/tree.js";
+} from "../tree/tree.js";
 import type { Comment } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
 import { enclosingFunction, isOpenEnded, K, statementsIn, ts } from "../syntax/nodes.js";

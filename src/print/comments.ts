@@ -1,5 +1,5 @@
 // Finds a place in the new code for each comment whose surroundings are gone.
-import { flatten, type Statement } from "../plan/tree.js";
+import { flatten, type Statement } from "../tree/tree.js";
 import type { Comment } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
 import { contains, forEachChild, statementsIn, type ts } from "../syntax/nodes.js";

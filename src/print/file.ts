@@ -1,9 +1,9 @@
 // Prints one file with its hosts rewritten, and checks the result.
-import type { Program } from "../analysis/program.js";
-import { effectsOf } from "../plan/context.js";
-import { codeOfHost, type Host, type Rewrite } from "../plan/host.js";
-import { Names } from "../plan/names.js";
-import { closuresIn, type Code } from "../plan/tree.js";
+import type { Program } from "../analysis/program/program.js";
+import { effectsOf } from "../lower/context.js";
+import { codeOfHost, type Host, type Rewrite } from "../lower/host.js";
+import { Names } from "./names.js";
+import { closuresIn, type Code } from "../tree/tree.js";
 import { commentsOf } from "../syntax/comments.js";
 import { type File, fileOf, parseFile } from "../syntax/file.js";
 import { contains, statementsIn, type ts } from "../syntax/nodes.js";

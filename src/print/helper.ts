@@ -1,7 +1,7 @@
 // The source of the helpers that migrated code calls, and the file in which a package keeps them.
 import { dirname, extname, join, relative, sep } from "node:path";
 import { FOLDER_LOADERS } from "../analysis/flow/unseen-importers.js";
-import type { Program } from "../analysis/program.js";
+import type { Program } from "../analysis/program/program.js";
 import type { File } from "../syntax/file.js";
 import { HELPER_FILE, type HelperName } from "../syntax/imports.js";
 import { append } from "../syntax/scopes.js";

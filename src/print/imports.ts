@@ -1,6 +1,6 @@
 // The imports, hoisted `promisify` calls and helpers that a file's new code needs.
-import type { Names } from "../plan/names.js";
-import type { Need } from "../plan/tree.js";
+import type { Names } from "./names.js";
+import type { Need } from "../tree/tree.js";
 import { commentsIn } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
 import { type HelperName, helperOf, importOf, isRequire } from "../syntax/imports.js";

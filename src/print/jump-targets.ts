@@ -1,5 +1,5 @@
 // The loops, switches and blocks around the statement being printed. One gets a label only when a jump needs it.
-import type { Label, StatementOf } from "../plan/tree.js";
+import type { Label, StatementOf } from "../tree/tree.js";
 
 interface Target {
   label?: Label;

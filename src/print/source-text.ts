@@ -1,5 +1,5 @@
 // Ranges of the original text, with the edits and renamings that fall inside them.
-import type { Names } from "../plan/names.js";
+import type { Names } from "./names.js";
 import { type Comment, commentsOf } from "../syntax/comments.js";
 import { type File, firstEndingAfter } from "../syntax/file.js";
 import { K, ts } from "../syntax/nodes.js";

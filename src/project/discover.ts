@@ -1,6 +1,6 @@
 // Groups the files to rewrite into workspaces, and lists what else each one reads. No source is loaded yet.
 import { dirname } from "node:path";
-import type { SkippedFile } from "../migration.js";
+import type { SkippedFile } from "../model/migrate-api.js";
 import { SOURCE_EXTENSIONS } from "./file-kinds.js";
 import { PackageFinder } from "./packages.js";
 import { commonFolder, gitRootOf, isSharedFolder, relativePath } from "./paths.js";

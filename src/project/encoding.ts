@@ -1,6 +1,6 @@
 // Decoding is lossless: encoding the text again gives the very same bytes.
 import { isUtf8 } from "node:buffer";
-import type { Encoding } from "../migration.js";
+import type { Encoding } from "../model/migrate-api.js";
 
 export interface Decoded {
   encoding: Encoding;

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { dirname, join } from "node:path";
-import { causeOf, UncallbackError } from "../errors.js";
+import { causeOf, UncallbackError } from "../model/errors.js";
 import { commonFolder, gitRootOf } from "./paths.js";
 
 function uncommittedUnder(repository: string, folder: string): string[] {

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { causeOf } from "../errors.js";
-import type { SkippedFile } from "../migration.js";
-import type { Source, Workspace } from "../workspace.js";
+import { causeOf } from "../model/errors.js";
+import type { SkippedFile } from "../model/migrate-api.js";
+import type { Source, Workspace } from "../model/engine-io.js";
 import { skippedFile, type WorkspaceFiles } from "./discover.js";
 import { decode, type Decoded } from "./encoding.js";
 import { isBundle, isGenerated, isMinified, MAX_FILE_MEGABYTES } from "./file-kinds.js";

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import type { FileReader } from "../workspace.js";
+import type { FileReader } from "../model/engine-io.js";
 import { decode } from "./encoding.js";
 
 function isFile(path: string): boolean {

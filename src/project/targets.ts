@@ -2,7 +2,7 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, resolve } from "node:path";
 import picomatch from "picomatch";
-import { causeOf, UncallbackError } from "../errors.js";
+import { causeOf, UncallbackError } from "../model/errors.js";
 import { hasExtension, isDeclarationFile } from "./file-kinds.js";
 import { relativePath } from "./paths.js";
 import type { Walker } from "./walker.js";

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { causeOf } from "../errors.js";
+import { causeOf } from "../model/errors.js";
 import { hasExtension } from "./file-kinds.js";
 import { GitIgnore } from "./gitignore.js";
 

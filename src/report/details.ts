@@ -1,7 +1,7 @@
 // The lists above the summary: what was left and why, and what needs a closer look.
 import type { Colors } from "picocolors/types.js";
-import type { MigrateResult, SkippedFile, TakenBack } from "../migration.js";
-import type { Change, Location } from "../result.js";
+import type { MigrateResult, SkippedFile, TakenBack } from "../model/migrate-api.js";
+import type { Change, Location } from "../model/verdicts.js";
 import { printable, printableLines } from "./printable.js";
 import { inSourceOrder, place, TAKEN_BACK_BECAUSE } from "./wording.js";
 

@@ -1,4 +1,4 @@
-import type { MigrateResult } from "../migration.js";
+import type { MigrateResult } from "../model/migrate-api.js";
 import { unifiedHunks } from "./hunks.js";
 import { printableJson } from "./printable.js";
 

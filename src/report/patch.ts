@@ -1,6 +1,6 @@
 // The diff for `git apply`: each file's lines are in that file's own bytes.
 import { dirname, resolve } from "node:path";
-import type { ChangedFile } from "../migration.js";
+import type { ChangedFile } from "../model/migrate-api.js";
 import { encode } from "../project/encoding.js";
 import { commonFolder, gitRootOf, relativePath } from "../project/paths.js";
 import { binaryPatch } from "./binary-patch.js";

@@ -1,5 +1,5 @@
 import type { Colors } from "picocolors/types.js";
-import type { MigrateResult } from "../migration.js";
+import type { MigrateResult } from "../model/migrate-api.js";
 import { printable } from "./printable.js";
 import { count, groupByCode } from "./wording.js";
 

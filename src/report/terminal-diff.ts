@@ -1,6 +1,6 @@
 // The diff for a person at a terminal: decoded, coloured, and with control characters made visible.
 import type { Colors } from "picocolors/types.js";
-import type { ChangedFile } from "../migration.js";
+import type { ChangedFile } from "../model/migrate-api.js";
 import { unifiedHunks } from "./hunks.js";
 import { printable, printableLines } from "./printable.js";
 

@@ -1,6 +1,6 @@
 // Phrases that the text and HTML reports share.
-import type { TakenBack } from "../migration.js";
-import type { Location } from "../result.js";
+import type { TakenBack } from "../model/migrate-api.js";
+import type { Location } from "../model/verdicts.js";
 
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? "" : "s"}`;

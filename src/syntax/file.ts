@@ -1,7 +1,7 @@
 // One parsed file, and the look-ups by position that the other layers share.
 import { relative, sep } from "node:path";
-import type { Location } from "../result.js";
-import type { Source } from "../workspace.js";
+import type { Location } from "../model/verdicts.js";
+import type { Source } from "../model/engine-io.js";
 import { type FunctionNode, K, literalIn, ts, unwrap } from "./nodes.js";
 import { type Binding, bindingOf, ownsThis, resolveScopes, type Scope, type Scopes } from "./scopes.js";
 

@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { stripVTControlCharacters } from "node:util";
-import { causeOf, UncallbackError } from "../errors.js";
+import { causeOf, UncallbackError } from "../model/errors.js";
 
 export interface Run {
   outcome: "passed" | "failed" | "timed-out";

@@ -1,6 +1,6 @@
-import { idsOf, type Draft, type Replan } from "../draft.js";
-import { UncallbackError } from "../errors.js";
-import type { MigrateOptions, TakenBack, Verification } from "../migration.js";
+import { idsOf, type Draft, type Replan } from "../write/draft.js";
+import { UncallbackError } from "../model/errors.js";
+import type { MigrateOptions, TakenBack, Verification } from "../model/migrate-api.js";
 import type { Transaction } from "../write/transaction.js";
 import { bisect } from "./bisect.js";
 import { runCommand, type Run } from "./run-command.js";

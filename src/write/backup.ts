@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync, realpathSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { causeOf } from "../errors.js";
+import { causeOf } from "../model/errors.js";
 import { isWithin, relativePath } from "../project/paths.js";
 import { currentOwner, isRunning, type Owner } from "./owner.js";
 import { discardStaged, isSameContent, readContent, replaceFile, type Content } from "./staging.js";

@@ -1,6 +1,6 @@
 // Tells the backup of a run in progress from that of a run that was killed.
 import { readFileSync } from "node:fs";
-import { systemCode } from "../errors.js";
+import { systemCode } from "../model/errors.js";
 
 export interface Owner {
   pid: number;

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { causeOf, UncallbackError } from "../errors.js";
+import { causeOf, UncallbackError } from "../model/errors.js";
 import type { WorkspaceFiles } from "../project/discover.js";
 import { ancestry, isSharedFolder, relativePath } from "../project/paths.js";
-import type { Note } from "../workspace.js";
+import type { Note } from "../model/engine-io.js";
 import { BACKUP_NAME, isInUse, readBackup, restoreBackup } from "./backup.js";
 
 function recover(root: string, cwd: string): Note[] {

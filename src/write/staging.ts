@@ -1,7 +1,7 @@
 // A file is replaced by renaming a complete copy over it, so it is never seen half written.
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { systemCode } from "../errors.js";
+import { systemCode } from "../model/errors.js";
 
 /** The bytes of a file, or null where there is none. */
 export type Content = Buffer | null;

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Edit } from "../draft.js";
-import { causeOf, UncallbackError } from "../errors.js";
+import type { Edit } from "./draft.js";
+import { causeOf, UncallbackError } from "../model/errors.js";
 import { encode } from "../project/encoding.js";
 import { relativePath } from "../project/paths.js";
 import { BACKUP_NAME, hashOf, removeBackup, restoreBackup, saveBackup, type BackupEntry } from "./backup.js";

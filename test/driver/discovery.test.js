@@ -2,7 +2,7 @@ import { symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
 import { describe, expect, test, vi } from "vitest";
-import { migrate } from "../../src/migrate.js";
+import { migrate } from "../../src/driver/migrate.js";
 import { seen } from "./support/fake-engine.js";
 import { commitAll, PRIVATE, project } from "./support/project.js";
 

@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { TRANSFORM_NAMES } from "../../src/result.js";
+import { TRANSFORM_NAMES } from "../../src/model/verdicts.js";
 import { writeTree } from "../harness/file-tree.js";
 import { checkout, node, PRIVATE, program, project, snapshot, text } from "./support/project.js";
 

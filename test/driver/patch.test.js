@@ -2,7 +2,7 @@ import { chmodSync, statSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { migrate } from "../../src/migrate.js";
+import { migrate } from "../../src/driver/migrate.js";
 import { renderPatch } from "../../src/report/patch.js";
 import { writeTree } from "../harness/file-tree.js";
 import { seen } from "./support/fake-engine.js";

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { migrate } from "../../src/migrate.js";
+import { migrate } from "../../src/driver/migrate.js";
 import { PRIVATE, project, snapshot, text } from "./support/project.js";
 
 vi.mock("../../src/pipeline.js", () => import("./support/fake-engine.js"));

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { migrate } from "../../src/migrate.js";
+import { migrate } from "../../src/driver/migrate.js";
 import { writeTree } from "../harness/file-tree.js";
 import { commitAll, git, PRIVATE, project, snapshot, text } from "./support/project.js";
 

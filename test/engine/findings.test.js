@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { transformSource } from "../../dist/src/index.js";
-import { REASONS } from "../../dist/src/reasons.js";
+import { REASONS } from "../../dist/src/model/reasons.js";
 import { codesByLine } from "./support/migrated.js";
 import { REQUIRE_FS, sizeBefore } from "./support/samples.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { REASONS } from "../../dist/src/reasons.js";
+import { REASONS } from "../../dist/src/model/reasons.js";
 import { checkout, text, uncallback } from "../driver/support/project.js";
 
 const CODES = Object.keys(REASONS);

@@ -3,7 +3,7 @@ import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { TRANSFORM_NAMES } from "../../dist/src/result.js";
+import { TRANSFORM_NAMES } from "../../dist/src/model/verdicts.js";
 import { writeFailure } from "./failure-folder.js";
 import { programOf, shrink } from "./programs.js";
 import { Sandbox } from "./sandbox/index.js";

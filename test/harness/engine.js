@@ -1,5 +1,5 @@
 import { createPlanner } from "../../dist/src/pipeline.js";
-import { TRANSFORM_NAMES } from "../../dist/src/result.js";
+import { TRANSFORM_NAMES } from "../../dist/src/model/verdicts.js";
 
 export const REWRITING_TRANSFORMS = TRANSFORM_NAMES.filter((name) => name !== "detect");
 

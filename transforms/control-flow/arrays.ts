@@ -1,8 +1,8 @@
 // What the code shows about a collection: whether it is an array, and whether it has holes.
-import { conditionsAt } from "../../src/analysis/conditions.js";
+import { conditionsAt } from "../../src/analysis/facts/conditions.js";
 import { valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
-import type { Context } from "../../src/plan/context.js";
+import type { Context } from "../../src/lower/context.js";
 import { initializerOf } from "../../src/syntax/file.js";
 import { isCall, isMember, isOperator, K, ts, unwrap } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";

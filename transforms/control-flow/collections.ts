@@ -1,10 +1,10 @@
 // `each`, `map`, `filter`, `reduce` and `times`, over collections that are known to be arrays.
-import type { Combinator } from "../../src/analysis/combinators.js";
-import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/leftovers.js";
-import { isCaptured } from "../../src/plan/scopes.js";
-import { collectSink, storeSink } from "../../src/plan/sinks.js";
-import { arrow, assigning, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";
+import type { Combinator } from "../../src/analysis/contracts/combinators.js";
+import { type Context, quote, refuse, type Sink } from "../../src/lower/context.js";
+import { checkFree } from "../../src/lower/leftovers.js";
+import { isCaptured } from "../../src/lower/scopes.js";
+import { collectSink, storeSink } from "../../src/lower/sinks.js";
+import { arrow, assigning, type Code, type Label, type Statement, variable } from "../../src/tree/tree.js";
 import { fileOf, functionNamedBy, initializerOf, within } from "../../src/syntax/file.js";
 import { enclosingFunction, isMember, isPath, isUsableName, lastName, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";

@@ -1,10 +1,10 @@
 // A call of the `async` library becomes native control flow where that is exact, and is awaited where it is not.
-import { calleeOf } from "../../src/analysis/callees.js";
-import type { Combinator } from "../../src/analysis/combinators.js";
-import { type Contract, mostResults } from "../../src/analysis/contract.js";
-import { attempt, carries, type Context, type Operation, record, Refused, type Sink } from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/leftovers.js";
-import { type Code, joined, type Statement } from "../../src/plan/tree.js";
+import { calleeOf } from "../../src/analysis/contracts/callees.js";
+import type { Combinator } from "../../src/analysis/contracts/combinators.js";
+import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
+import { attempt, carries, type Context, type Operation, record, Refused, type Sink } from "../../src/lower/context.js";
+import { checkFree } from "../../src/lower/leftovers.js";
+import { type Code, joined, type Statement } from "../../src/tree/tree.js";
 import { literalIn, type ts } from "../../src/syntax/nodes.js";
 import { promiseOperation } from "../promisify/promise-call.js";
 import { lowerCollection } from "./collections.js";

@@ -1,11 +1,11 @@
 // Code that completes in event listeners is wrapped in one `new Promise`, so that the function around it can convert.
-import { errorFactOf } from "../../src/analysis/delivered.js";
-import { isFalsy, isTruthy, NO_FACTS } from "../../src/analysis/facts.js";
-import { matchListeners } from "../../src/analysis/listeners.js";
-import { completionAt } from "../../src/analysis/outcomes.js";
-import { sinkFor } from "../../src/plan/completions.js";
-import { carriers, type Context, record } from "../../src/plan/context.js";
-import { arrow, type Code, isHoisted, joined, type Statement, variable } from "../../src/plan/tree.js";
+import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
+import { isFalsy, isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
+import { matchListeners } from "../../src/analysis/contracts/listeners.js";
+import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { sinkFor } from "../../src/lower/completions.js";
+import { carriers, type Context, record } from "../../src/lower/context.js";
+import { arrow, type Code, isHoisted, joined, type Statement, variable } from "../../src/tree/tree.js";
 import { identifiersIn, mentions } from "../../src/syntax/file.js";
 import { contains, enclosingFunction, ts } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";

@@ -1,16 +1,16 @@
 // Calls that are started together and counted as they finish become `Promise.all`.
-import { calleeOfCall } from "../../src/analysis/callees.js";
-import { type FanIn, matchFanIn } from "../../src/analysis/fan-in.js";
-import { type Context, record, refuse } from "../../src/plan/context.js";
-import { terminates } from "../../src/plan/control.js";
-import { checkFree } from "../../src/plan/leftovers.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { readList } from "../../src/plan/read.js";
-import { storing } from "../../src/plan/sinks.js";
-import { checkPosition, operationFor } from "../../src/plan/steps.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, awaiting, type Closure, isHoisted, isNode, type Statement, variable } from "../../src/plan/tree.js";
+import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { type FanIn, matchFanIn } from "../../src/analysis/contracts/fan-in.js";
+import { type Context, record, refuse } from "../../src/lower/context.js";
+import { terminates } from "../../src/tree/control.js";
+import { checkFree } from "../../src/lower/leftovers.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { readList } from "../../src/lower/read.js";
+import { storing } from "../../src/lower/sinks.js";
+import { checkPosition, operationFor } from "../../src/lower/steps.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { arrow, awaiting, type Closure, isHoisted, isNode, type Statement, variable } from "../../src/tree/tree.js";
 import { mentions } from "../../src/syntax/file.js";
 import {
   contains,

@@ -1,13 +1,13 @@
 // A local function that calls itself in tail position is a loop.
-import { takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { completionAt, usesOfLocal } from "../../src/analysis/outcomes.js";
-import { type Context, effectsOf, type Operation, record, refuse } from "../../src/plan/context.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { readBody } from "../../src/plan/read.js";
-import { isCaptured } from "../../src/plan/scopes.js";
-import { evaluated } from "../../src/plan/sinks.js";
-import { assigning, type Code, isNode, joined, type Label, type Statement } from "../../src/plan/tree.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { completionAt, usesOfLocal } from "../../src/analysis/contracts/outcomes.js";
+import { type Context, effectsOf, type Operation, record, refuse } from "../../src/lower/context.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { readBody } from "../../src/lower/read.js";
+import { isCaptured } from "../../src/lower/scopes.js";
+import { evaluated } from "../../src/lower/sinks.js";
+import { assigning, type Code, isNode, joined, type Label, type Statement } from "../../src/tree/tree.js";
 import { functionNamedBy, identifiersIn, mentions } from "../../src/syntax/file.js";
 import { contains, type FunctionNode, isCall, isOperator, K, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";

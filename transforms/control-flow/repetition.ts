@@ -1,10 +1,10 @@
 // `whilst`, `until`, their `do` forms, and `retry`.
-import type { Combinator } from "../../src/analysis/combinators.js";
-import { waitPromise } from "../../src/plan/completions.js";
-import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/leftovers.js";
-import { storeSink, storing } from "../../src/plan/sinks.js";
-import { awaiting, type Code, type Label, type Statement, variable } from "../../src/plan/tree.js";
+import type { Combinator } from "../../src/analysis/contracts/combinators.js";
+import { waitPromise } from "../../src/lower/completions.js";
+import { type Context, quote, refuse, type Sink } from "../../src/lower/context.js";
+import { checkFree } from "../../src/lower/leftovers.js";
+import { storeSink, storing } from "../../src/lower/sinks.js";
+import { awaiting, type Code, type Label, type Statement, variable } from "../../src/tree/tree.js";
 import { functionNamedBy, thisUsesOf } from "../../src/syntax/file.js";
 import { isAsync, isCall, isNull, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";

@@ -1,10 +1,10 @@
 // `series`, `parallel` and `waterfall`, over tasks that are written out.
-import type { Combinator } from "../../src/analysis/combinators.js";
-import { waitPromise } from "../../src/plan/completions.js";
-import { type Context, quote, refuse, type Sink } from "../../src/plan/context.js";
-import { continuationIn } from "../../src/plan/continuations.js";
-import { storing } from "../../src/plan/sinks.js";
-import { awaiting, type Code, type Statement, variable } from "../../src/plan/tree.js";
+import type { Combinator } from "../../src/analysis/contracts/combinators.js";
+import { waitPromise } from "../../src/lower/completions.js";
+import { type Context, quote, refuse, type Sink } from "../../src/lower/context.js";
+import { continuationIn } from "../../src/lower/continuations.js";
+import { storing } from "../../src/lower/sinks.js";
+import { awaiting, type Code, type Statement, variable } from "../../src/tree/tree.js";
 import { isUsableName, parametersOf, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import type { Binding } from "../../src/syntax/scopes.js";
 import { asPromise, readTask, type Task } from "./tasks.js";

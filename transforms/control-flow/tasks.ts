@@ -1,20 +1,20 @@
 // The functions that are handed to an `async` combinator.
-import { type Callee, calleeOf } from "../../src/analysis/callees.js";
-import { combinatorOf } from "../../src/analysis/combinators.js";
-import type { Contract } from "../../src/analysis/contract.js";
-import { factOf, isFalsy, NO_FACTS } from "../../src/analysis/facts.js";
-import { outcomesOf } from "../../src/analysis/outcomes.js";
-import { settled } from "../../src/plan/completions.js";
-import { type Context, quote, record, refuse, type Sink, withSink } from "../../src/plan/context.js";
-import { continuationIn } from "../../src/plan/continuations.js";
-import { checkFree, checkGone } from "../../src/plan/leftovers.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { readBody } from "../../src/plan/read.js";
-import { returnSink } from "../../src/plan/sinks.js";
-import { checkContract } from "../../src/plan/steps.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, type Closure, type Code, placeholder, type Statement, variable } from "../../src/plan/tree.js";
+import { type Callee, calleeOf } from "../../src/analysis/contracts/callees.js";
+import { combinatorOf } from "../../src/analysis/contracts/combinators.js";
+import type { Contract } from "../../src/analysis/contracts/contract.js";
+import { factOf, isFalsy, NO_FACTS } from "../../src/analysis/facts/facts.js";
+import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
+import { settled } from "../../src/lower/completions.js";
+import { type Context, quote, record, refuse, type Sink, withSink } from "../../src/lower/context.js";
+import { continuationIn } from "../../src/lower/continuations.js";
+import { checkFree, checkGone } from "../../src/lower/leftovers.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { readBody } from "../../src/lower/read.js";
+import { returnSink } from "../../src/lower/sinks.js";
+import { checkContract } from "../../src/lower/steps.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { arrow, type Closure, type Code, placeholder, type Statement, variable } from "../../src/tree/tree.js";
 import { identifiersIn } from "../../src/syntax/file.js";
 import {
   isCall,

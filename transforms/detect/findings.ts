@@ -1,13 +1,13 @@
 // Callback bugs in the code as it stands.
-import { callbackOf, isErrorName, takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { calleeOfCall, isIterating } from "../../src/analysis/callees.js";
-import { contractOf, firingIn } from "../../src/analysis/functions.js";
-import { isIgnored } from "../../src/analysis/ignored.js";
-import { completionAt } from "../../src/analysis/outcomes.js";
-import { isErrorFirstFunction, type Owner } from "../../src/plan/candidates.js";
-import { quote } from "../../src/plan/context.js";
-import { continuationArgument, continuationIn } from "../../src/plan/continuations.js";
-import type { ReasonCode } from "../../src/reasons.js";
+import { callbackOf, isErrorName, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { calleeOfCall, isIterating } from "../../src/analysis/contracts/callees.js";
+import { contractOf, firingIn } from "../../src/analysis/contracts/functions.js";
+import { isIgnored } from "../../src/analysis/hazards/ignored.js";
+import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { isErrorFirstFunction, type Owner } from "../../src/select/candidates.js";
+import { quote } from "../../src/lower/context.js";
+import { continuationArgument, continuationIn } from "../../src/lower/continuations.js";
+import type { ReasonCode } from "../../src/model/reasons.js";
 import { identifiersIn, thisOwnerOf, thisUsesOf } from "../../src/syntax/file.js";
 import {
   contains,

@@ -1,14 +1,14 @@
 // The two callback bugs that have one evident fix. They are fixed in the text, and the text is then converted as usual.
-import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { calleeOfCall } from "../../src/analysis/callees.js";
-import { conditionsAt } from "../../src/analysis/conditions.js";
-import { errorFactOf } from "../../src/analysis/delivered.js";
-import { isTruthy, NO_FACTS } from "../../src/analysis/facts.js";
-import { isIgnored } from "../../src/analysis/ignored.js";
-import { completionAt } from "../../src/analysis/outcomes.js";
-import { isErrorFirstFunction, type Owner } from "../../src/plan/candidates.js";
-import { carriers, quote } from "../../src/plan/context.js";
-import { continuationArgument, continuationIn } from "../../src/plan/continuations.js";
+import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { conditionsAt } from "../../src/analysis/facts/conditions.js";
+import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
+import { isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
+import { isIgnored } from "../../src/analysis/hazards/ignored.js";
+import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { isErrorFirstFunction, type Owner } from "../../src/select/candidates.js";
+import { carriers, quote } from "../../src/lower/context.js";
+import { continuationArgument, continuationIn } from "../../src/lower/continuations.js";
 import { identifiersIn, mentions, scopeAt } from "../../src/syntax/file.js";
 import {
   enclosingFunction,

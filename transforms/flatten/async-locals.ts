@@ -1,17 +1,25 @@
 // A local function that is used more than once stays, as an async function.
-import { takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { assuming, type Facts, reduce } from "../../src/analysis/facts.js";
-import { usesOfLocal } from "../../src/analysis/outcomes.js";
-import { sinkFor } from "../../src/plan/completions.js";
-import { carriers, type Context, effectsOf, type Promised, record, refuse, type Sink } from "../../src/plan/context.js";
-import { awaits } from "../../src/plan/control.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { readBody, specialise } from "../../src/plan/read.js";
-import { referencesIn } from "../../src/plan/references.js";
-import { returnSink } from "../../src/plan/sinks.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { type Closure, type Code, isHoisted, joined, type Statement } from "../../src/plan/tree.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { assuming, type Facts, reduce } from "../../src/analysis/facts/facts.js";
+import { usesOfLocal } from "../../src/analysis/contracts/outcomes.js";
+import { sinkFor } from "../../src/lower/completions.js";
+import {
+  carriers,
+  type Context,
+  effectsOf,
+  type Promised,
+  record,
+  refuse,
+  type Sink,
+} from "../../src/lower/context.js";
+import { awaits } from "../../src/tree/control.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { readBody, specialise } from "../../src/lower/read.js";
+import { referencesIn } from "../../src/tree/references.js";
+import { returnSink } from "../../src/lower/sinks.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { type Closure, type Code, isHoisted, joined, type Statement } from "../../src/tree/tree.js";
 import { mentions } from "../../src/syntax/file.js";
 import { contains, type FunctionNode, parametersOf, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";

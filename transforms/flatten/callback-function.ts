@@ -1,19 +1,19 @@
 // A function that takes a callback becomes async: in place, as a twin beside its face, or inside its face.
-import { type Callback, callbackOf, isPreparation } from "../../src/analysis/callbacks.js";
-import { isAlwaysSync, mostResults, type Outcomes } from "../../src/analysis/contract.js";
-import { assuming } from "../../src/analysis/facts.js";
-import { contractOf } from "../../src/analysis/functions.js";
-import { outcomesOf } from "../../src/analysis/outcomes.js";
-import { interestInReturn } from "../../src/analysis/results.js";
-import { type Context, type Lowering, quote, refuse, withSink } from "../../src/plan/context.js";
-import { finishHost, type Host, type Rewrite, rewriting, startLowering } from "../../src/plan/host.js";
-import { checkGone } from "../../src/plan/leftovers.js";
-import { mattersIn } from "../../src/plan/lower.js";
-import { readBody, readList } from "../../src/plan/read.js";
-import { dropThisAliases } from "../../src/plan/scopes.js";
-import { returnSink } from "../../src/plan/sinks.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, type Closure, type Code, joined, mapLists, slice, type Statement } from "../../src/plan/tree.js";
+import { type Callback, callbackOf, isPreparation } from "../../src/analysis/callbacks/callbacks.js";
+import { isAlwaysSync, mostResults, type Outcomes } from "../../src/analysis/contracts/contract.js";
+import { assuming } from "../../src/analysis/facts/facts.js";
+import { contractOf } from "../../src/analysis/contracts/functions.js";
+import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
+import { interestInReturn } from "../../src/analysis/hazards/results.js";
+import { type Context, type Lowering, quote, refuse, withSink } from "../../src/lower/context.js";
+import { finishHost, type Host, type Rewrite, rewriting, startLowering } from "../../src/lower/host.js";
+import { checkGone } from "../../src/lower/leftovers.js";
+import { mattersIn } from "../../src/lower/lower.js";
+import { readBody, readList } from "../../src/lower/read.js";
+import { dropThisAliases } from "../../src/lower/scopes.js";
+import { returnSink } from "../../src/lower/sinks.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { arrow, type Closure, type Code, joined, mapLists, slice, type Statement } from "../../src/tree/tree.js";
 import { argumentsUsesOf, fileOf, identifiersIn, isThisAt, within } from "../../src/syntax/file.js";
 import {
   collect,

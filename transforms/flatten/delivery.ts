@@ -1,11 +1,11 @@
 // Whether `asCallback` can give a callback exactly what it got before, and the call that does so.
-import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks.js";
-import type { Delivery, Outcomes } from "../../src/analysis/contract.js";
-import { throwsOnPurpose } from "../../src/analysis/throws.js";
+import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import type { Delivery, Outcomes } from "../../src/analysis/contracts/contract.js";
+import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 
-import { type Effect, effectsOf, quote, refuse } from "../../src/plan/context.js";
-import type { Code } from "../../src/plan/tree.js";
+import { type Effect, effectsOf, quote, refuse } from "../../src/lower/context.js";
+import type { Code } from "../../src/tree/tree.js";
 import { functionNamedBy } from "../../src/syntax/file.js";
 import {
   type FunctionNode,

@@ -1,8 +1,8 @@
 // A local `done(err, value)` that every failure goes through is the continuation of the whole function.
-import { takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { NEVER_CALLED } from "../../src/analysis/contract.js";
-import { assuming } from "../../src/analysis/facts.js";
-import { outcomesOf } from "../../src/analysis/outcomes.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { NEVER_CALLED } from "../../src/analysis/contracts/contract.js";
+import { assuming } from "../../src/analysis/facts/facts.js";
+import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import {
   attempt,
   carriers,
@@ -13,11 +13,11 @@ import {
   Refused,
   type Sink,
   withSink,
-} from "../../src/plan/context.js";
-import { terminates } from "../../src/plan/control.js";
-import { lower } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { flatten, isHoisted, type Statement } from "../../src/plan/tree.js";
+} from "../../src/lower/context.js";
+import { terminates } from "../../src/tree/control.js";
+import { lower } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { flatten, isHoisted, type Statement } from "../../src/tree/tree.js";
 import { functionOf, identifiersIn, mentions } from "../../src/syntax/file.js";
 import { contains, type FunctionNode } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";

@@ -1,8 +1,8 @@
 // Hosts whose caller is a framework with a contract of its own.
 import { Memo } from "../../src/syntax/memo.js";
-import { callbackOf } from "../../src/analysis/callbacks.js";
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import { functionsOf, onlyForeignOf } from "../../src/analysis/flow/query.js";
-import { type Program, programOf } from "../../src/analysis/program.js";
+import { type Program, programOf } from "../../src/analysis/program/program.js";
 import { fileOf } from "../../src/syntax/file.js";
 import {
   type FunctionNode,

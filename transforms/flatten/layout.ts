@@ -1,6 +1,6 @@
 // Divides a function between its callback face, which runs at once, and the logic that becomes async.
-import { type Callback, type Preparation } from "../../src/analysis/callbacks.js";
-import { throwsToCatcher } from "../../src/analysis/throws.js";
+import { type Callback, type Preparation } from "../../src/analysis/callbacks/callbacks.js";
+import { throwsToCatcher } from "../../src/analysis/hazards/throws.js";
 import { identifiersIn, isThisAt, mentions, within } from "../../src/syntax/file.js";
 import {
   collect,

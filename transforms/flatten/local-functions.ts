@@ -1,10 +1,10 @@
 // Local functions that complete the host's callback: inlined when used once, else kept as async functions.
-import { takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { hasResultBesideError } from "../../src/analysis/contract.js";
-import { errorFactOf } from "../../src/analysis/delivered.js";
-import { assuming, factOf, type Facts } from "../../src/analysis/facts.js";
-import { usesOfLocal } from "../../src/analysis/outcomes.js";
-import { complete } from "../../src/plan/completions.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { hasResultBesideError } from "../../src/analysis/contracts/contract.js";
+import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
+import { assuming, factOf, type Facts } from "../../src/analysis/facts/facts.js";
+import { usesOfLocal } from "../../src/analysis/contracts/outcomes.js";
+import { complete } from "../../src/lower/completions.js";
 import {
   attempt,
   carriers,
@@ -16,14 +16,14 @@ import {
   refuse,
   Refused,
   type Sink,
-} from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/leftovers.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { readBody, specialise } from "../../src/plan/read.js";
-import { referencesIn } from "../../src/plan/references.js";
-import { evaluated, storing } from "../../src/plan/sinks.js";
-import { assigning, type Code, type Statement, variable } from "../../src/plan/tree.js";
+} from "../../src/lower/context.js";
+import { checkFree } from "../../src/lower/leftovers.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { readBody, specialise } from "../../src/lower/read.js";
+import { referencesIn } from "../../src/tree/references.js";
+import { evaluated, storing } from "../../src/lower/sinks.js";
+import { assigning, type Code, type Statement, variable } from "../../src/tree/tree.js";
 import { functionOf, identifiersIn, isConstant, isThisAt, thisOwnerOf } from "../../src/syntax/file.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import {

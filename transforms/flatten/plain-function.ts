@@ -1,19 +1,19 @@
 // A function without a callback, whose last act is a step, becomes async itself when nobody can tell.
-import { callbackOf, receivingCall } from "../../src/analysis/callbacks.js";
-import { calleeOfCall, timerOf } from "../../src/analysis/callees.js";
-import { combinatorOf } from "../../src/analysis/combinators.js";
+import { callbackOf, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
+import { calleeOfCall, timerOf } from "../../src/analysis/contracts/callees.js";
+import { combinatorOf } from "../../src/analysis/contracts/combinators.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
-import { isInsideTry } from "../../src/analysis/guards.js";
-import { usesOfLocal } from "../../src/analysis/outcomes.js";
-import { interestInReturn } from "../../src/analysis/results.js";
-import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/throws.js";
-import { type Context, effectsOf, type Lowering } from "../../src/plan/context.js";
-import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { readBody } from "../../src/plan/read.js";
-import { dropThisAliases } from "../../src/plan/scopes.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { type Closure, mapLists, type Statement, variable } from "../../src/plan/tree.js";
+import { isInsideTry } from "../../src/analysis/contracts/guards.js";
+import { usesOfLocal } from "../../src/analysis/contracts/outcomes.js";
+import { interestInReturn } from "../../src/analysis/hazards/results.js";
+import { mayBeCaught, throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
+import { type Context, effectsOf, type Lowering } from "../../src/lower/context.js";
+import { finishHost, type Host, rewriting, startLowering } from "../../src/lower/host.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { readBody } from "../../src/lower/read.js";
+import { dropThisAliases } from "../../src/lower/scopes.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { type Closure, mapLists, type Statement, variable } from "../../src/tree/tree.js";
 import {
   type FunctionNode,
   isAsync,

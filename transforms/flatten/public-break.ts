@@ -1,8 +1,8 @@
 // With `--public break`, a call that left an optional argument out still has to get that argument's default.
-import { bindArguments } from "../../src/analysis/arguments.js";
-import { callbackOf } from "../../src/analysis/callbacks.js";
-import { refuse } from "../../src/plan/context.js";
-import { placeholder, variable } from "../../src/plan/tree.js";
+import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { refuse } from "../../src/lower/context.js";
+import { placeholder, variable } from "../../src/tree/tree.js";
 import { type FunctionNode, parametersOf, type ts } from "../../src/syntax/nodes.js";
 
 export function publicDefaults(node: FunctionNode): Map<ts.ParameterDeclaration, string> {

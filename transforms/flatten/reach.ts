@@ -1,11 +1,11 @@
 // How a call gets to the async form of functions of the package: under their own name, or their twin's.
-import { bindArguments } from "../../src/analysis/arguments.js";
-import { callbackOf } from "../../src/analysis/callbacks.js";
+import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import { valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
-import { programOf } from "../../src/analysis/program.js";
-import type { Effect, Promised, Use } from "../../src/plan/context.js";
-import { type Code, joined, slice } from "../../src/plan/tree.js";
+import { programOf } from "../../src/analysis/program/program.js";
+import type { Effect, Promised, Use } from "../../src/lower/context.js";
+import { type Code, joined, slice } from "../../src/tree/tree.js";
 import { fileOf } from "../../src/syntax/file.js";
 import {
   type FunctionNode,

@@ -1,12 +1,12 @@
 // A pyramid in code that cannot become async itself gets an async function of its own.
-import { callbackOf } from "../../src/analysis/callbacks.js";
-import { calleeOfCall } from "../../src/analysis/callees.js";
-import { conditionsAt } from "../../src/analysis/conditions.js";
-import { isAlwaysSync, mostResults } from "../../src/analysis/contract.js";
-import { assuming, simplify } from "../../src/analysis/facts.js";
-import { outcomesOf, usesOfLocal } from "../../src/analysis/outcomes.js";
-import { interestInResult } from "../../src/analysis/results.js";
-import { codeAfter, outcomeReadAfter } from "../../src/analysis/synchronous.js";
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { conditionsAt } from "../../src/analysis/facts/conditions.js";
+import { isAlwaysSync, mostResults } from "../../src/analysis/contracts/contract.js";
+import { assuming, simplify } from "../../src/analysis/facts/facts.js";
+import { outcomesOf, usesOfLocal } from "../../src/analysis/contracts/outcomes.js";
+import { interestInResult } from "../../src/analysis/hazards/results.js";
+import { codeAfter, outcomeReadAfter } from "../../src/analysis/hazards/synchronous.js";
 import {
   attempt,
   carriers,
@@ -17,13 +17,13 @@ import {
   refuse,
   Refused,
   withSink,
-} from "../../src/plan/context.js";
-import { continuationArgument } from "../../src/plan/continuations.js";
-import { finishHost, type Host, type Rewrite, rewriting, startLowering } from "../../src/plan/host.js";
-import { returnSink } from "../../src/plan/sinks.js";
-import { lowerStep } from "../../src/plan/steps.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, type Code, flatten, type Statement } from "../../src/plan/tree.js";
+} from "../../src/lower/context.js";
+import { continuationArgument } from "../../src/lower/continuations.js";
+import { finishHost, type Host, type Rewrite, rewriting, startLowering } from "../../src/lower/host.js";
+import { returnSink } from "../../src/lower/sinks.js";
+import { lowerStep } from "../../src/lower/steps.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { arrow, type Code, flatten, type Statement } from "../../src/tree/tree.js";
 import { mentions, within } from "../../src/syntax/file.js";
 import {
   contains,

@@ -1,7 +1,7 @@
 // The head of a function, and its doc comment, once it is async.
 import { commentsIn } from "../../src/syntax/comments.js";
-import type { Rewrite } from "../../src/plan/host.js";
-import { type Code, joined, slice } from "../../src/plan/tree.js";
+import type { Rewrite } from "../../src/lower/host.js";
+import { type Code, joined, slice } from "../../src/tree/tree.js";
 import { fileOf } from "../../src/syntax/file.js";
 import { type FunctionNode, isAsync, isFunctionLiteral, isOperator, K, ts, wrapped } from "../../src/syntax/nodes.js";
 

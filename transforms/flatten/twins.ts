@@ -2,8 +2,8 @@
 import { Memo } from "../../src/syntax/memo.js";
 import { callableOf, functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
-import { programOf } from "../../src/analysis/program.js";
-import { type Code, slice } from "../../src/plan/tree.js";
+import { programOf } from "../../src/analysis/program/program.js";
+import { type Code, slice } from "../../src/tree/tree.js";
 import { argumentsUsesOf, fileOf, functionOf, thisUsesOf } from "../../src/syntax/file.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import {

@@ -1,7 +1,7 @@
 // Recognises a `.then`/`.catch`/`.finally` chain, and whether it is one of native promises.
 import { callableOf, functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
-import type { Program } from "../../src/analysis/program.js";
-import { quote, refuse } from "../../src/plan/context.js";
+import type { Program } from "../../src/analysis/program/program.js";
+import { quote, refuse } from "../../src/lower/context.js";
 import { initializerOf } from "../../src/syntax/file.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import {

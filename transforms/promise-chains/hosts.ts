@@ -1,18 +1,18 @@
 // Where a chain can be awaited: in the function that returns or awaits it, or in an async function of its own.
-import { callbackOf } from "../../src/analysis/callbacks.js";
-import { alwaysLeaves } from "../../src/analysis/conditions.js";
-import { NO_FACTS } from "../../src/analysis/facts.js";
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { alwaysLeaves } from "../../src/analysis/facts/conditions.js";
+import { NO_FACTS } from "../../src/analysis/facts/facts.js";
 import { callableOf } from "../../src/analysis/flow/query.js";
-import { isInsideTry } from "../../src/analysis/guards.js";
-import { interestInResult } from "../../src/analysis/results.js";
-import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/throws.js";
-import { type Context, type Lowering, quote, refuse } from "../../src/plan/context.js";
-import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
-import { readBody } from "../../src/plan/read.js";
-import { dropThisAliases } from "../../src/plan/scopes.js";
-import { returnSink, storing } from "../../src/plan/sinks.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, type Closure, mapLists, type Statement } from "../../src/plan/tree.js";
+import { isInsideTry } from "../../src/analysis/contracts/guards.js";
+import { interestInResult } from "../../src/analysis/hazards/results.js";
+import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/hazards/throws.js";
+import { type Context, type Lowering, quote, refuse } from "../../src/lower/context.js";
+import { finishHost, type Host, rewriting, startLowering } from "../../src/lower/host.js";
+import { readBody } from "../../src/lower/read.js";
+import { dropThisAliases } from "../../src/lower/scopes.js";
+import { returnSink, storing } from "../../src/lower/sinks.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { arrow, type Closure, mapLists, type Statement } from "../../src/tree/tree.js";
 import {
   collect,
   type FunctionNode,

@@ -1,14 +1,14 @@
 // Lowers a chain link by link: each handler's result goes to the next link's variable, or out of the function.
 import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
-import { isInsideTry } from "../../src/analysis/guards.js";
-import { isIgnored } from "../../src/analysis/ignored.js";
-import { throwsOnPurpose } from "../../src/analysis/throws.js";
-import { type Context, quote, record, refuse, type Sink } from "../../src/plan/context.js";
-import { terminates } from "../../src/plan/control.js";
-import { merge } from "../../src/plan/merge.js";
-import { readBody } from "../../src/plan/read.js";
-import { storing } from "../../src/plan/sinks.js";
-import { isHoisted, mapLists, type Statement, variable } from "../../src/plan/tree.js";
+import { isInsideTry } from "../../src/analysis/contracts/guards.js";
+import { isIgnored } from "../../src/analysis/hazards/ignored.js";
+import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
+import { type Context, quote, record, refuse, type Sink } from "../../src/lower/context.js";
+import { terminates } from "../../src/tree/control.js";
+import { merge } from "../../src/lower/merge.js";
+import { readBody } from "../../src/lower/read.js";
+import { storing } from "../../src/lower/sinks.js";
+import { isHoisted, mapLists, type Statement, variable } from "../../src/tree/tree.js";
 import { isConstant } from "../../src/syntax/file.js";
 import {
   isCall,

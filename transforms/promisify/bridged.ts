@@ -1,8 +1,8 @@
 // A callee without a promise form is called through `promisify` or `new Promise`.
-import type { Callee } from "../../src/analysis/callees.js";
+import type { Callee } from "../../src/analysis/contracts/callees.js";
 import { functionsOf, onlyForeignOf, targetsOf } from "../../src/analysis/flow/query.js";
-import { programOf } from "../../src/analysis/program.js";
-import { arrow, assigning, type Code, joined, type Statement, variable } from "../../src/plan/tree.js";
+import { programOf } from "../../src/analysis/program/program.js";
+import { arrow, assigning, type Code, joined, type Statement, variable } from "../../src/tree/tree.js";
 import { fileOf, functionNamedBy, isConstant } from "../../src/syntax/file.js";
 import { importedBy } from "../../src/syntax/imports.js";
 import { isCall, isMember, isPath, isUsableName, K, lastName, receiverOf, ts, unwrap } from "../../src/syntax/nodes.js";

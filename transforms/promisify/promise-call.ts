@@ -1,7 +1,7 @@
 // The expression that starts a step and gives a promise for it.
 import { createRequire } from "node:module";
-import type { Callee } from "../../src/analysis/callees.js";
-import { mostResults } from "../../src/analysis/contract.js";
+import type { Callee } from "../../src/analysis/contracts/callees.js";
+import { mostResults } from "../../src/analysis/contracts/contract.js";
 import { inRange } from "../../src/analysis/flow/foreign.js";
 import { callableOf, functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isForeign } from "../../src/analysis/flow/values.js";
@@ -14,8 +14,8 @@ import {
   record,
   refuse,
   type Use,
-} from "../../src/plan/context.js";
-import { type Code, joined, slice, type Statement } from "../../src/plan/tree.js";
+} from "../../src/lower/context.js";
+import { type Code, joined, slice, type Statement } from "../../src/tree/tree.js";
 import { fileOf, initializerOf } from "../../src/syntax/file.js";
 import { importedBy, shapeOf } from "../../src/syntax/imports.js";
 import {

@@ -1,18 +1,18 @@
 // One step on its own: the promise call, continued with `.then(onValue, onError)`.
-import { takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { calleeOfCall } from "../../src/analysis/callees.js";
-import { isReachable } from "../../src/analysis/conditions.js";
-import { emptyFact, hasResultBesideError } from "../../src/analysis/contract.js";
-import { type Facts, isBeforeWrites, reduce } from "../../src/analysis/facts.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { isReachable } from "../../src/analysis/facts/conditions.js";
+import { emptyFact, hasResultBesideError } from "../../src/analysis/contracts/contract.js";
+import { type Facts, isBeforeWrites, reduce } from "../../src/analysis/facts/facts.js";
 import { functionsOf } from "../../src/analysis/flow/query.js";
-import { type Lowering, type Promised, quote, record, refuse, type Sink, type Use } from "../../src/plan/context.js";
-import { continuationArgument } from "../../src/plan/continuations.js";
-import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
-import { merge } from "../../src/plan/merge.js";
-import { referencesIn } from "../../src/plan/references.js";
-import { firstOf } from "../../src/plan/sinks.js";
-import { checkPosition, operationFor } from "../../src/plan/steps.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
+import { type Lowering, type Promised, quote, record, refuse, type Sink, type Use } from "../../src/lower/context.js";
+import { continuationArgument } from "../../src/lower/continuations.js";
+import { finishHost, type Host, rewriting, startLowering } from "../../src/lower/host.js";
+import { merge } from "../../src/lower/merge.js";
+import { referencesIn } from "../../src/tree/references.js";
+import { firstOf } from "../../src/lower/sinks.js";
+import { checkPosition, operationFor } from "../../src/lower/steps.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
 import {
   arrow,
   type Closure,
@@ -22,7 +22,7 @@ import {
   mapLists,
   piecesOf,
   type Statement,
-} from "../../src/plan/tree.js";
+} from "../../src/tree/tree.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import { isCall, literalIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";

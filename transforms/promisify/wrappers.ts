@@ -1,17 +1,17 @@
 // A hand-written `new Promise` around a callback call.
-import { takesErrorFirst } from "../../src/analysis/callbacks.js";
-import { assuming } from "../../src/analysis/facts.js";
-import { throwsToCatcher } from "../../src/analysis/throws.js";
-import { effectsOf, type Lowering, refuse, withSink } from "../../src/plan/context.js";
-import { hasContinuation } from "../../src/plan/continuations.js";
-import { finishHost, type Host, rewriting, startLowering } from "../../src/plan/host.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { readBody, readList } from "../../src/plan/read.js";
-import { dropThisAliases } from "../../src/plan/scopes.js";
-import { returnSink } from "../../src/plan/sinks.js";
-import { tidyFunction } from "../../src/plan/tidy.js";
-import { arrow, type Closure } from "../../src/plan/tree.js";
+import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { assuming } from "../../src/analysis/facts/facts.js";
+import { throwsToCatcher } from "../../src/analysis/hazards/throws.js";
+import { effectsOf, type Lowering, refuse, withSink } from "../../src/lower/context.js";
+import { hasContinuation } from "../../src/lower/continuations.js";
+import { finishHost, type Host, rewriting, startLowering } from "../../src/lower/host.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { readBody, readList } from "../../src/lower/read.js";
+import { dropThisAliases } from "../../src/lower/scopes.js";
+import { returnSink } from "../../src/lower/sinks.js";
+import { tidyFunction } from "../../src/shape/tidy.js";
+import { arrow, type Closure } from "../../src/tree/tree.js";
 import {
   enclosingFunction,
   isAsync,

@@ -1,14 +1,14 @@
 // Picks the narrowest `try` that serves the error path and the success path of a continuation.
-import { isReachable } from "../../src/analysis/conditions.js";
-import { emptyFact, hasResultBesideError } from "../../src/analysis/contract.js";
-import { type Facts, isBeforeWrites, simplify } from "../../src/analysis/facts.js";
-import { carries, type Context, type Operation, record, refuse } from "../../src/plan/context.js";
-import { terminates } from "../../src/plan/control.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { readBody } from "../../src/plan/read.js";
-import { referencesIn } from "../../src/plan/references.js";
-import { storing } from "../../src/plan/sinks.js";
-import { assigning, flatten, isNode, type Statement, variable } from "../../src/plan/tree.js";
+import { isReachable } from "../../src/analysis/facts/conditions.js";
+import { emptyFact, hasResultBesideError } from "../../src/analysis/contracts/contract.js";
+import { type Facts, isBeforeWrites, simplify } from "../../src/analysis/facts/facts.js";
+import { carries, type Context, type Operation, record, refuse } from "../../src/lower/context.js";
+import { terminates } from "../../src/tree/control.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { readBody } from "../../src/lower/read.js";
+import { referencesIn } from "../../src/tree/references.js";
+import { storing } from "../../src/lower/sinks.js";
+import { assigning, flatten, isNode, type Statement, variable } from "../../src/tree/tree.js";
 import { mentions } from "../../src/syntax/file.js";
 import { type FunctionNode, isOperator, K, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";

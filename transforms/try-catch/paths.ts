@@ -1,12 +1,12 @@
 // Splits a continuation into its error path and its success path.
-import { emptyFact, hasResultBesideError } from "../../src/analysis/contract.js";
-import { assuming, type Facts } from "../../src/analysis/facts.js";
-import { carries, type Context, type Operation, quote, record, refuse } from "../../src/plan/context.js";
-import { terminates } from "../../src/plan/control.js";
-import { mattersIn } from "../../src/plan/lower.js";
-import { readBody, specialise } from "../../src/plan/read.js";
-import { referencesIn } from "../../src/plan/references.js";
-import { codeOf, flatten, isHoisted, isNode, piecesOf, type Statement } from "../../src/plan/tree.js";
+import { emptyFact, hasResultBesideError } from "../../src/analysis/contracts/contract.js";
+import { assuming, type Facts } from "../../src/analysis/facts/facts.js";
+import { carries, type Context, type Operation, quote, record, refuse } from "../../src/lower/context.js";
+import { terminates } from "../../src/tree/control.js";
+import { mattersIn } from "../../src/lower/lower.js";
+import { readBody, specialise } from "../../src/lower/read.js";
+import { referencesIn } from "../../src/tree/references.js";
+import { codeOf, flatten, isHoisted, isNode, piecesOf, type Statement } from "../../src/tree/tree.js";
 import { mentions } from "../../src/syntax/file.js";
 import {
   type FunctionNode,

@@ -1,14 +1,14 @@
 // Lowers `.then(onValue, onError)`, as the `promisify` transform leaves it.
-import { calleeOf } from "../../src/analysis/callees.js";
-import { NEVER_CALLED } from "../../src/analysis/contract.js";
-import { assuming } from "../../src/analysis/facts.js";
-import { sinkFor } from "../../src/plan/completions.js";
-import { type Context, type Operation, record, refuse } from "../../src/plan/context.js";
-import { checkFree } from "../../src/plan/leftovers.js";
-import { lower, mattersIn } from "../../src/plan/lower.js";
-import { merge } from "../../src/plan/merge.js";
-import { readBody, specialise } from "../../src/plan/read.js";
-import { type Statement } from "../../src/plan/tree.js";
+import { calleeOf } from "../../src/analysis/contracts/callees.js";
+import { NEVER_CALLED } from "../../src/analysis/contracts/contract.js";
+import { assuming } from "../../src/analysis/facts/facts.js";
+import { sinkFor } from "../../src/lower/completions.js";
+import { type Context, type Operation, record, refuse } from "../../src/lower/context.js";
+import { checkFree } from "../../src/lower/leftovers.js";
+import { lower, mattersIn } from "../../src/lower/lower.js";
+import { merge } from "../../src/lower/merge.js";
+import { readBody, specialise } from "../../src/lower/read.js";
+import { type Statement } from "../../src/tree/tree.js";
 import { shapeOf } from "../../src/syntax/imports.js";
 import { isCall, literalIn, ts, unwrap } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";

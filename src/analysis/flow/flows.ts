@@ -13,8 +13,8 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf, type Scope } from "../../syntax/scopes.js";
-import type { FileReader } from "../../workspace.js";
-import type { Packages } from "../packages.js";
+import type { FileReader } from "../../model/engine-io.js";
+import type { Packages } from "../packages/packages.js";
 import { Calls } from "./calls.js";
 import { Definitions } from "./definitions.js";
 import { Heap } from "./heap.js";

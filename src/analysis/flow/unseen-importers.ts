@@ -1,7 +1,7 @@
 // Ways of loading a file that no import shows. What they may reach keeps its callbacks.
 import { dirname, resolve } from "node:path";
 import type { File } from "../../syntax/file.js";
-import type { FileReader } from "../../workspace.js";
+import type { FileReader } from "../../model/engine-io.js";
 
 export const FOLDER_LOADERS =
   /^(require-?(dir|all|directory|index|tree|glob)|consign|express-load|auto-?load(er)?|include-all|@fastify\/autoload)$/;

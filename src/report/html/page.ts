@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
-import type { MigrateResult } from "../../migration.js";
+import type { MigrateResult } from "../../model/migrate-api.js";
 import { diskReader } from "../../project/reader.js";
 import { count } from "../wording.js";
 import { SCRIPT, STYLE } from "./assets.js";

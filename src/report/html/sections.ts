@@ -1,6 +1,6 @@
-import type { ChangedFile, MigrateResult } from "../../migration.js";
-import { REASONS, type Reason } from "../../reasons.js";
-import type { Change, Location, Refusal } from "../../result.js";
+import type { ChangedFile, MigrateResult } from "../../model/migrate-api.js";
+import { REASONS, type Reason } from "../../model/reasons.js";
+import type { Change, Location, Refusal } from "../../model/verdicts.js";
 import { count, groupByCode, inSourceOrder, place, TAKEN_BACK_BECAUSE } from "../wording.js";
 import { markup, type Markup } from "./markup.js";
 import { sideBySide } from "./side-by-side.js";

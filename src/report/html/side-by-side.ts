@@ -1,4 +1,4 @@
-import type { ChangedFile } from "../../migration.js";
+import type { ChangedFile } from "../../model/migrate-api.js";
 import { hunksOf, type DiffLine, type Hunk } from "../hunks.js";
 import { highlighter } from "./highlight.js";
 import { markup, type Markup } from "./markup.js";

@@ -32,7 +32,7 @@ export function createPlanner(workspace) {
       name: id,
       location: { file: relative(workspace.cwd, path), line: 1, column: 1 },
     }));
-    return { changes, refusals: [], findings: [], detections: [], notes: [], unparsed: [], files };
+    return { changes, refusals: [], blockers: [], findings: [], detections: [], notes: [], unparsed: [], files };
   }
   return { plan };
 }

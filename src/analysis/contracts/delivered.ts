@@ -1,0 +1,148 @@
+// What can be told about a value that is passed to a callback.
+import { initializerOf } from "../../syntax/file.js";
+import {
+  collect,
+  enclosingFunction,
+  type FunctionNode,
+  isCall,
+  isIdentifier,
+  isInert,
+  some,
+  isOperator,
+  K,
+  lastName,
+  statementsIn,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
+import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { isErrorName, receivingCall } from "../callbacks/callbacks.js";
+import { alwaysLeaves, testedFact } from "../facts/conditions.js";
+import { type Fact, factOf, type Facts, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
+import { functionsOf, targetsOf, valuesOf } from "../flow/query.js";
+import { hasProperty, isThing } from "../flow/values.js";
+import { sourceOfError } from "./outcomes.js";
+
+/** `if (reply.error) return cb(reply.error)`, with nothing in between that could change it. */
+function isJustTested(error: ts.Expression): boolean {
+  const statement = error.pos < 0 ? undefined : ts.findAncestor(error, ts.isStatement);
+  const branch = statement && statementsIn(statement.parent)?.[0] === statement ? statement.parent : statement;
+  const test = branch?.parent;
+  return (
+    test !== undefined &&
+    ts.isIfStatement(test) &&
+    test.thenStatement === branch &&
+    enclosingFunction(error) === enclosingFunction(test) &&
+    test.expression.getText() === error.getText() &&
+    isInert(error) &&
+    !some(statement!, (each) => each.end <= error.pos && !isInert(each))
+  );
+}
+
+/** Whether the first argument of a completion is an error for certain, empty for certain, or either. */
+export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0): Fact | undefined {
+  const node = reduce(expression, facts);
+  const fact = factOf(node, facts);
+  if (fact || depth > 3) return fact;
+  if (isJustTested(node)) return "truthy";
+  const isError = (each: ts.Expression | undefined): boolean =>
+    each !== undefined && isTruthy(errorFactOf(each, NO_FACTS, depth + 1));
+  if (ts.isConditionalExpression(node)) return isError(node.whenTrue) && isError(node.whenFalse) ? "truthy" : undefined;
+  if (isOperator(node, K.BarBarToken)) return isError(node.right) ? "truthy" : undefined;
+  if (isIdentifier(node)) {
+    const binding = bindingOf(node);
+    const empty =
+      binding && node.pos >= 0 && binding.writes.length === 0 ? sourceOfError(binding)?.outcomes.empties : undefined;
+    const tested = testedFact(node, empty?.length === 1 && empty[0] !== "false" ? [empty[0]] : undefined);
+    if (tested || !binding || node.pos < 0) return tested;
+    const writes = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
+    const previous = statementsIn(ts.findAncestor(node, ts.isStatement)!.parent)?.findLast(
+      (each) => each.end <= node.pos && binding.writes.some((write) => write.parent.parent === each),
+    );
+    if (previous && writes.filter((write) => !write || write.pos >= previous.pos).every(isError)) return "truthy";
+    return (isRejection(binding) && writes.every(isError)) || isError(initializerOf(binding)) ? "truthy" : undefined;
+  }
+
+  if (!isCall(node)) return undefined;
+  const definitions = functionsOf(node.expression);
+  if (definitions.length === targetsOf(node.expression).length) {
+    const returnsError = ({ body }: FunctionNode): boolean => {
+      if (!ts.isBlock(body!)) return isError(body);
+      const returns = collect(body, ts.isReturnStatement).map((each) => each.expression);
+      const isSelfConstructing = /instanceof/.test(body.statements[0]?.getText() ?? "") && returns.length === 1;
+      return (isSelfConstructing || alwaysLeaves(body, NO_FACTS)) && returns.every(isError);
+    };
+    return definitions.every(returnsError) ? "truthy" : undefined;
+  }
+  if (node.expression.getText() === "Object.assign") return isError(node.arguments[0]) ? "truthy" : undefined;
+  return /^(\w*Error|createError|errCode|[Bb]oom\.\w+)$/.test(node.expression.getText()) ? "truthy" : undefined;
+}
+
+/** What `catch` or a rejection handler receives is taken to be an error. */
+function isRejection(binding: Binding): boolean {
+  if (binding.kind !== "parameter") return binding.kind === "catch";
+  const target = receivingCall(binding.scope.node);
+  const name = target && lastName(target.call.expression);
+  const isSecond = target?.call.arguments?.[1] === target?.argument;
+  return (
+    name === "catch" ||
+    (isSecond &&
+      (name === "then" || (/^(on|once)$/.test(name ?? "") && /^.error.$/.test(target!.call.arguments![0].getText()))))
+  );
+}
+
+export function isErrorLike(expression: ts.Expression, fact: Fact | undefined): boolean {
+  const node = unwrap(expression);
+  if (fact === "null" || fact === "undefined") return true;
+  if (
+    ts.isConditionalExpression(node) ||
+    isOperator(node, K.BarBarToken, K.AmpersandAmpersandToken, K.QuestionQuestionToken)
+  ) {
+    const parts = ts.isConditionalExpression(node)
+      ? [node.whenTrue, node.whenFalse]
+      : node.operatorToken.kind === K.AmpersandAmpersandToken
+        ? [node.right]
+        : [node.left, node.right];
+    return parts.every((part) => isErrorLike(part, errorFactOf(part, NO_FACTS)));
+  }
+  if (isOperator(node, K.EqualsToken)) return isErrorLike(node.right, errorFactOf(node.right, NO_FACTS));
+  if (node.kind === K.FalseKeyword || node.kind === K.TrueKeyword)
+    return node.kind === K.FalseKeyword && node === expression;
+  // Any truthy value travels through `throw` unchanged.
+  if (fact === "truthy") return true;
+  const name = lastName(isCall(node) ? node.expression : node) ?? "";
+  return isErrorName(name) || (isCall(node) ? /err/i.test(node.expression.getText()) : /^errors?$|Errors$/.test(name));
+}
+
+export function isDefined(node: ts.Expression): boolean {
+  if (ts.isConditionalExpression(node)) return isDefined(unwrap(node.whenTrue)) && isDefined(unwrap(node.whenFalse));
+  if (ts.isBinaryExpression(node)) {
+    const isLogical = isOperator(node, K.BarBarToken, K.QuestionQuestionToken, K.CommaToken, K.EqualsToken);
+    return isLogical ? isDefined(unwrap(node.right)) : node.operatorToken.kind !== K.AmpersandAmpersandToken;
+  }
+  const fact = factOf(node, NO_FACTS) ?? (isIdentifier(node) ? testedFact(node) : undefined);
+  if (fact) return fact === "null" || isTruthy(fact) || node.kind === K.FalseKeyword;
+  const value = initializerOf(bindingOf(node));
+  if (value) return !isIdentifier(value) && isDefined(value);
+  if (isCall(node))
+    return /^(join|map|filter|slice|concat|split|trim|toString|toUpperCase|toLowerCase|parse|keys|String|Number)$/.test(
+      lastName(node.expression) ?? "",
+    );
+  return ts.isLiteralExpression(node) || ts.isTemplateExpression(node) || ts.isPrefixUnaryExpression(node);
+}
+
+export function isThenable(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  const made = initializerOf(bindingOf(node)) ?? node;
+  const maker = ts.isNewExpression(made) || isCall(made) ? made.expression.getText() : "";
+  if (/^Promise\b|\.(then|catch|finally)$|\bpromises\./.test(maker)) return true;
+  // Among many candidates, one thenable says more about the analysis than about the code.
+  const values = valuesOf(node);
+  if (values.length <= 8 && values.some((value) => isThing(value) && value.kind === "promise")) return true;
+  return (
+    values.length <= 3 &&
+    values.some((value) =>
+      isThing(value) ? hasProperty(value, "then") : typeof value !== "string" && value.shape === "Query",
+    )
+  );
+}

@@ -1,0 +1,51 @@
+// What stands around a completion: an error check, a `try` or a counter.
+import { fileOf, functionNamedBy, within } from "../../syntax/file.js";
+import { contains, isFunction, K, ts } from "../../syntax/nodes.js";
+import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { conditionsAt } from "../facts/conditions.js";
+import { completionAt, isTest } from "./outcomes.js";
+
+export function isErrorGuarded(completion: ts.Node): boolean {
+  const [error] = (completion as ts.CallExpression).arguments;
+  const [innermost] = conditionsAt(
+    completion,
+    ts.findAncestor(completion, (each) => ts.isBlock(each) && isFunction(each.parent)),
+  );
+  return (
+    error !== undefined &&
+    error.kind !== K.NullKeyword &&
+    innermost !== undefined &&
+    contains(innermost[0].parent, completion)
+  );
+}
+
+export function isInsideTry(node: ts.Node): boolean {
+  for (let child = node; child.parent && !isFunction(child); child = child.parent) {
+    const { parent } = child;
+    if (ts.isTryStatement(parent) && (parent.tryBlock === child || parent.finallyBlock)) return true;
+  }
+  return false;
+}
+
+/** Whether a counter or a flag stands between repeated code and each of its completions. */
+export function isCounted(repeated: ts.Node, callback: Binding): boolean {
+  const root = functionNamedBy(repeated as ts.Expression) ?? repeated;
+  const { identifiers } = fileOf(root).scopes;
+  const isState = (identifier: ts.Identifier): boolean => {
+    const binding = bindingOf(identifier);
+    return (
+      binding !== undefined &&
+      binding !== callback &&
+      binding.writes.length > 0 &&
+      !contains(root, binding.declarations[0])
+    );
+  };
+  const direct = within(callback.references, root).filter((reference) => completionAt(reference));
+  if (root !== repeated && direct.length === 0) return true;
+  if (bindingOf(repeated) === callback) return false;
+  const isGuarded = (reference: ts.Node): boolean =>
+    [...conditionsAt(reference, root)].some(
+      ([condition]) => within(identifiers, condition).some(isState) || /\.length\b/.test(condition.getText()),
+    );
+  return within(callback.references, root).every((reference) => isTest(reference) || isGuarded(reference));
+}

@@ -1,0 +1,187 @@
+// What a callback is given, and when, summed over every place that uses it.
+import { functionOf, mentions } from "../../syntax/file.js";
+import { shapeOf } from "../../syntax/imports.js";
+import {
+  enclosingFunction,
+  type FunctionNode,
+  isCall,
+  isFunctionLiteral,
+  isMember,
+  isOperator,
+  K,
+  lastName,
+  parametersOf,
+  ts,
+  unwrap,
+  withBinding,
+  wrapped,
+} from "../../syntax/nodes.js";
+import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
+import { calleeOfCall, isListening, timerOf } from "./callees.js";
+import { hasResultBesideError, mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
+import { errorFactOf, isDefined, isErrorLike, isThenable } from "./delivered.js";
+import { assuming, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
+import { functionsOf } from "../flow/query.js";
+import { ASYNC, EITHER, through, timingAt } from "./timing.js";
+
+export function outcomesOf(references: readonly ts.Identifier[], root: ts.Node): Outcomes {
+  return references.reduce((sum, reference) => mergeOutcomes(sum, outcomeOf(reference, root)), NO_OUTCOMES);
+}
+
+/** The arguments of `cb(…)`, `cb.call(receiver, …)`, or a timer that is handed `cb` and its arguments. */
+export function completionAt(
+  reference: ts.Node,
+): { call: ts.CallExpression; args: readonly ts.Expression[]; receiver?: ts.Expression } | undefined {
+  const node = wrapped(reference);
+  const { parent } = node;
+  if (isCall(parent) && parent.expression === node) return { call: parent, args: parent.arguments };
+  const timer = isCall(parent) && parent.arguments[0] === node ? timerOf(parent.expression) : undefined;
+  if (timer)
+    return {
+      call: parent as ts.CallExpression,
+      args: (parent as ts.CallExpression).arguments.slice(timer === "setTimeout" ? 2 : 1),
+    };
+  const call = isMember(parent) && parent.name.text === "call" ? parent.parent : undefined;
+  if (!call || !isCall(call) || call.expression !== parent || call.arguments.length === 0) return undefined;
+  return {
+    call,
+    args: call.arguments.slice(1),
+    receiver: isFalsy(factOf(call.arguments[0], NO_FACTS)) ? undefined : call.arguments[0],
+  };
+}
+
+export function isTest(reference: ts.Node): boolean {
+  const node = wrapped(reference);
+  const { parent } = node;
+  if (isOperator(parent, K.AmpersandAmpersandToken)) return parent.left === node || isTest(parent);
+  if (isOperator(parent, K.BarBarToken)) return isTest(parent);
+  if (isCall(parent)) return lastName(parent.expression) === "isFunction";
+  if (ts.isBinaryExpression(parent)) return /^([=!]==?|instanceof)$/.test(parent.operatorToken.getText());
+  if (ts.isConditionalExpression(parent)) return parent.condition === node;
+  return parent.kind === K.IfStatement || parent.kind === K.TypeOfExpression || parent.kind === K.PrefixUnaryExpression;
+}
+
+function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
+  if (bindingOf(reference)!.writes.includes(reference)) return {};
+  if (isTest(reference)) return { whenAbsent: "silent" };
+  const timing = timingAt(reference, root, new Set());
+  const completion = completionAt(reference);
+  if (completion) {
+    const { call, args, receiver } = completion;
+    const isDeferred = timerOf(call.expression) !== undefined;
+    const outcomes = args.some(ts.isSpreadElement) ? UNKNOWN_CONTRACT : outcomesOfArguments(args);
+    return {
+      ...outcomes,
+      ...(isDeferred ? ASYNC : timing),
+      receiverAt: receiver,
+      whenAbsent: call.questionDotToken && "silent",
+    };
+  }
+  let passed: ts.Node = wrapped(reference);
+  const isDefaulted = isOperator(passed.parent, K.BarBarToken) && passed.parent.left === passed;
+  if (isDefaulted) passed = passed.parent;
+  const target = receivingCall(passed);
+  if (target && isCall(target.call)) {
+    const listened = isListening(target.call.expression) && target.call.arguments[0].getText().slice(1, -1);
+    if (listened === "error") return { ...ASYNC, failures: ["nothing"] };
+    if (listened === "finish" || listened === "end") return { ...ASYNC, counts: [0], empties: ["undefined"] };
+    if (/^(then|catch)$/.test(lastName(target.call.expression) ?? "")) {
+      const isHandler =
+        target.call.arguments.length === 2
+          ? target.call.arguments[1] === passed
+          : lastName(target.call.expression) === "catch";
+      if (isHandler) return { ...EITHER, failures: ["nothing"] };
+    }
+    const { contract } = calleeOfCall(target.call, target.argument);
+    return {
+      ...contract,
+      ...through(contract, timing),
+      whenAbsent: isDefaulted ? "silent" : delegatesShuffling(target.call, reference) ? "other" : contract.whenAbsent,
+    };
+  }
+  return { ...UNKNOWN_CONTRACT, escapeAt: reference };
+}
+
+/** `get(name, options, cb) { read(name, options, cb); }` may be called without options, which only `read` finds out. */
+function delegatesShuffling(call: ts.CallExpression, reference: ts.Identifier): boolean {
+  const { callee, args } = shapeOf(call);
+  const index = args.indexOf(reference) - 1;
+  const before = bindingOf(args[index]);
+  const host = bindingOf(reference)!.scope.node as FunctionNode;
+  const callback = before?.kind === "parameter" && before.scope.node === host ? callbackOf(host) : undefined;
+  if (!callback || callback.handling.length > 0 || before!.writes.length > 0 || enclosingFunction(call) !== host)
+    return false;
+  const shuffles = (node: FunctionNode): boolean => {
+    const optional = bindingOf(parametersOf(node)[index]?.name);
+    return (
+      optional !== undefined && (callbackOf(node)?.handling.some((statement) => mentions(statement, optional)) ?? false)
+    );
+  };
+  const definitions = functionsOf(callee);
+  return definitions.length > 0
+    ? definitions.some(shuffles)
+    : index > 0 && /^(opt(ion)?s?|enc(oding)?|mode|flags?|params|args|values)$/.test(before!.name);
+}
+
+function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Outcomes {
+  const fact = error ? errorFactOf(error, NO_FACTS) : "undefined";
+  const name = error && bindingOf(unwrap(error));
+  const source = name && sourceOfError(name);
+  let outcomes = error && !isErrorLike(error, fact) ? { ...NO_OUTCOMES, valueFirstAt: error } : NO_OUTCOMES;
+  if (!isFalsy(fact)) {
+    let facts = assuming(NO_FACTS, [name], "truthy");
+    if (source && !hasResultBesideError(source.outcomes)) facts = assuming(facts, source.results, "undefined");
+    const beside = results.map((result) => factOf(result, facts));
+    // `series` and `parallel` gather several results in an array, even when they are all undefined.
+    const isGathered = results.length > 1 && isListedTask(error);
+    const isNullAlone = beside.length === 1 && beside[0] === "null";
+    const isError =
+      ts.isNewExpression(unwrap(error)) &&
+      (lastName((unwrap(error) as ts.NewExpression).expression) ?? "").endsWith("Error");
+    const mayFailOddly = !isError && (!source || source.outcomes.mayFailOddly || name!.writes.length > 0);
+    outcomes = mergeOutcomes(outcomes, {
+      mayFailOddly,
+      failures: [
+        beside.every((each) => each === "undefined") && !isGathered ? "nothing" : isNullAlone ? "null" : "value",
+      ],
+    });
+  }
+  if (isTruthy(fact)) return outcomes;
+  const given = fact === "null" || fact === "undefined" ? fact : error.kind === K.FalseKeyword ? "false" : undefined;
+  return mergeOutcomes(outcomes, {
+    counts: [results.length],
+    empties: given ? [given] : (source?.outcomes.empties ?? ["null", "undefined"]),
+    mayBeUndefined: results.length === 1 && !isDefined(reduce(results[0], assuming(NO_FACTS, [name], "empty"))),
+    thenableAt: results.find((result) => results.length === 1 && isThenable(result)),
+  });
+}
+
+function isListedTask(error: ts.Expression): boolean {
+  const task = bindingOf((error.parent as ts.CallExpression).expression)?.scope.node;
+  const holder = task && isFunctionLiteral(task) ? withBinding(task).parent : undefined;
+  const list = holder && ts.isPropertyAssignment(holder) ? holder.parent : holder;
+  return (
+    list !== undefined && /^(series|parallel|auto)/.test(lastName(receivingCall(list)?.call.expression ?? error) ?? "")
+  );
+}
+
+/** For the error parameter of an inline callback: its sibling results, and the contract of the callee that fills them. */
+export function sourceOfError(error: Binding): { outcomes: Outcomes; results: (Binding | undefined)[] } | undefined {
+  const owner = error.scope.node as FunctionNode;
+  const [first, ...results] = error.kind === "parameter" ? parametersOf(owner).map(({ name }) => bindingOf(name)) : [];
+  const uses = first === error ? usesOfLocal(owner) : [];
+  const target = uses.length === 1 ? receivingCall(uses[0]) : undefined;
+  return target && isCall(target.call)
+    ? { outcomes: calleeOfCall(target.call, target.argument).contract, results }
+    : undefined;
+}
+
+/** Where a function that is written inside another is used: itself if it is written in place, else the references to its name. */
+export function usesOfLocal(node: FunctionNode): readonly ts.Node[] {
+  const { parent } = withBinding(node);
+  const own = bindingOf(node.name)?.references ?? [];
+  if (!isFunctionLiteral(node)) return own;
+  const variable = ts.isVariableDeclaration(parent) ? bindingOf(parent.name) : undefined;
+  return [...(variable && functionOf(variable) === node ? variable.references : [node]), ...own];
+}

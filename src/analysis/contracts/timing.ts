@@ -1,0 +1,46 @@
+// Whether code runs before the function around it returns, or later.
+import { enclosingFunction, isAsync, isCall, lastName, ts } from "../../syntax/nodes.js";
+import { receivingCall } from "../callbacks/callbacks.js";
+import { calleeOfCall, isListening, timerOf } from "./callees.js";
+import { mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
+import { completionAt, usesOfLocal } from "./outcomes.js";
+
+type Timing = Pick<Outcomes, "mayBeSync" | "mayBeAsync" | "hasUnknownTiming">;
+
+const SYNC: Timing = { mayBeSync: true, mayBeAsync: false, hasUnknownTiming: false };
+export const ASYNC: Timing = { mayBeSync: false, mayBeAsync: true, hasUnknownTiming: false };
+// Migrated code is never synchronous, but counting it as either keeps a second run from finding more to do.
+export const EITHER: Timing = { mayBeSync: true, mayBeAsync: true, hasUnknownTiming: false };
+
+export function through(inner: Timing, outer: Timing): Timing {
+  const mayBeAtOnce = (timing: Timing): boolean => timing.mayBeSync || timing.hasUnknownTiming;
+  return {
+    mayBeSync: inner.mayBeSync && outer.mayBeSync,
+    mayBeAsync: inner.mayBeAsync || outer.mayBeAsync,
+    hasUnknownTiming: mayBeAtOnce(inner) && mayBeAtOnce(outer) && (inner.hasUnknownTiming || outer.hasUnknownTiming),
+  };
+}
+
+/** When the node runs, seen from the caller of `root`. */
+export function timingAt(node: ts.Node, root: ts.Node, visited: Set<ts.Node>): Timing {
+  const owner = enclosingFunction(node);
+  if (!owner || owner === root || owner.pos <= root.pos) return SYNC;
+  if (visited.has(owner)) return NO_OUTCOMES;
+  visited.add(owner);
+  const timings = usesOfLocal(owner).map((use) => {
+    const outer = timingAt(use, root, visited);
+    if (completionAt(use) && !timerOf(completionAt(use)!.call.expression))
+      return isAsync(owner) ? through(EITHER, outer) : outer;
+    const target = receivingCall(use);
+    if (!target || !isCall(target.call)) return through(UNKNOWN_CONTRACT, outer);
+    if (/^(then|catch|finally)$/.test(lastName(target.call.expression) ?? "")) return through(EITHER, outer);
+    if (isListening(target.call.expression)) return ASYNC;
+    return lastName(target.call.expression) === "forEach"
+      ? isAsync(owner)
+        ? through(EITHER, outer)
+        : outer
+      : through(calleeOfCall(target.call, target.argument).contract, outer);
+  });
+  const { mayBeSync, mayBeAsync, hasUnknownTiming } = timings.reduce(mergeOutcomes, NO_OUTCOMES);
+  return { mayBeSync, mayBeAsync, hasUnknownTiming };
+}

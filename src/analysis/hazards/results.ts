@@ -1,0 +1,127 @@
+// Whether anyone looks at what a call returns.
+import { shapeOf } from "../../syntax/imports.js";
+import { fileOf } from "../../syntax/file.js";
+import {
+  enclosingFunction,
+  functionName,
+  type FunctionNode,
+  isAsync,
+  isCall,
+  isFunctionLiteral,
+  isOperator,
+  K,
+  lastName,
+  ts,
+  wrapped,
+} from "../../syntax/nodes.js";
+import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
+import { calleeOfCall, isListening, isSettlement, timerOf } from "../contracts/callees.js";
+import { combinatorOf } from "../contracts/combinators.js";
+import { callableOf, thingOf } from "../flow/query.js";
+import { PUBLIC } from "../flow/values.js";
+import { usesOfLocal } from "../contracts/outcomes.js";
+import { programOf } from "../program/program.js";
+
+/** "escapes" and "public": it is returned to code that cannot be seen. */
+export type Interest = "none" | "escapes" | "public" | "used";
+
+const ORDER: Interest[] = ["none", "escapes", "public", "used"];
+
+function strongest(interests: Interest[]): Interest {
+  return ORDER[Math.max(0, ...interests.map((interest) => ORDER.indexOf(interest)))];
+}
+
+export function interestInResult(call: ts.Node, visited = new Set<ts.Node>()): Interest {
+  const node = wrapped(call);
+  const { parent } = node;
+  if (parent.kind === K.ExpressionStatement || parent.kind === K.VoidExpression) return "none";
+  if (isOperator(parent, K.CommaToken) && parent.left === node) return "none";
+  const isPassedUp = ts.isConditionalExpression(parent)
+    ? parent.condition !== node
+    : isOperator(parent, K.AmpersandAmpersandToken, K.BarBarToken, K.CommaToken) && parent.right === node;
+  if (isPassedUp) return interestInResult(parent, visited);
+  if (parent.kind !== K.ReturnStatement && parent.kind !== K.ArrowFunction) return "used";
+  const owner = enclosingFunction(node);
+  const interest = owner ? interestInReturn(owner, visited) : "none";
+  // A `return` that leaves early, or one of several, is control flow rather than a promise to callers.
+  const isLast =
+    parent === owner ||
+    (parent.parent === owner?.body &&
+      !(owner.body as ts.Block).statements.some((each) => each !== parent && hasReturn(each)));
+  return interest === "public" && !isLast ? "escapes" : interest;
+}
+
+function hasReturn(node: ts.Node): boolean {
+  return !ts.isFunctionLike(node) && (node.kind === K.ReturnStatement || Boolean(ts.forEachChild(node, hasReturn)));
+}
+
+export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>()): Interest {
+  if (visited.has(node)) return "none";
+  visited.add(node);
+  if (isAsync(node) && !isFunctionLiteral(node)) return "used";
+  const local = usesOfLocal(node);
+  if (local.length > 0 && local.every((use) => isIgnoringArgument(use, node))) return "none";
+  const { exposure } = thingOf(node);
+  const name = exposure ? functionName(node) : undefined;
+  const unseen = name
+    ? programOf(fileOf(node))
+        .unresolvedCalls(name)
+        .filter((call) => mayReach(call, node))
+    : [];
+  const interests = [...callableOf(node).uses, ...unseen].map((use): Interest => {
+    if (isCall(use) && shapeOf(use).bridge) return "none";
+    const isDirect =
+      (isCall(use) || ts.isNewExpression(use)) && lastName(use.expression) !== "bind" && !isIgnoringArgument(use, node);
+    if (!isDirect) return isIgnoringArgument(use, node) ? "none" : isCall(use) ? "escapes" : "used";
+    // Without a callback the function takes another path, whose value is its own business.
+    return isCall(use) && callbackOf(node)?.whenAbsent === "other" && use.arguments.length <= callbackOf(node)!.index
+      ? "none"
+      : interestInResult(use, visited);
+  });
+  const isInlineArgument =
+    local[0] === node && receivingCall(node) !== undefined && exposure !== 0 && !callbackOf(node);
+  return strongest([
+    ...interests,
+    isInlineArgument
+      ? "public"
+      : exposure & PUBLIC && !name?.startsWith("_")
+        ? "public"
+        : exposure
+          ? "escapes"
+          : "none",
+  ]);
+}
+
+/** A call on an unknown object can only be of this function if it passes something like a callback. */
+function mayReach(call: ts.CallExpression, node: FunctionNode): boolean {
+  const last = call.arguments.at(-1);
+  if (!callbackOf(node)) return true;
+  const looksLikeCallback =
+    last !== undefined &&
+    (isFunctionLiteral(last)
+      ? takesErrorFirst(last) || last.parameters.length === 0
+      : isCallbackName(lastName(last) ?? ""));
+  return looksLikeCallback && !/^(map|filter|find|some|every|sort|reduce)$/.test(lastName(call.expression)!);
+}
+
+/** Whether the function is handed to something that calls it and drops what it returns. */
+function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
+  const holder = wrapped(use).parent;
+  const list = ts.isArrayLiteralExpression(holder)
+    ? holder
+    : ts.isPropertyAssignment(holder)
+      ? holder.parent
+      : undefined;
+  const target = receivingCall(list ?? use);
+  if (!target || !isCall(target.call)) return false;
+  const callee = target.call.expression;
+  if (combinatorOf(callee))
+    return callbackOf(node) !== undefined || takesErrorFirst(node) || target.argument === target.call.arguments.at(-1);
+  if (list) return false;
+  if (isSettlement(target.call) && target.call.parent.kind === K.ExpressionStatement) return true;
+  if (timerOf(callee) || lastName(callee) === "forEach" || /^(on|once|addListener)$/.test(lastName(callee) ?? ""))
+    return true;
+  if (isListening(callee) || /^(then|catch|map|filter|find|some|every|sort|reduce)$/.test(lastName(callee) ?? ""))
+    return false;
+  return takesErrorFirst(node) || calleeOfCall(target.call, target.argument).contract.fires === "once";
+}

@@ -1,0 +1,182 @@
+// Finds code that visibly relies on a callback running before its call returns.
+import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, within } from "../../syntax/file.js";
+import { shapeOf } from "../../syntax/imports.js";
+import {
+  contains,
+  enclosingFunction,
+  functionName,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isFunctionLiteral,
+  isMember,
+  isNull,
+  K,
+  lastName,
+  literalIn,
+  some,
+  statementsIn,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
+import { append, bindingOf, isWritten } from "../../syntax/scopes.js";
+import { callbackOf, isCallee, isErrorName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
+import { calleeOfCall, isIterating, tasksIn } from "../contracts/callees.js";
+import { carriersOf } from "../callbacks/carriers.js";
+import { callableOf, functionsOf, targetsOf, thingOf } from "../flow/query.js";
+import { contractOf } from "../contracts/functions.js";
+import { completionAt } from "../contracts/outcomes.js";
+import type { Program } from "../program/program.js";
+
+const MUTATES = /^(push|unshift|set|add|splice)$/;
+
+/** The code that runs after the call returns and before its function does, with further rounds of any loop. */
+export function codeAfter(call: ts.Node): ts.Node[] {
+  const after: ts.Node[] = [];
+  for (let node = call; node.parent; node = node.parent) {
+    if (isFunction(node)) {
+      const target = receivingCall(node);
+      if (!target || !isIterating(target.call.expression)) break;
+      after.push(node.body!);
+    } else if (node.kind === K.ReturnStatement) {
+      const owner = enclosingFunction(node);
+      if (!owner) break;
+      node = owner.body!;
+    } else if (ts.isIterationStatement(node, false)) after.push(node);
+    for (const sibling of statementsIn(node.parent) ?? []) {
+      if (sibling.pos < node.end || isFunction(sibling)) continue;
+      after.push(sibling);
+      if (sibling.kind === K.ReturnStatement) return after;
+    }
+  }
+  return after;
+}
+
+/** Where code that follows the call reads what the callback writes. */
+export function outcomeReadAfter(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  inCallersToo = false,
+): ts.Node | undefined {
+  const callback = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const spy =
+    !callback && /spy|stub|mock|\.fn\b/i.test(initializerOf(bindingOf(argument))?.getText() ?? "")
+      ? bindingOf(argument)
+      : undefined;
+  const owner = inCallersToo ? enclosingFunction(call) : undefined;
+  const callers = owner ? [...callableOf(owner).uses].filter((use) => isCall(use) && !contains(owner, use)) : [];
+  const after = callback || spy ? [call, ...callers].flatMap(codeAfter) : [];
+  if (after.length === 0) return undefined;
+  const variables = new Set(spy ? [spy] : []);
+  const properties = new Set<string>();
+  const visited = new Set<ts.Node>();
+  const noteWrites = (root: FunctionNode): void => {
+    if (visited.has(root)) return;
+    visited.add(root);
+    for (const identifier of identifiersIn(root.body!)) {
+      const binding = bindingOf(identifier);
+      if (!binding || contains(root, binding.declarations[0])) continue;
+      const { parent } = identifier;
+      const isFilled =
+        (isMember(parent) && MUTATES.test(parent.name.text)) ||
+        (ts.isElementAccessExpression(parent) && parent.expression === identifier && isWritten(parent));
+      if (isWritten(identifier) || isFilled) variables.add(binding);
+      const helper = binding.scope.parent && functionNamedBy(identifier);
+      if (helper) noteWrites(helper);
+    }
+    some(root.body!, (node) => (isMember(node) && isWritten(node) && properties.add(node.name.text), false), true);
+  };
+  if (callback) noteWrites(callback);
+  for (const callee of inCallersToo ? functionsOf(shapeOf(call).callee) : []) {
+    for (const inner of fileOf(callee).scopes.functions)
+      if (inner !== callee && contains(callee, inner) && takesErrorFirst(inner)) noteWrites(inner);
+  }
+  let found: ts.Node | undefined;
+  const isRead = (node: ts.Node): boolean => {
+    const isHit = variables.has(bindingOf(node)!) || (isMember(node) && properties.has(node.name.text));
+    if (!isHit || contains(call, node)) return false;
+    // Code that sets something up after the call relies on the callback running later, unless it runs again in a loop.
+    const isSetUp =
+      (isWritten(node) && node.pos >= call.end) || bindingOf(node)?.declarations.includes(node as ts.Identifier);
+    if (!isSetUp) found = node;
+    else if (isMember(node)) properties.delete(node.name.text);
+    else variables.delete(bindingOf(node)!);
+    return found !== undefined;
+  };
+  after.some((node) => some(node, isRead));
+  return found;
+}
+
+/** Tasks whose failure, if it comes at once, keeps the combinator from starting the next. A rejection comes too late. */
+function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
+  // By name, so that it also holds for a combinator that an earlier run has wrapped in `promisify`.
+  const name = call.arguments.length > 0 ? lastName(shapeOf(call).callee)?.replace(/Async$/, "") : undefined;
+  const isKeyed = /^(parallel|auto)$/.test(name ?? "") && ts.isObjectLiteralExpression(call.arguments[0]);
+  const failsAtOnce = (task: FunctionNode): boolean =>
+    callbackOf(task)?.binding.references.some((reference) => {
+      const [error] = completionAt(reference)?.args ?? [];
+      return enclosingFunction(reference) === task && isCallee(reference) && error !== undefined && !isNull(error);
+    }) ?? false;
+  return isKeyed || name?.endsWith("Limit") ? call.arguments.flatMap(tasksIn).filter(failsAtOnce) : [];
+}
+
+/** The functions that have to stay able to finish before they return, each with the code that relies on it. */
+export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
+  const relied = new Map<ts.Node, ts.Node>();
+  const exposed = new Map<string, FunctionNode[]>();
+  for (const node of program.files.flatMap((file) => (file.rewritable ? file.scopes.functions : []))) {
+    const name = thingOf(node)?.exposure ? functionName(node) : undefined;
+    if (name) append(exposed, name, node);
+  }
+  const reach = (call: ts.CallExpression, witness: ts.Node): void => {
+    // A counter that is raised in a loop works with any asynchronous callee, so only a callee that is not tells.
+    const needsCertainty = isWritten(witness);
+    const { callee } = shapeOf(call);
+    const unseen =
+      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown")
+        ? (exposed.get(callee.name.text) ?? [])
+        : [];
+    for (const node of [...functionsOf(callee), ...unseen]) {
+      const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
+      if (
+        !contract ||
+        contract.fires === "many" ||
+        !(contract.mayBeSync || (contract.hasUnknownTiming && !needsCertainty))
+      )
+        continue;
+      relied.set(node, witness);
+      const carriers = [...carriersOf(callbackOf(node)!.binding)];
+      const carries = (part: ts.Node): boolean => carriers.some((carrier) => mentions(part, carrier));
+      some(
+        node.body!,
+        (inner) => (isCall(inner) && inner.arguments.some(carries) && reach(inner, witness), false),
+        true,
+      );
+    }
+  };
+  for (const file of program.files) {
+    for (const call of file.scopes.calls) {
+      for (const task of stoppingTasks(call)) relied.set(task, call);
+      const argument = call.arguments.at(-1);
+      const node = argument && unwrap(argument);
+      if (!node || !(isFunctionLiteral(node) || bindingOf(node) || isCall(node)) || isIterating(call.expression))
+        continue;
+      const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed.has(lastName(call.expression) ?? "");
+      if (!isOurs) continue;
+      const first = (literalIn(node)?.node ?? functionNamedBy(node))?.parameters[0]?.name.getText();
+      if (first !== undefined && !isErrorName(first) && !first.startsWith("_")) continue;
+      const owner = enclosingFunction(call);
+      const drivesSync =
+        owner !== undefined &&
+        functionName(owner)?.endsWith("Sync") &&
+        within(file.scopes.identifiers, node).length > 0 &&
+        (literalIn(node) ?? functionNamedBy(node));
+      if (!(literalIn(node) ?? bindingOf(node))) continue;
+      const { contract } = calleeOfCall(call, argument);
+      if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
+      const witness = drivesSync ? call : outcomeReadAfter(call, argument, contract.mayBeSync);
+      if (witness) reach(call, witness);
+    }
+  }
+  return relied;
+}

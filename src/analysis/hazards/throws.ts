@@ -1,0 +1,172 @@
+// Exceptions that are thrown on purpose, and whether anyone is there to catch them.
+import { fileOf } from "../../syntax/file.js";
+import { shapeOf } from "../../syntax/imports.js";
+import { Memo } from "../../syntax/memo.js";
+import {
+  enclosingFunction,
+  forEachChild,
+  functionName,
+  type FunctionNode,
+  isAsync,
+  isCall,
+  isFunction,
+  isFunctionLiteral,
+  isMember,
+  K,
+  lastName,
+  literalIn,
+  statementsIn,
+  stringValue,
+  ts,
+  wrapped,
+} from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
+import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
+import { calleeOfCall, timerOf } from "../contracts/callees.js";
+import { combinatorOf } from "../contracts/combinators.js";
+import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "../flow/query.js";
+import { isInsideTry } from "../contracts/guards.js";
+import { programOf } from "../program/program.js";
+
+/** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
+const SEEN_DEPTH = 3;
+/** The same for callers that cannot be seen: the function's own checks, and those of the helpers that it calls. */
+const UNSEEN_DEPTH = 1;
+
+const throwers = new Memo<FunctionNode, boolean[]>();
+
+/** Whether running the node can hit a `throw`, an assertion or a `JSON.parse`, here or in a function of the package that it calls. */
+export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
+  const visit = (each: ts.Node): boolean | undefined => {
+    if (isFunction(each)) return isVisitor(each) && visit(each.body!);
+    if (each.kind === K.ThrowStatement) return true;
+    if (ts.isTryStatement(each) && each.catchClause)
+      return visit(each.catchClause) || (each.finallyBlock && visit(each.finallyBlock));
+    if (isCall(each) || ts.isNewExpression(each)) {
+      const callee = isCall(each) ? shapeOf(each).callee : each.expression;
+      if (
+        isAssertion(callee) ||
+        (isMember(callee) && callee.name.text === "parse" && lastName(callee.expression) === "JSON")
+      )
+        return true;
+      // An `error` event that has no listener throws, one call further down.
+      if (lastName(callee) === "emit" && stringValue(each.arguments?.[0]) === "error" && depth > 0) return true;
+      // What a callback throws is its owner's business.
+      const isCallback = bindingOf(callee)?.kind === "parameter" || isCallbackName(lastName(callee) ?? "");
+      const definitions = depth > 0 && !isCallback ? definitionsOf(callee, each) : [];
+      if (definitions.some((definition) => functionThrows(definition, depth - 1))) return true;
+      // A check that fails through another function, as in `if (!name) fail("no name")`, is still the helper's own.
+      if (depth === 0 && !isCallback && functionsOf(callee).some(alwaysThrows)) return true;
+    }
+    return forEachChild(each, visit);
+  };
+  return visit(node) ?? false;
+}
+
+function isAssertion(callee: ts.Expression): boolean {
+  const module = onlyForeignOf(callee)?.module ?? "";
+  return (
+    /^(assert(\/strict|-plus)?|(tiny-)?invariant|aproba|ow|chai)$/.test(module) ||
+    /^(assert|invariant|expect|should)$/.test(lastName(isMember(callee) ? callee.expression : callee) ?? "")
+  );
+}
+
+/** A dependency is read only for a call that stands alone with no callback, as a check of arguments does. */
+function definitionsOf(callee: ts.Expression, call: ts.CallExpression | ts.NewExpression): FunctionNode[] {
+  const isCheck =
+    call.parent.kind === K.ExpressionStatement &&
+    !call.arguments?.some((each) => isFunctionLiteral(each) || isCallbackName(lastName(each) ?? ""));
+  const foreign = isCheck ? onlyForeignOf(callee) : undefined;
+  const source =
+    foreign && !foreign.library && foreign.path.length <= 1
+      ? programOf(fileOf(callee)).dependencies.definitionOf(foreign)
+      : undefined;
+  if (source) return [source];
+  // What is injected is known only by its test doubles, and a method that only throws is there to be overridden.
+  return targetsOf(callee).includes("unknown")
+    ? []
+    : functionsOf(callee).filter((node) => isCheck || !alwaysThrows(node));
+}
+
+function alwaysThrows(node: FunctionNode): boolean {
+  return (
+    !isAsync(node) &&
+    statementsIn(node.body!)?.at(-1)?.kind === K.ThrowStatement &&
+    node.body!.getText().split("return").length === 1
+  );
+}
+
+function isVisitor(node: FunctionNode): boolean {
+  const target = isFunctionLiteral(node) ? receivingCall(node) : undefined;
+  return (
+    target?.call.arguments?.length === 1 &&
+    /^(forEach|map|filter|some|every)$/.test(lastName(target.call.expression) ?? "")
+  );
+}
+
+function functionThrows(node: FunctionNode, depth: number): boolean {
+  const known = throwers.get(node) ?? [];
+  throwers.set(node, known);
+  if (known[depth] === undefined) {
+    // A check for a missing callback cannot fail for a caller that passes one.
+    const handling: readonly ts.Node[] = callbackOf(node)?.handling ?? [];
+    const parts = ts.isBlock(node.body!) ? node.body.statements : [node.body!];
+    known[depth] =
+      !isAsync(node) &&
+      !node.asteriskToken &&
+      parts.some((part) => !handling.includes(part) && throwsOnPurpose(part, depth));
+  }
+  return known[depth];
+}
+
+/** Whether the node can throw on purpose to code that may catch it. `at` is where it runs; `distance` counts as calls. */
+export function throwsToCatcher(node: ts.Node, at = node, distance = 0): boolean {
+  if (!throwsOnPurpose(node, SEEN_DEPTH)) return false;
+  const catcher = catcherAt(at, new Set());
+  return catcher === "seen" || (catcher === "unseen" && throwsOnPurpose(node, UNSEEN_DEPTH - distance));
+}
+
+/** Whether any exception at this place, a stray `TypeError` too, may be caught further up. */
+export function mayBeCaught(at: ts.Node): boolean {
+  return catcherAt(at, new Set()) !== undefined;
+}
+
+/** Whether a `try` of the package stands around this place, or around a call that leads here at once. */
+export function isSeenToBeCaught(at: ts.Node): boolean {
+  return catcherAt(at, new Set()) === "seen";
+}
+
+type Catcher = "seen" | "unseen" | undefined;
+
+function catcherAt(node: ts.Node, visited: Set<ts.Node>): Catcher {
+  if (isInsideTry(node)) return "seen";
+  const owner = enclosingFunction(node);
+  if (!owner || visited.has(owner)) return undefined;
+  visited.add(owner);
+  if (isAsync(owner)) return "unseen";
+  const target = isFunctionLiteral(owner) ? receivingCall(owner) : undefined;
+  if (target && isCall(target.call) && literalIn(target.argument)) {
+    const callee = target.call.expression;
+    if (/^(throws|doesNotThrow|expect|Throw|rejects)$/.test(lastName(callee) ?? "")) return "seen";
+    if (timerOf(callee)) return undefined;
+    const { contract } = calleeOfCall(target.call, target.argument);
+    const isTask = combinatorOf(callee) !== undefined && contract.fires !== "once";
+    if (contract.fires === "once" || takesErrorFirst(owner) || isTask)
+      return contract.mayBeSync || isTask ? catcherAt(target.call, visited) : undefined;
+  }
+  const { parent } = wrapped(owner);
+  if (isMember(parent) && parent.name.text === "should") return "seen";
+  const { exposure } = thingOf(owner);
+  const name = exposure ? functionName(owner) : undefined;
+  const isCaughtByName =
+    name !== undefined &&
+    programOf(fileOf(owner))
+      .unresolvedCalls(name)
+      .some((call) => isInsideTry(call) && call.arguments.some(isFunctionLiteral));
+  const catchers = [...callableOf(owner).uses].map((use) => catcherAt(use, visited));
+  return isCaughtByName || catchers.includes("seen")
+    ? "seen"
+    : exposure || catchers.includes("unseen")
+      ? "unseen"
+      : undefined;
+}

@@ -1,0 +1,116 @@
+// Everything that is known of one workspace.
+import { Memo } from "../../syntax/memo.js";
+import { type File, parseFile } from "../../syntax/file.js";
+import { shapeOf } from "../../syntax/imports.js";
+import {
+  functionName,
+  type FunctionNode,
+  isMember,
+  lastName,
+  statementOf,
+  stringValue,
+  type ts,
+} from "../../syntax/nodes.js";
+import { append } from "../../syntax/scopes.js";
+import type { Workspace } from "../../model/engine-io.js";
+import { Dependencies } from "./dependencies.js";
+import { Flows } from "../flow/flows.js";
+import { targetsOf } from "../flow/query.js";
+import type { Foreign } from "../flow/values.js";
+import { Packages } from "../packages/packages.js";
+import { Types } from "../types/types.js";
+
+const programs = new Memo<File, Program>();
+
+export function programOf(file: File): Program {
+  return programs.get(file)!;
+}
+
+export class Program {
+  readonly files: File[];
+  readonly declarationFiles: File[];
+  readonly packages: Packages;
+  readonly flows: Flows;
+  readonly dependencies: Dependencies;
+  readonly types: Types;
+  private unresolved?: Map<string, ts.CallExpression[]>;
+  private taken?: Map<string, ts.PropertyAccessExpression[]>;
+  private extensions?: Set<string | undefined>;
+  private words?: Set<string>;
+
+  /** `depth` counts how many dependencies lie between this program and the user's. */
+  constructor(
+    readonly workspace: Workspace,
+    depth = 0,
+  ) {
+    const parsed = workspace.sources.map(parseFile);
+    this.declarationFiles = parsed.filter((file) => file.tree.isDeclarationFile);
+    this.files = parsed.filter((file) => !file.tree.isDeclarationFile);
+    for (const file of parsed) programs.set(file, this);
+    this.packages = new Packages(workspace, this.files);
+    this.flows = new Flows(this.packages, workspace.reader, this.files);
+    // A dependency's heap is read further whenever one of its members is asked for.
+    if (depth === 0) this.flows.heap.releaseWatchers();
+    this.dependencies = new Dependencies(this, depth === 0 ? (inner) => new Program(inner, 1) : undefined);
+    this.types = new Types(this);
+  }
+
+  /** Whether the package stubs or mocks the value, or what it is reached through. */
+  isPatched({ module, path }: Foreign): boolean {
+    const { patchedForeign } = this.flows.heap;
+    const names = [path, ["promises", ...path]].flatMap((steps) =>
+      steps.map((_, index) => [module, ...steps.slice(0, index + 1)].join(".")),
+    );
+    return (
+      [module, ...names].some((name) => patchedForeign.has(name)) ||
+      (module === "mongoose" && this.modelMethods().has(path.at(-1)!))
+    );
+  }
+
+  /** The names that a schema's `statics`, `methods` and `query` give to models, over those of the library. */
+  private modelMethods(): Set<string | undefined> {
+    const isExtension = (node: ts.Node): boolean =>
+      /^[\w$.]*\.(statics?|methods?|query)\b(\.[\w$]+)?\s*[=(]/.test(statementOf(node)?.getText() ?? "");
+    const functions = (): FunctionNode[] =>
+      this.files.flatMap((file) => (/\.(statics?|methods?|query)\b/.test(file.text) ? file.scopes.functions : []));
+    return (this.extensions ??= new Set(
+      functions()
+        .filter(isExtension)
+        .map((node) => functionName(node) ?? stringValue((node.parent as ts.CallExpression).arguments?.[0])),
+    ));
+  }
+
+  /** Calls of a method of this name on objects that are out of sight. */
+  unresolvedCalls(name: string): readonly ts.CallExpression[] {
+    if (!this.unresolved) {
+      this.unresolved = new Map();
+      for (const call of this.files.flatMap((file) => file.scopes.calls)) {
+        const { callee } = shapeOf(call);
+        if (isMember(callee) && targetsOf(callee).includes("unknown")) append(this.unresolved, lastName(callee)!, call);
+      }
+    }
+    return this.unresolved.get(name) ?? [];
+  }
+
+  /** Places that take a member of this name as a value. */
+  takenMembers(name: string): readonly ts.PropertyAccessExpression[] {
+    if (!this.taken) {
+      this.taken = new Map();
+      for (const file of this.files)
+        for (const member of file.scopes.takenMembers) append(this.taken, member.name.text, member);
+    }
+    return this.taken.get(name) ?? [];
+  }
+
+  /** Whether a name that ends like a twin's stands anywhere in the workspace. */
+  hasTwinName(name: string): boolean {
+    this.words ??= new Set(
+      [...this.files, ...this.declarationFiles].flatMap((file) =>
+        /Async|Promise/.test(file.text)
+          ? (file.text.match(/[\w$]+(?:Async|Promise)\d*\b|\bpromisifyAll\b/g) ?? [])
+          : [],
+      ),
+    );
+    return this.words.has(name);
+  }
+}

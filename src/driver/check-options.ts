@@ -1,0 +1,50 @@
+// Checks options once, for the command line and for callers without types alike.
+import { UncallbackError } from "../model/errors.js";
+import type { MigrateOptions, TransformOptions } from "../model/migrate-api.js";
+import { TRANSFORM_NAMES } from "../model/verdicts.js";
+import type { PlanOptions } from "../model/engine-io.js";
+
+const REWRITING_TRANSFORMS = TRANSFORM_NAMES.filter((name) => name !== "detect");
+
+function demand(holds: boolean, message: string): void {
+  if (!holds) throw new UncallbackError("usage", message);
+}
+
+function demandList(name: string, value: unknown): void {
+  const isList = Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === "string" && item);
+  demand(value === undefined || isList, `${name} must be a list of one or more non-empty strings`);
+}
+
+function demandBoolean(name: string, value: unknown): void {
+  demand(value === undefined || typeof value === "boolean", `${name} must be true or false`);
+}
+
+export function toPlanOptions(options: TransformOptions): PlanOptions {
+  const { transforms = REWRITING_TRANSFORMS, public: publicApi = "keep", repair = false } = options;
+  demandList("transforms", transforms);
+  for (const name of transforms) {
+    demand(TRANSFORM_NAMES.includes(name), `unknown transform "${name}"; choose from ${TRANSFORM_NAMES.join(", ")}`);
+  }
+  demand(publicApi === "keep" || publicApi === "break", `public must be "keep" or "break", not "${publicApi}"`);
+  demandBoolean("repair", repair);
+  return { transforms: TRANSFORM_NAMES.filter((name) => transforms.includes(name)), public: publicApi, repair };
+}
+
+export function checkMigrateOptions(options: MigrateOptions): void {
+  const isObject = typeof options === "object" && options !== null && !Array.isArray(options);
+  demand(isObject, "migrate takes an object, such as { paths: ['lib'] }");
+  const { verify, verifyTimeout } = options;
+  demandList("paths", options.paths);
+  demandList("extensions", options.extensions);
+  if (options.ignore?.length !== 0) demandList("ignore", options.ignore);
+  demandBoolean("write", options.write);
+  demandBoolean("force", options.force);
+  if (verify !== undefined) {
+    demand(typeof verify === "string" && verify.trim() !== "", 'verify needs a command, such as "npm test"');
+    demand(options.write === true, "--verify needs --write: the command tests the files on disk");
+  }
+  if (verifyTimeout !== undefined) {
+    demand(verify !== undefined, "--verify-timeout needs --verify");
+    demand(Number.isFinite(verifyTimeout) && verifyTimeout > 0, "--verify-timeout must be a number of seconds above 0");
+  }
+}

@@ -1,0 +1,102 @@
+import { realpathSync } from "node:fs";
+import { toChangedFile, type Draft } from "../write/draft.js";
+import { causeOf, UncallbackError } from "../model/errors.js";
+import type { MigrateOptions, MigrateResult, SkippedFile, Verification } from "../model/migrate-api.js";
+import { checkMigrateOptions, toPlanOptions } from "./check-options.js";
+import { planWorkspaces } from "./plan-workspaces.js";
+import { discover } from "../project/discover.js";
+import { SOURCE_EXTENSIONS } from "../project/file-kinds.js";
+import { uncommittedFiles } from "../project/git-status.js";
+import { relativePath } from "../project/paths.js";
+import type { Selection } from "../project/targets.js";
+import { reviewChanges } from "./review.js";
+import { verifyChanges } from "../verify/verify.js";
+import { recoverBackups } from "../write/recover.js";
+import { Transaction } from "../write/transaction.js";
+
+function toSelection({ cwd = process.cwd(), paths = ["."], ignore = [], extensions }: MigrateOptions): Selection {
+  const dotted = extensions?.map((extension) => extension.replace(/^\*?\.?/, ".")) ?? SOURCE_EXTENSIONS;
+  try {
+    return { cwd: realpathSync(cwd), paths, ignore, extensions: dotted };
+  } catch (error) {
+    throw new UncallbackError("usage", `${cwd}: ${causeOf(error)}`);
+  }
+}
+
+function guardWrite({ edits }: Draft, skipped: readonly SkippedFile[], cwd: string): void {
+  const unreadable = skipped.filter(({ code }) => code === "unreadable");
+  if (unreadable.length > 0) {
+    const list = unreadable.map(({ location, message }) => `\n  ${location.file}: ${message}`).join("");
+    const advice = "Make them readable, or use --force.";
+    throw new UncallbackError("file", `nothing was written, because these may hold unseen callers:${list}\n${advice}`);
+  }
+  const uncommitted = uncommittedFiles(edits.filter(({ before }) => before !== null).map(({ path }) => path));
+  if (uncommitted.length > 0) {
+    const list = uncommitted.map((path) => `\n  ${relativePath(cwd, path)}`).join("");
+    const advice = "Commit or stash them, or use --force.";
+    throw new UncallbackError(
+      "uncommitted",
+      `nothing was written, because of uncommitted changes in:${list}\n${advice}`,
+    );
+  }
+}
+
+/** Plans the migration of `paths`, and writes it if asked to. Prints nothing and never exits the process. */
+export async function migrate(options: MigrateOptions = {}): Promise<MigrateResult> {
+  checkMigrateOptions(options);
+  const planOptions = toPlanOptions(options);
+  const selection = toSelection(options);
+  const { cwd } = selection;
+
+  let found = discover(selection);
+  const recovered = recoverBackups(found.workspaces, cwd);
+  if (recovered.length > 0) found = discover(selection);
+
+  const planned = await planWorkspaces(found.workspaces, cwd, planOptions, options);
+  const skipped = [...found.skipped, ...planned.skipped];
+  let { draft } = planned;
+  let verification: Verification | undefined;
+
+  if (options.write && !options.force && draft.edits.length > 0) guardWrite(draft, skipped, cwd);
+  if (options.review) draft = await reviewChanges(draft, planned.replan, options.review);
+  if (options.signal?.aborted) throw new UncallbackError("interrupted", "interrupted; nothing was written");
+
+  if (options.write && draft.edits.length > 0) {
+    options.onProgress?.({ phase: "write", message: `Writing ${draft.edits.length} files` });
+    const transaction = new Transaction(cwd);
+    try {
+      const { verify: command } = options;
+      if (command === undefined) transaction.apply(draft.edits);
+      else
+        ({ draft, verification } = await verifyChanges(draft, planned.replan, transaction, {
+          ...options,
+          command,
+          cwd,
+        }));
+    } catch (error) {
+      throw transaction.rollBack(error);
+    }
+    transaction.commit();
+  }
+
+  const { changes, refusals, blockers, findings, detections, notes, edits, unparsed } = draft;
+  return {
+    written: options.write === true && edits.length > 0,
+    files: edits.map(toChangedFile),
+    changes,
+    refusals,
+    blockers,
+    findings,
+    detections,
+    notes: [...recovered, ...notes],
+    skippedFiles: [...skipped, ...unparsed],
+    ...(verification && { verification }),
+    totals: {
+      files: planned.fileCount,
+      changedFiles: edits.length,
+      converted: changes.length,
+      skipped: refusals.length,
+      findings: findings.length,
+    },
+  };
+}

@@ -1,0 +1,159 @@
+// `cb(err)` becomes `throw err`, and `cb(null, value)` delivers the value.
+import { type Timer, timerOf } from "../analysis/contracts/callees.js";
+import { errorFactOf, isThenable } from "../analysis/contracts/delivered.js";
+import { assuming, factOf, isFalsy, isTruthy, reduce } from "../analysis/facts/facts.js";
+import { standFor } from "../analysis/flow/query.js";
+import { completionAt } from "../analysis/contracts/outcomes.js";
+import { identifiersIn, isConstant } from "../syntax/file.js";
+import { isCall, isInert, isMember, isPath, isUsableName, lastName, some, ts, unwrap } from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
+import { type Context, quote, record, refuse, type Sink } from "./context.js";
+import { checkFree } from "./leftovers.js";
+import { evaluated } from "./sinks.js";
+import { arrow, assigning, awaiting, type Code, placeholder, type Statement, variable } from "../tree/tree.js";
+
+export function sinkFor(reference: ts.Expression, context: Context): Sink {
+  const sink = context.sinks.get(bindingOf(reference)!)!;
+  if (sink.guard !== context.guard)
+    refuse(
+      "callback-escapes",
+      reference,
+      `${quote(reference)} is completed from inside a task that has a callback of its own`,
+    );
+  return sink;
+}
+
+export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefined, context: Context): Statement[] {
+  const { call, args } = completionAt(reference)!;
+  const sink = sinkFor(reference, context);
+  for (const argument of args) checkFree(argument, context);
+  if (args.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the callback's arguments are spread");
+  const timer = timerOf(call.expression);
+  const isRejection = sink.isForgiving && bindingOf(reference) !== context.owed;
+  if (isRejection && args.length === 0) refuse("unsupported-syntax", call, "the promise is rejected without a reason");
+  // A promise's `resolve` is a callback without the error.
+  const finish = (values: readonly ts.Expression[], later: Context): Statement[] =>
+    complete(sink, sink.isForgiving && !isRejection ? [undefined, ...values.slice(0, 1)] : values, at, later);
+  if (!timer) return finish(args, context);
+  return afterTimer(timer, call, at, context, finish);
+}
+
+/** Waits as the timer would, then goes on with the arguments that it was given for its callback. */
+export function afterTimer(
+  timer: Timer,
+  call: ts.CallExpression,
+  at: ts.Node | undefined,
+  context: Context,
+  proceed: (values: ts.Expression[], context: Context) => Statement[],
+): Statement[] {
+  const args = call.arguments.slice(timer === "setTimeout" ? 2 : 1);
+  record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
+  const { before, values } = settled(args, at);
+  const fact = args[0] && values[0] !== args[0] ? errorFactOf(args[0], context.facts) : undefined;
+  const later = fact ? { ...context, facts: assuming(context.facts, [bindingOf(values[0])], fact) } : context;
+  return [...before, awaiting(timerPromise(timer, call), at), ...proceed(values, later)];
+}
+
+export function complete(
+  sink: Sink,
+  [error, ...results]: readonly (ts.Expression | undefined)[],
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  const { facts } = context;
+  const fact = error ? (sink.isForgiving ? "truthy" : errorFactOf(error, facts)) : "undefined";
+  const given = results.filter((result) => result !== undefined);
+  const name = error && bindingOf(unwrap(error));
+  const valueOf = (expression: ts.Expression, known = facts): ts.Expression => {
+    const reduced = reduce(expression, known);
+    return reduced === unwrap(expression) ? expression : reduced;
+  };
+  // A method call on a result that is missing could only crash, and the error is the better thing to report.
+  const isDoomed = (result: ts.Expression): boolean =>
+    some(result, (node) => isMember(node) && factOf(node.expression, facts) === "undefined");
+  const succeed = (): Statement[] => {
+    const values = given.map((result) => valueOf(result, assuming(facts, [name], "empty")));
+    if (sink.wanted === 1 && values[0] && isThenable(values[0]) && !sink.isForgiving)
+      refuse("thenable-result", values[0], `${quote(values[0])} has a \`then\` method`);
+    return sink.resolve(values, at);
+  };
+  if (!error || isFalsy(fact)) return succeed();
+  if (sink.onlySucceeds)
+    refuse("callback-escapes", error, "the callback fails without going through the function's own handler");
+  const beside = given.map((result) => valueOf(result)).filter((result) => !isDoomed(result));
+  const thrown = reduce(error, facts);
+  if (isTruthy(fact)) {
+    if (!isInert(thrown) && !beside.every(isInert))
+      refuse("result-beside-error", error, "a computed result is delivered beside the error");
+    return [...evaluated(beside, at), { kind: "throw", value: thrown, at }];
+  }
+  if (!beside.every(isInert))
+    refuse("result-beside-error", error, `a computed result is delivered whether or not ${quote(error)} is set`);
+  if (ts.isConditionalExpression(thrown)) {
+    const branch = (part: ts.Expression): Statement[] => complete(sink, [part, ...results], at, context);
+    const [whenTrue, otherwise] = [branch(thrown.whenTrue), branch(thrown.whenFalse)];
+    const isSwapped = otherwise[0].kind === "throw" && whenTrue[0].kind !== "throw";
+    return [
+      {
+        kind: "if",
+        test: isSwapped ? { not: thrown.condition } : thrown.condition,
+        whenTrue: isSwapped ? otherwise : whenTrue,
+        otherwise: isSwapped ? whenTrue : otherwise,
+        at,
+      },
+    ];
+  }
+  const held = isPath(thrown) ? undefined : variable("error");
+  const check: Statement = {
+    kind: "if",
+    test: { code: held ?? thrown },
+    whenTrue: [{ kind: "throw", value: held ?? thrown }],
+    otherwise: [],
+    at,
+  };
+  return [...(held ? [assigning(held, thrown, "const", at)] : []), check, ...succeed()];
+}
+
+/** Arguments that were evaluated up front and are now needed after a wait. */
+export function settled(
+  args: readonly ts.Expression[],
+  at: ts.Node | undefined,
+): { before: Statement[]; values: ts.Expression[] } {
+  const before: Statement[] = [];
+  const values = args.map((argument) => {
+    const isStable =
+      isInert(argument) &&
+      !some(
+        argument,
+        (node) =>
+          (isMember(node) && !ts.isNewExpression(node.parent)) ||
+          ts.isSpreadAssignment(node) ||
+          ts.isSpreadElement(node) ||
+          ts.isElementAccessExpression(node),
+      ) &&
+      identifiersIn(argument).every((name) => !bindingOf(name) || isConstant(bindingOf(name)!));
+    if (isStable) return argument;
+    const wish = ts.isNewExpression(argument)
+      ? "error"
+      : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
+    const held = variable(wish && isUsableName(wish) ? wish : "value");
+    before.push(assigning(held, argument, "const", at));
+    standFor(held, argument);
+    return placeholder(held);
+  });
+  return { before, values };
+}
+
+function timerPromise(timer: Timer, call: ts.CallExpression): Code {
+  return waitPromise(call.expression, timer === "setTimeout" ? call.arguments[1] : undefined);
+}
+
+/** The timer that the code named, rather than `timers/promises`, so that fake timers keep working. */
+export function waitPromise(timer: Code, delay?: Code): Code {
+  const resolve = variable("resolve");
+  return [
+    "new Promise(",
+    arrow([resolve], [{ kind: "return", value: [timer, "(", resolve, delay ? [", ", delay] : "", ")"] }], false),
+    ")",
+  ];
+}

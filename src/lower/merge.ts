@@ -1,0 +1,50 @@
+// Takes the body of an inner function into its host.
+import { isIgnored } from "../analysis/hazards/ignored.js";
+import { argumentsUsesOf, fileOf, isThisAt, thisUsesOf } from "../syntax/file.js";
+import { type FunctionNode, isAsync, isIdentifier, literalIn, parametersOf, ts, withBinding } from "../syntax/nodes.js";
+import { bindingOf, lookUp } from "../syntax/scopes.js";
+import { type Context, quote, record, refuse } from "./context.js";
+
+/** Checks that a function's body means the same inside its host, and records that it goes there. */
+export function merge(
+  { node, boundTo: given }: { node: FunctionNode; boundTo?: ts.Expression },
+  context: Context,
+  { keepsFrame = false, allowsPattern = false, allowsAsync = false } = {},
+): void {
+  if ((isAsync(node) && !allowsAsync) || node.asteriskToken)
+    refuse("unsupported-syntax", node, "the callback is an async function or a generator");
+  if (isIgnored(node)) refuse("ignored", node, "the callback is marked `uncallback-ignore`");
+  const odd = parametersOf(node).find(
+    (each) => (!isIdentifier(each.name) && !allowsPattern) || each.initializer || each.dotDotDotToken,
+  );
+  if (odd) refuse("unsupported-syntax", odd, `the parameter ${quote(odd)} is not a plain name`);
+  const boundTo = literalIn(withBinding(node) as ts.Expression)?.boundTo ?? given;
+  const redeclared = keepsFrame
+    ? undefined
+    : parametersOf(node).find(({ name }) => (bindingOf(name)?.declarations.length ?? 0) > 1);
+  if (redeclared) refuse("unsupported-syntax", redeclared, `the parameter ${quote(redeclared.name)} is declared again`);
+  const shadowing = [...(fileOf(node).scopes.of.get(node)?.bindings.values() ?? [])].find(
+    ({ kind, name, scope }) =>
+      kind === "class" && (lookUp(scope.parent, name) ?? fileOf(node).scopes.unbound.has(name)),
+  );
+  if (shadowing && !keepsFrame)
+    refuse("unsupported-syntax", node, `the class \`${shadowing.name}\` would have to be renamed`);
+  const [usesArguments] = argumentsUsesOf(node);
+  if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
+  for (const use of thisUsesOf(node)) {
+    if (!boundTo) refuse("callback-this", use, "the callback reads the `this` that its callee gives it");
+    if (isThisAt(boundTo)) break;
+    if (!bindingOf(boundTo) || bindingOf(boundTo)!.writes.length > 0)
+      refuse("callback-this", use, `the callback is bound to ${quote(boundTo)}`);
+    record(context, { kind: "replace", node: use, code: bindingOf(boundTo)! });
+  }
+  const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
+  if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
+    refuse("unsupported-syntax", first, "the callback has a directive of its own");
+  const witness = context.lowering.synchronous.get(node);
+  if (witness) refuse("relies-on-sync", node, `${quote(witness)} needs the outcome as soon as the call returns`);
+  const loop = ts.findAncestor(node.parent, (each) =>
+    each === context.lowering.root ? "quit" : ts.isIterationStatement(each, false),
+  );
+  record(context, { kind: "merged", node, inLoop: !keepsFrame && (context.inLoop || loop !== undefined), keepsFrame });
+}

@@ -1,0 +1,131 @@
+// What merging functions into one does to their `var`s and to aliases of `this`.
+import { fileOf, initializerOf, thisOwnerOf } from "../syntax/file.js";
+import { contains, enclosingFunction, type FunctionNode, K, ts } from "../syntax/nodes.js";
+import type { Binding } from "../syntax/scopes.js";
+import { type Effect, effectsOf, type Lowering, refuse } from "./context.js";
+import { slice } from "../tree/tree.js";
+
+function inlined(effects: readonly Effect[]): Set<ts.Node> {
+  return new Set(effectsOf(effects, "merged").flatMap(({ node, keepsFrame }) => (keepsFrame ? [] : [node])));
+}
+
+/** Whether a function that stays a function refers to the variable. */
+export function isCaptured(binding: Binding, effects: readonly Effect[]): boolean {
+  const merged = inlined(effects);
+  const closures = new Set(
+    effectsOf(effects, "merged").flatMap(({ node, inLoop }) => (inLoop ? [] : [node as ts.Node])),
+  );
+  return binding.references.some((reference) => {
+    for (
+      let owner = enclosingFunction(reference);
+      owner && owner !== binding.scope.node;
+      owner = enclosingFunction(owner)
+    ) {
+      if (!merged.has(owner) || closures.has(owner)) return true;
+    }
+    return false;
+  });
+}
+
+/** Each call of a function has its own `var`s, so each round of the loop that replaces it must too. */
+export function keepVarsPerRound({ effects, file }: Lowering): void {
+  for (const { node, inLoop } of effectsOf(effects, "merged")) {
+    const variables = inLoop
+      ? [...file.scopes.of.get(node)!.bindings.values()].filter(({ kind }) => kind === "var")
+      : [];
+    const lists = new Set(
+      variables
+        .filter((each) => isCaptured(each, effects) || !isAlwaysAssigned(each))
+        .flatMap((each) => each.declarations.map((name) => ts.findAncestor(name, ts.isVariableDeclarationList)!)),
+    );
+    for (const list of lists) {
+      const declared = variables.filter((each) => contains(list, each.declarations[0]));
+      const loose =
+        declared.find((each) => !fitsBlock(each, list)) ?? (declared.length === 0 ? variables[0] : undefined);
+      if (loose)
+        refuse(
+          "loop-variable",
+          loose.declarations[0],
+          `each round needs its own \`${loose.name}\`, which cannot be given block scope`,
+        );
+      const isFixed =
+        declared.every((each) => each.writes.length === 0) && list.declarations.every((each) => each.initializer);
+      effects.push({
+        kind: "replace",
+        node: list,
+        code: [isFixed ? "const" : "let", slice(list, list.getStart() + "var".length, list.end)],
+      });
+    }
+  }
+}
+
+function blockOf(list: ts.VariableDeclarationList): ts.Node {
+  return ts.isVariableStatement(list.parent) ? list.parent.parent : list.parent;
+}
+
+function fitsBlock(binding: Binding, list: ts.VariableDeclarationList): boolean {
+  const block = blockOf(list);
+  const isLoopHead = ts.isIterationStatement(block, false) && block === list.parent;
+  const isInUserLoop =
+    ts.findAncestor(list, (each) => (each === binding.scope.node ? "quit" : ts.isIterationStatement(each, false))) !==
+    undefined;
+  const isAfter = (reference: ts.Node): boolean =>
+    contains(block, reference) && reference.pos >= binding.declarations[0].parent.end;
+  return (
+    binding.declarations.length === 1 &&
+    ts.isBlock(block) &&
+    !isLoopHead &&
+    !isInUserLoop &&
+    binding.references.every(isAfter)
+  );
+}
+
+/** Whether no read can see what an earlier round left in the variable. */
+function isAlwaysAssigned(binding: Binding): boolean {
+  const declaration = ts.findAncestor(binding.declarations[0], ts.isVariableDeclaration)!;
+  const list = declaration.parent as ts.VariableDeclarationList;
+  let block = blockOf(list);
+  const { parent } = block;
+  if (
+    ts.isTryStatement(parent) &&
+    parent.tryBlock === block &&
+    /\b(return|throw)\b/.test(parent.catchClause?.block.statements.at(-1)?.getText() ?? "throw")
+  )
+    block = parent.parent;
+  const isAssigned =
+    declaration.initializer !== undefined || ts.isForInStatement(list.parent) || ts.isForOfStatement(list.parent);
+  return (
+    isAssigned &&
+    binding.references.every((reference) => contains(block, reference) && reference.pos >= declaration.end)
+  );
+}
+
+/** `var self = this` goes once every use of `self` stands where `this` means the same. */
+export function dropThisAliases(host: FunctionNode, range: ts.TextRange, { effects }: Lowering): void {
+  const merged = inlined(effects);
+  const isDirect = (reference: ts.Node, home: ts.Node): boolean => {
+    let owner = thisOwnerOf(reference);
+    while (merged.has(owner)) owner = thisOwnerOf(owner);
+    return owner === home && contains(range, reference) && reference.parent.kind !== K.ShorthandPropertyAssignment;
+  };
+  for (const binding of fileOf(host).scopes.of.get(host)!.bindings.values()) {
+    const value = initializerOf(binding);
+    const declaration = binding.declarations[0].parent as ts.VariableDeclaration;
+    if (
+      value?.kind !== K.ThisKeyword ||
+      declaration.parent.parent.parent !== host.body ||
+      !contains(range, declaration)
+    )
+      continue;
+    const home = thisOwnerOf(value);
+    const isNeededByMerged = binding.references.some((reference) => thisOwnerOf(reference) !== home);
+    const isReplacement = effects.some(
+      (effect) =>
+        (effect.kind === "replace" && effect.code === binding) || (effect.kind === "alias" && effect.to === binding),
+    );
+    if (!isNeededByMerged || isReplacement || !binding.references.every((reference) => isDirect(reference, home)))
+      continue;
+    for (const reference of binding.references) effects.push({ kind: "replace", node: reference, code: "this" });
+    effects.push({ kind: "remove", node: declaration });
+  }
+}

@@ -1,0 +1,188 @@
+// Replaces jumps by structure: `if`/`else` instead of labelled blocks, conditions instead of `while (true)`.
+import type { Test } from "../analysis/facts/facts.js";
+import { isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
+import { jumpsTo, terminates } from "../tree/control.js";
+import { referencesIn } from "../tree/references.js";
+import { type Code, isHoisted, isNode, type Label, mapLists, type Statement, type StatementOf } from "../tree/tree.js";
+
+type Condition = StatementOf<"if">["test"];
+
+export function tidyJumps(list: readonly Statement[]): Statement[] {
+  return list.flatMap((original, index): Statement[] => {
+    const statement = mapLists(original, tidyJumps);
+    if (statement.kind === "block") return openBlock(statement, list[index + 1]);
+    return statement.kind === "loop" ? tidyLoop(statement) : [statement];
+  });
+}
+
+/** Drops a last statement that only does what running off the end would do. */
+export function withoutTrailing(
+  list: readonly Statement[],
+  isRedundant: (statement: Statement) => boolean,
+): Statement[] {
+  const index = list.findLastIndex((each) => !isHoisted(each));
+  const last = list[index];
+  if (!last) return [...list];
+  const replacing = (...statements: Statement[]): Statement[] => [
+    ...list.slice(0, index),
+    ...statements,
+    ...list.slice(index + 1),
+  ];
+  const strip = (inner: Statement[]): Statement[] => withoutTrailing(inner, isRedundant);
+  if (isRedundant(last)) return strip(replacing());
+  if (last.kind === "if") {
+    const isEarlyExit = last.whenTrue.length === 1 && isRedundant(last.whenTrue[0]) && last.otherwise.length > 1;
+    return isEarlyExit ? replacing({ ...last, otherwise: strip(last.otherwise) }) : replacing(mapLists(last, strip));
+  }
+  if (last.kind === "try")
+    return replacing({ ...last, body: strip(last.body), handler: last.handler && strip(last.handler) });
+  if (last.kind === "block") return replacing(mapLists(last, strip));
+  if (last.kind !== "compound" || ts.isIterationStatement(last.node, false) || ts.isLabeledStatement(last.node))
+    return [...list];
+  if (!ts.isSwitchStatement(last.node))
+    return ts.isTryStatement(last.node) && last.node.finallyBlock ? [...list] : replacing(mapLists(last, strip));
+  const leave = (inner: Statement[]): Statement[] =>
+    inner.length > 0 && isRedundant(inner.at(-1)!) ? [...inner.slice(0, -1), { kind: "code", code: "break" }] : inner;
+  return replacing(mapLists(last, leave));
+}
+
+function openBlock(block: StatementOf<"block">, next: Statement | undefined): Statement[] {
+  const { label } = block;
+  const isJump = (each: Statement): boolean => each.kind === "jump" && each.label === label;
+  const trimmed = withoutTrailing(block.body, isJump);
+  if (jumpsTo(trimmed, label) === 0) return trimmed;
+  const isShortcut = next?.kind === "jump" || (next?.kind === "return" && next.value === undefined);
+  const redirect = (list: Statement[]): Statement[] =>
+    list.map((each) => (isJump(each) ? { ...next!, at: each.at } : mapLists(each, redirect)));
+  if (isShortcut) return redirect(trimmed);
+  const nested = withoutTrailing(nestRest(block.body, label), isJump);
+  const opened =
+    jumpsTo(nested, label) === 0
+      ? nested
+      : withoutTrailing(
+          nested.map((each) => (each.kind === "if" ? mapLists(each, (inner) => withoutEarly(inner, isJump)) : each)),
+          isJump,
+        );
+  return jumpsTo(opened, label) === 0 ? opened : [{ ...block, body: trimmed }];
+}
+
+function withoutEarly(list: Statement[], isJump: (statement: Statement) => boolean): Statement[] {
+  const last = list.at(-1);
+  if (last && isJump(last)) return list.slice(0, -1);
+  return last?.kind === "if" ? [...list.slice(0, -1), mapLists(last, (inner) => withoutEarly(inner, isJump))] : list;
+}
+
+/** `if (a) { …; jump } rest` becomes `if (a) { …; jump } else { rest }`. */
+function nestRest(list: readonly Statement[], label: Label): Statement[] {
+  const index = list.findIndex((each) => jumpsTo([each], label) > 0);
+  const statement = list[index];
+  if (statement?.kind !== "if") return [...list];
+  const rest = list.slice(index + 1).filter((each) => !isHoisted(each));
+  const [thenLeaves, otherwiseLeaves] = [terminates(statement.whenTrue), terminates(statement.otherwise)];
+  if (!thenLeaves && !otherwiseLeaves && rest.length > 0) return [...list];
+  const continued = (branch: Statement[], leaves: boolean): Statement[] =>
+    nestRest(leaves ? branch : [...branch, ...rest], label);
+  const hoisted = list.slice(index + 1).filter(isHoisted);
+  if (hoisted.length > 0 && rest.length > 0) return [...list];
+  return [
+    ...list.slice(0, index),
+    {
+      ...statement,
+      whenTrue: continued(statement.whenTrue, thenLeaves),
+      otherwise: continued(statement.otherwise, otherwiseLeaves),
+    },
+    ...hoisted,
+  ];
+}
+
+export function withoutLastContinue(body: readonly Statement[], label: StatementOf<"loop">["label"]): Statement[] {
+  return withoutTrailing(body, (each) => each.kind === "jump" && each.label === label && each.how === "continue");
+}
+
+function tidyLoop(loop: StatementOf<"loop">): Statement[] {
+  const { label } = loop;
+  const isStop = (list: Statement[]): boolean =>
+    list.length === 1 && list[0].kind === "jump" && list[0].label === label && list[0].how === "break";
+  const [first, ...rest] = loop.body;
+  if (!loop.head && !loop.condition && first?.kind === "if") {
+    for (const isPositive of [false, true]) {
+      const [inside, outside] = isPositive
+        ? [first.whenTrue, [...first.otherwise, ...rest]]
+        : [[...first.otherwise, ...rest], first.whenTrue];
+      const isLeft =
+        terminates(outside) &&
+        terminates(inside) &&
+        jumpsTo(outside, label) === 0 &&
+        jumpsTo(inside, label, "break") === 0;
+      const usesOwn =
+        loop.declares.some((each) => referencesIn(outside, each, []).length > 0) || loop.body.some(isHoisted);
+      if (!isStop(outside) && (!isLeft || usesOwn)) continue;
+      const condition = conditionCode(isPositive ? first.test : negated(first.test));
+      return [{ ...loop, condition, body: withoutLastContinue(inside, label) }, ...(isStop(outside) ? [] : outside)];
+    }
+  }
+  const body = withoutLastContinue(loop.body, label);
+  const last = body.at(-1);
+  const testsLast =
+    !loop.head &&
+    !loop.condition &&
+    !loop.counter &&
+    last?.kind === "if" &&
+    isStop(last.whenTrue) &&
+    last.otherwise.length === 0 &&
+    jumpsTo(body, label, "continue") === 0;
+  return [
+    testsLast
+      ? { ...loop, testsLast, condition: conditionCode(negated(last.test)), body: body.slice(0, -1) }
+      : { ...loop, body },
+  ];
+}
+
+export function negated(test: Condition): Condition {
+  if (!isNode(test as Test))
+    return "not" in test ? test.not : "code" in test ? { code: ["!(", test.code, ")"] } : { not: test as Test };
+  const node = unwrap(test as ts.Expression);
+  return ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken
+    ? unwrap(node.operand)
+    : { not: node };
+}
+
+const OPPOSITES: Record<string, string> = { "===": "!==", "!==": "===", "==": "!=", "!=": "==" };
+const OPPOSITE_ORDERS: Record<string, string> = { "<": ">=", ">=": "<", ">": "<=", "<=": ">" };
+
+export function conditionCode(test: Condition): Code {
+  if (isNode(test as Test)) return test as ts.Node;
+  if ("code" in test) return test.code;
+  if ("operator" in test && !isNode(test as Test)) {
+    const { operator, left, right } = test as Extract<Test, { left: Test; operator: string }>;
+    const side = (part: Test): Code =>
+      operator === "&&" && isLoose(part) ? ["(", conditionCode(part), ")"] : conditionCode(part);
+    return [side(left), ` ${operator} `, side(right)];
+  }
+  const inner = (test as { not: Test }).not;
+  if (!isNode(inner)) return "not" in inner ? conditionCode(inner.not) : ["!(", conditionCode(inner), ")"];
+  const node = unwrap(inner);
+  if (ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken) return node.operand;
+  if (!ts.isBinaryExpression(node)) return ts.isLeftHandSideExpression(node) ? ["!", node] : ["!(", node, ")"];
+  const operator = node.operatorToken.getText();
+  const opposite = OPPOSITES[operator] ?? (comparesIndexWithLength(node) ? OPPOSITE_ORDERS[operator] : undefined);
+  return opposite ? [node.left, ` ${opposite} `, node.right] : ["!(", node, ")"];
+}
+
+/** An order can be turned round only when neither side may be NaN, which holds for a counter and the length of its list. */
+function comparesIndexWithLength({ left, right }: ts.BinaryExpression): boolean {
+  const index = bindingOf(left);
+  const list = isMember(right) && right.name.text === "length" ? right.expression.getText() : undefined;
+  const indexes = ({ parent }: ts.Node): boolean =>
+    ts.isPostfixUnaryExpression(parent)
+      ? indexes(parent)
+      : ts.isElementAccessExpression(parent) && parent.expression.getText() === list;
+  return index?.references.some(indexes) ?? false;
+}
+
+function isLoose(test: Test): boolean {
+  return isNode(test)
+    ? isOperator(test, K.BarBarToken, K.QuestionQuestionToken)
+    : "operator" in test && test.operator === "||";
+}

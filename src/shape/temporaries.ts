@@ -1,0 +1,130 @@
+// Declares each result where it is assigned, and drops variables that only carry a value to the next line.
+import { type ts, unwrap } from "../syntax/nodes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
+import { type Effect, effectsOf } from "../lower/context.js";
+import { terminates } from "../tree/control.js";
+import { referencesIn } from "../tree/references.js";
+import {
+  type Code,
+  flatten,
+  isNode,
+  isVariable,
+  mapLists,
+  type Statement,
+  type StatementOf,
+  targetsIn,
+} from "../tree/tree.js";
+
+export function tidyVariables(body: readonly Statement[], effects: readonly Effect[]): Statement[] {
+  const aliased = new Set(effectsOf(effects, "alias").map(({ to }) => to));
+  const isUsed = (variable: Binding, list: readonly Statement[], times: number): boolean =>
+    aliased.has(variable) || referencesIn(list, variable, effects).length > times;
+  const tidy = (list: readonly Statement[]): Statement[] => {
+    let result = [...list];
+    for (let index = result.length - 1; index >= 0; index--) {
+      const statement = result[index];
+      if (statement.kind === "declare")
+        result = [...result.slice(0, index), ...placeDeclaration(statement, result.slice(index + 1), isUsed)];
+    }
+    result = result.map((each) => mapLists(each, tidy));
+    for (let index = result.length - 2; index >= 0; index--)
+      result.splice(index, Infinity, ...passOn(result.slice(index), isUsed));
+    return result;
+  };
+  return tidy(body);
+}
+
+type IsUsed = (variable: Binding, list: readonly Statement[], times: number) => boolean;
+
+function assignmentsTo(variable: Binding, list: readonly Statement[]): StatementOf<"assign">[] {
+  return flatten(list).filter(
+    (each): each is StatementOf<"assign"> => each.kind === "assign" && each.pattern.targets.includes(variable),
+  );
+}
+
+function placeDeclaration(declaration: StatementOf<"declare">, following: Statement[], isUsed: IsUsed): Statement[] {
+  if (declaration.value !== undefined) return [declaration, ...following];
+  const unused = declaration.variables.filter(
+    (variable) => !isUsed(variable, following, assignmentsTo(variable, following).length),
+  );
+  const forget = (list: Statement[]): Statement[] =>
+    list.map((each) =>
+      each.kind === "assign"
+        ? {
+            ...each,
+            pattern: {
+              ...each.pattern,
+              targets: each.pattern.targets.map((target) => (unused.includes(target!) ? undefined : target)),
+            },
+          }
+        : mapLists(each, forget),
+    );
+  const rest = unused.length > 0 ? forget(following) : following;
+  let variables = declaration.variables.filter((variable) => !unused.includes(variable));
+  const placed = rest.map((statement): Statement => {
+    const targets = statement.kind === "assign" && !statement.keyword ? targetsIn(statement.pattern) : [];
+    if (
+      targets.length === 0 ||
+      !targets.every((target) => variables.includes(target) && assignmentsTo(target, rest).length === 1)
+    )
+      return statement;
+    variables = variables.filter((variable) => !targets.includes(variable));
+    return {
+      ...(statement as StatementOf<"assign">),
+      keyword: targets.some((target) => target.writes.length > 0) ? "let" : "const",
+    };
+  });
+  // A `let` goes right before the first statement that needs it.
+  const first = Math.max(
+    0,
+    placed.findIndex((each) => variables.some((variable) => isUsed(variable, [each], 0))),
+  );
+  const at = first > 0 ? placed[first].at : declaration.at;
+  return variables.length > 0
+    ? [...placed.slice(0, first), { ...declaration, variables, at }, ...placed.slice(first)]
+    : placed;
+}
+
+function variableOf(code: Code | undefined): Binding | undefined {
+  if (code === undefined || typeof code === "string") return undefined;
+  return isVariable(code) ? code : isNode(code) ? bindingOf(unwrap(code as ts.Expression)) : undefined;
+}
+
+/** `const x = await f(); return x;` is `return f();`, also when a `try` stands around the first. */
+function passOn(list: Statement[], isUsed: IsUsed): Statement[] {
+  const [first, second, third] = list;
+  const isOnly = (
+    statement: Statement | undefined,
+    variable: Binding | undefined,
+  ): statement is StatementOf<"assign"> =>
+    statement?.kind === "assign" &&
+    statement.pattern.form === "first" &&
+    variable !== undefined &&
+    statement.pattern.targets[0] === variable &&
+    !isUsed(variable, list, 2);
+  const returning = ({ value, isAwaited, at }: StatementOf<"assign">): Statement => ({
+    kind: "return",
+    value,
+    isPromise: isAwaited,
+    at,
+  });
+
+  if (second?.kind === "return" && isOnly(first, variableOf(second.value)) && first.keyword)
+    return [returning(first), ...list.slice(2)];
+  if (second?.kind === "assign" && !second.isAwaited && isOnly(first, variableOf(second.value)) && first.keyword) {
+    return [{ ...second, value: first.value, isAwaited: first.isAwaited, at: first.at }, ...list.slice(2)];
+  }
+  if (
+    first.kind === "declare" &&
+    first.variables.length === 1 &&
+    first.value === undefined &&
+    second?.kind === "try" &&
+    third?.kind === "return"
+  ) {
+    const last = second.body.at(-1);
+    const isSame = first.variables[0] === variableOf(third.value) && (!second.handler || terminates(second.handler));
+    if (isSame && isOnly(last, first.variables[0]))
+      return [{ ...second, body: [...second.body.slice(0, -1), returning(last)] }, ...list.slice(3)];
+  }
+  return list;
+}

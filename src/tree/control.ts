@@ -1,0 +1,58 @@
+// Where control goes in the tree.
+import { alwaysLeaves } from "../analysis/facts/conditions.js";
+import { NO_FACTS } from "../analysis/facts/facts.js";
+import { ts } from "../syntax/nodes.js";
+import { type Label, type Statement, type StatementOf, codeOf, flatten, piecesOf } from "./tree.js";
+
+export function jumpsTo(list: readonly Statement[], label: Label, how?: "break" | "continue"): number {
+  return flatten(list).filter((each) => each.kind === "jump" && each.label === label && (!how || each.how === how))
+    .length;
+}
+
+/** Whether control never runs off the end of the list. */
+export function terminates(list: readonly Statement[]): boolean {
+  return list.some((statement) => {
+    switch (statement.kind) {
+      case "exit":
+      case "return":
+      case "throw":
+      case "jump":
+        return true;
+      case "source":
+        return alwaysLeaves(statement.node, NO_FACTS);
+      case "if":
+        return terminates(statement.whenTrue) && terminates(statement.otherwise);
+      case "try":
+        return terminates(statement.body) && (!statement.handler || terminates(statement.handler));
+      case "block":
+        return terminates(statement.body) && jumpsTo(statement.body, statement.label) === 0;
+      case "loop":
+        return !statement.head && !statement.condition && jumpsTo(statement.body, statement.label, "break") === 0;
+      case "compound":
+        return compoundTerminates(statement);
+      default:
+        return false;
+    }
+  });
+}
+
+function compoundTerminates({ node, bodies }: StatementOf<"compound">): boolean {
+  const lists = bodies.map((body) => body.statements);
+  if (ts.isBlock(node)) return terminates(lists[0]);
+  if (ts.isTryStatement(node)) return lists.slice(0, node.catchClause ? 2 : 1).every(terminates);
+  if (!ts.isSwitchStatement(node) || !node.caseBlock.clauses.some(ts.isDefaultClause)) return false;
+  const hasBreak = flatten(lists.flat()).some(
+    (each) =>
+      each.kind === "source" && /\bbreak\b/.test(each.node.getText()) && !ts.isIterationStatement(each.node, false),
+  );
+  return !hasBreak && terminates(lists.at(-1)!);
+}
+
+export function awaits(list: readonly Statement[]): boolean {
+  return flatten(list).some(
+    (each) =>
+      (each.kind === "assign" && each.isAwaited) ||
+      (each.kind === "return" && each.isPromise === true) ||
+      piecesOf(codeOf(each)).some((piece) => typeof piece === "string" && piece.includes("await ")),
+  );
+}
