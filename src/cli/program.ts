@@ -9,7 +9,11 @@ export interface Flags {
   write?: boolean;
   check?: boolean;
   transform?: TransformName[];
-  public: "keep" | "break";
+  public: "keep" | "twins" | "break";
+  strict?: boolean;
+  once?: string[];
+  many?: string[];
+  helper?: string;
   verify?: string;
   verifyTimeout?: number;
   repair?: boolean;
@@ -62,10 +66,18 @@ export function createProgram(): Command {
     )
     .option("-t, --transform <names>", transforms, commaList)
     .addOption(
-      new Option("--public <mode>", "whether the public API keeps taking callbacks, or returns promises")
-        .choices(["keep", "break"])
+      new Option("--public <mode>", "public functions serve both styles, gain a nameAsync twin, or return promises")
+        .choices(["keep", "twins", "break"])
         .default("keep"),
     )
+    .option("--strict", "make only the changes that rest on no assumption")
+    .option(
+      "--once <callee>",
+      "vouch that it calls back once, error first; * matches any part; may be repeated",
+      repeated,
+    )
+    .option("--many <callee>", "never await it; may be repeated", repeated)
+    .option("--helper <file|inline>", "where the helpers go (default: one file in each package)")
     .option("--repair", "also convert code whose callback bug has one evident fix")
     .option("--verify <command>", "with --write: run the command, and take back the changes that make it fail")
     .option("--verify-timeout <seconds>", "time limit of one run (default: 3 times the first run, plus 10)", Number)

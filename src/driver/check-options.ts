@@ -1,9 +1,12 @@
 // Checks options once, for the command line and for callers without types alike.
+import { resolve } from "node:path";
 import { UncallbackError } from "../model/errors.js";
 import type { MigrateOptions, TransformOptions } from "../model/migrate-api.js";
 import { TRANSFORM_NAMES } from "../model/verdicts.js";
 import type { PlanOptions } from "../model/engine-io.js";
+import { isDeclarationFile } from "../project/file-kinds.js";
 
+const PUBLIC_MODES = ["keep", "twins", "break"];
 const REWRITING_TRANSFORMS = TRANSFORM_NAMES.filter((name) => name !== "detect");
 
 function demand(holds: boolean, message: string): void {
@@ -19,15 +22,36 @@ function demandBoolean(name: string, value: unknown): void {
   demand(value === undefined || typeof value === "boolean", `${name} must be true or false`);
 }
 
-export function toPlanOptions(options: TransformOptions): PlanOptions {
+function helperPlace(helper: unknown, cwd: string): string | undefined {
+  if (helper === undefined || helper === "inline") return helper;
+  const isScript = typeof helper === "string" && /\.[cm]?[jt]s$/.test(helper) && !isDeclarationFile(helper);
+  demand(isScript, `helper must be "inline" or a file such as lib/callbacks.js, not ${JSON.stringify(helper)}`);
+  return resolve(cwd, helper as string);
+}
+
+export function toPlanOptions(options: TransformOptions, cwd: string): PlanOptions {
   const { transforms = REWRITING_TRANSFORMS, public: publicApi = "keep", repair = false } = options;
+  const { strict = false, once = [], many = [] } = options;
   demandList("transforms", transforms);
   for (const name of transforms) {
     demand(TRANSFORM_NAMES.includes(name), `unknown transform "${name}"; choose from ${TRANSFORM_NAMES.join(", ")}`);
   }
-  demand(publicApi === "keep" || publicApi === "break", `public must be "keep" or "break", not "${publicApi}"`);
+  demand(PUBLIC_MODES.includes(publicApi), `public must be "keep", "twins" or "break", not "${publicApi}"`);
   demandBoolean("repair", repair);
-  return { transforms: TRANSFORM_NAMES.filter((name) => transforms.includes(name)), public: publicApi, repair };
+  demandBoolean("strict", strict);
+  if (once?.length !== 0) demandList("once", once);
+  if (many?.length !== 0) demandList("many", many);
+  const contested = once.find((callee) => many.includes(callee));
+  demand(contested === undefined, `"${contested}" is given as both once and many`);
+  return {
+    transforms: TRANSFORM_NAMES.filter((name) => transforms.includes(name)),
+    public: publicApi,
+    repair,
+    strict,
+    once,
+    many,
+    helper: helperPlace(options.helper, cwd),
+  };
 }
 
 export function checkMigrateOptions(options: MigrateOptions): void {

@@ -44,9 +44,9 @@ function guardWrite({ edits }: Draft, skipped: readonly SkippedFile[], cwd: stri
 /** Plans the migration of `paths`, and writes it if asked to. Prints nothing and never exits the process. */
 export async function migrate(options: MigrateOptions = {}): Promise<MigrateResult> {
   checkMigrateOptions(options);
-  const planOptions = toPlanOptions(options);
   const selection = toSelection(options);
   const { cwd } = selection;
+  const planOptions = toPlanOptions(options, cwd);
 
   let found = discover(selection);
   const recovered = recoverBackups(found.workspaces, cwd);

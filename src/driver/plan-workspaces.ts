@@ -4,7 +4,7 @@ import { causeOf, UncallbackError } from "../model/errors.js";
 import type { MigrateOptions, SkippedFile } from "../model/migrate-api.js";
 import { skippedFile, type WorkspaceFiles } from "../project/discover.js";
 import { loadWorkspace } from "../project/load.js";
-import { relativePath } from "../project/paths.js";
+import { isWithin, relativePath } from "../project/paths.js";
 import type { PlanOptions } from "../model/engine-io.js";
 
 export interface Planned {
@@ -20,6 +20,15 @@ function fixed(draft: Draft): Replan {
   return () => draft;
 }
 
+/** Each package needs helpers of its own, so one named file can serve only one workspace. */
+function checkHelperFile(helper: string | undefined, workspaces: readonly WorkspaceFiles[], cwd: string): void {
+  if (helper === undefined || helper === "inline") return;
+  const roots = workspaces.filter(({ targets }) => targets.length > 0).map(({ root }) => root);
+  const problem = (text: string): Error => new UncallbackError("usage", `helper ${relativePath(cwd, helper)}: ${text}`);
+  if (roots.length > 1) throw problem(`the paths are in ${roots.length} separate packages; migrate them one by one`);
+  if (roots.some((root) => !isWithin(root, helper))) throw problem("it is outside the package that is being migrated");
+}
+
 /** One workspace at a time. Its syntax trees are kept only when it may have to be planned again. */
 export async function planWorkspaces(
   workspaces: readonly WorkspaceFiles[],
@@ -27,6 +36,7 @@ export async function planWorkspaces(
   planOptions: PlanOptions,
   { review, verify, onProgress, signal }: MigrateOptions,
 ): Promise<Planned> {
+  checkHelperFile(planOptions.helper, workspaces, cwd);
   const drafts: Draft[] = [];
   const replans: Replan[] = [];
   const skipped = new Map<string, SkippedFile>();

@@ -1,4 +1,5 @@
 import { basename, dirname, resolve } from "node:path";
+import type { PlanOptions, Source } from "../model/engine-io.js";
 import { UncallbackError } from "../model/errors.js";
 import type { TransformOptions, Verdicts } from "../model/migrate-api.js";
 import { toPlanOptions } from "./check-options.js";
@@ -6,7 +7,7 @@ import { createPlanner } from "../pipeline.js";
 import { splitBom } from "../project/encoding.js";
 import { MAX_FILE_MEGABYTES } from "../project/file-kinds.js";
 import { isWithin } from "../project/paths.js";
-import { readerHiding } from "../project/reader.js";
+import { diskReader, readerHiding } from "../project/reader.js";
 
 export interface TransformSourceOptions extends TransformOptions {
   /** Its extension picks the language, and installed packages are looked up from its folder. Default: "source.js". */
@@ -15,6 +16,14 @@ export interface TransformSourceOptions extends TransformOptions {
 
 export interface TransformSourceResult extends Verdicts {
   text: string;
+  /** Set when `helper` names a file that has to be created or extended. The caller saves it. */
+  helperFile?: { path: string; text: string };
+}
+
+function existingHelper({ helper }: PlanOptions, path: string): Source[] {
+  if (helper === undefined || helper === "inline" || helper === path) return [];
+  const text = diskReader.readText(helper);
+  return text === undefined ? [] : [{ path: helper, text: splitBom(text).text, rewritable: true, namedAlone: true }];
 }
 
 /** Migrates the text of one file. No other file is seen, so all its exports count as public. */
@@ -27,17 +36,20 @@ export function transformSource(source: string, options: TransformSourceOptions 
   const path = resolve(filename);
   const { bom, text } = splitBom(source);
   const isOwnManifest = (file: string): boolean => basename(file) === "package.json" && isWithin(dirname(file), path);
+  const planOptions = toPlanOptions(options, process.cwd());
   const workspace = {
     root: dirname(path),
     cwd: process.cwd(),
-    sources: [{ path, text, rewritable: true, namedAlone: true }],
+    sources: [{ path, text, rewritable: true, namedAlone: true }, ...existingHelper(planOptions, path)],
     reader: readerHiding(options.filename === undefined ? () => true : isOwnManifest),
   };
 
-  const { files, unparsed, ...verdicts } = createPlanner(workspace, toPlanOptions(options)).plan();
+  const { files, unparsed, ...verdicts } = createPlanner(workspace, planOptions).plan();
   if (unparsed.length > 0) {
     const [{ location, message }] = unparsed;
     throw new UncallbackError("unparsable", `${location.file}:${location.line}:${location.column}: ${message}`);
   }
-  return { text: bom + (files.find((file) => file.path === path)?.text ?? text), ...verdicts };
+  const helperFile = files.find((file) => file.path !== path);
+  const migrated = files.find((file) => file.path === path)?.text ?? text;
+  return { text: bom + migrated, ...(helperFile && { helperFile }), ...verdicts };
 }

@@ -5,10 +5,16 @@ import threads = require("node:worker_threads");
 import type { TransformOptions } from "../model/migrate-api.js" with { "resolution-mode": "import" };
 import type { Answer, Job } from "./worker.js" with { "resolution-mode": "import" };
 
+/** jscodeshift gives a list only for a flag that is repeated. */
+type Flags = Omit<TransformOptions, "transforms" | "once" | "many"> & {
+  once?: string | string[];
+  many?: string | string[];
+};
+
 type Transform = (
   file: { path: string; source: string },
   api: { report?: (message: string) => void },
-  options?: Pick<TransformOptions, "public" | "repair">,
+  flags?: Flags,
 ) => Promise<string | undefined>;
 
 let engine: threads.Worker | undefined;
@@ -31,8 +37,9 @@ function ask(job: Job): Promise<Answer> {
 }
 
 function createTransform(transforms?: TransformOptions["transforms"]): Transform {
-  return async (file, api, { public: publicApi, repair } = {}) => {
-    const options = { transforms, public: publicApi, repair };
+  return async (file, api, { public: publicApi, repair, strict, helper, once = [], many = [] } = {}) => {
+    const callees = { once: [once].flat(), many: [many].flat() };
+    const options = { transforms, public: publicApi, repair, strict, helper, ...callees };
     const answer = await ask({ path: file.path, source: file.source, options });
     if ("error" in answer) throw new Error(answer.error);
     for (const message of answer.messages) api.report?.(message);

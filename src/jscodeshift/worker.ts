@@ -23,12 +23,19 @@ function answer({ path, source, options }: Job): Answer {
   if (source.includes("\uFFFD") && existsSync(path) && !isUtf8(readFileSync(path))) {
     return { error: "the file is not UTF-8; the uncallback command keeps its encoding, jscodeshift cannot" };
   }
-  const { text, detections, refusals, findings, changes } = transformSource(source, { ...options, filename: path });
+  const result = transformSource(source, { ...options, filename: path });
+  const { text, helperFile, detections, refusals, findings, changes } = result;
+  if (helperFile) {
+    return {
+      error: `it needs helpers that ${options.helper} lacks, and jscodeshift writes no second file; use the uncallback command`,
+    };
+  }
   const messages = [
     ...detections.map((each) => `line ${each.location.line}: ${each.subject} ${each.name}: ${each.verdict}`),
     ...refusals.map((each) => `line ${each.location.line}: ${each.code}: ${each.cause} Next: ${each.nextStep}`),
     ...findings.map((each) => `line ${each.location.line}: bug, ${each.code}: ${each.message}`),
-    ...changes.flatMap(({ location, repairs, signature }) => [
+    ...changes.flatMap(({ location, assumptions, repairs, signature }) => [
+      ...assumptions.map((each) => `line ${each.location.line}: assumed of ${each.callee}: ${each.name}`),
       ...repairs.map((each) => `line ${each.location.line}: repaired ${each.code}: ${each.message}`),
       ...(signature ? [`line ${location.line}: breaking: ${signature.before} is now ${signature.after}`] : []),
     ]),

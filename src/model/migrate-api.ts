@@ -5,8 +5,16 @@ import type { Note } from "./engine-io.js";
 export interface TransformOptions {
   /** Default: all that rewrite. */
   transforms?: readonly TransformName[];
-  /** Whether the public API still takes callbacks ("keep", the default) or returns promises ("break"). */
-  public?: "keep" | "break";
+  /** Public functions serve both styles ("keep", the default), gain a `nameAsync` ("twins"), or return promises ("break"). */
+  public?: "keep" | "twins" | "break";
+  /** Make only the changes that rest on no assumption. */
+  strict?: boolean;
+  /** Callees that call back once, error first, as written at the call. `*` matches any part. */
+  once?: readonly string[];
+  /** Callees that are never to be awaited. */
+  many?: readonly string[];
+  /** The file that gets the helpers, or "inline" to put them into each file that needs them. */
+  helper?: string;
   /** Also convert code whose callback bug has one evident fix. */
   repair?: boolean;
 }

@@ -70,7 +70,10 @@ test("a file that does not parse is named and does not stop the rest", () => {
 test.each([
   [["--nope"], "unknown option '--nope'"],
   [["-t", "flatten,nope"], 'unknown transform "nope"'],
-  [["--public", "maybe"], "keep, break"],
+  [["--public", "maybe"], "keep, twins, break"],
+  [["--helper", "lib"], 'helper must be "inline" or a file'],
+  [["--helper", "../helpers.js"], "outside the package"],
+  [["--once", "a.b", "--many", "a.b"], "both once and many"],
   [["--write", "--dry"], "cannot be used with"],
   [["--write", "--check"], "cannot be used with"],
   [["--verify", "true"], "--verify needs --write"],

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import * as library from "../../src/index.js";
-import { seen } from "./support/fake-engine.js";
+import { seen, seenOptions } from "./support/fake-engine.js";
 import { PRIVATE, project } from "./support/project.js";
 
 vi.mock("../../src/pipeline.js", () => import("./support/fake-engine.js"));
@@ -22,6 +22,15 @@ test("transformSource hides the file's own manifest, but not those of installed 
   expect(sources).toMatchObject([{ rewritable: true, namedAlone: true }]);
   expect(reader.readText(join(folder, "package.json"))).toBeUndefined();
   expect(reader.readText(join(folder, "node_modules/async/package.json"))).toBe("{}");
+});
+
+test("the options reach the engine, with the helper file as an absolute path", async () => {
+  const cwd = project({ ...PRIVATE, "a.js": "old a\n" });
+  const options = { public: "twins", strict: true, once: ["*.get"], many: ["db.each"] };
+  await library.migrate({ cwd, ...options, helper: "lib/faces.js" });
+  expect(seenOptions.at(-1)).toMatchObject({ ...options, helper: join(cwd, "lib/faces.js") });
+  library.transformSource("", { ...options, helper: "inline" });
+  expect(seenOptions.at(-1)).toMatchObject({ ...options, helper: "inline" });
 });
 
 test.each([

@@ -8,7 +8,10 @@ const CHANGE = /^old (\w+)(?: needs (\w+))?( helped)?/gm;
 /** Every workspace that was handed over. */
 export const seen = [];
 
-export function createPlanner(workspace) {
+export const seenOptions = [];
+
+export function createPlanner(workspace, options) {
+  seenOptions.push(options);
   seen.push(workspace);
   const sources = workspace.sources.filter(({ rewritable }) => rewritable);
   if (sources.some(({ text }) => text.startsWith("crash"))) throw new Error("the planner broke");
