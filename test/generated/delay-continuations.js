@@ -1,9 +1,11 @@
 import { ts } from "ts-morph";
 import { CALLBACK_NAMES } from "./render/scope.js";
 
-const LATER = "function later(f) { return (...args) => void Promise.resolve().then().then(() => f(...args)); }";
+const LATER = `function later(f) {
+  return (...args) => void Promise.resolve().then().then(() => process.nextTick(f, ...args));
+}`;
 
-/** A stand-in for a migration, which changes only the timing: every call of a callback comes two microtasks later. */
+/** A stand-in for a migration, which changes only the timing: every call of a callback comes some ticks later. */
 export function delayContinuations(text) {
   const starts = [];
   const visit = (node) => {

@@ -1,7 +1,16 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { REWRITING_TRANSFORMS } from "../harness/engine.js";
-import { programOf, shrink } from "./programs.js";
+import { DIMENSION_NAMES } from "./dimensions/index.js";
+import { programOf, treeOf } from "./programs.js";
+import { renderProgram } from "./render/program.js";
 import { Sandbox } from "./sandbox/index.js";
+import { shrink } from "./shrink.js";
+
+/** Whether the batches have every dimension, and run under `--strict` too. */
+const TESTS_EVERY_DIMENSION = false;
+
+const dimensions = TESTS_EVERY_DIMENSION ? DIMENSION_NAMES : [];
+const modes = TESTS_EVERY_DIMENSION ? ["default", "strict"] : ["default"];
 
 const sandbox = new Sandbox();
 afterAll(() => sandbox.close());
@@ -10,16 +19,17 @@ async function examineBatch(firstSeed, count, rounds) {
   const failures = [];
   let changed = 0;
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-    const { failure, isChanged } = await sandbox.examine(programOf(seed), rounds);
-    if (failure) failures.push(`seed ${seed}, ${failure.kind}: ${failure.message}`);
-    if (isChanged) changed++;
+    for (const { mode, failure, isChanged } of await sandbox.examine(programOf(seed, dimensions), { rounds, modes })) {
+      if (failure) failures.push(`seed ${seed}, ${mode} mode, ${failure.kind}: ${failure.message}`);
+      if (isChanged && mode === "default") changed++;
+    }
   }
   return { failures, changed };
 }
 
 describe("generated programs", { timeout: 300_000 }, () => {
   test("behave the same after the default run, which changes most of them", async () => {
-    const { failures, changed } = await examineBatch(1, 200);
+    const { failures, changed } = await examineBatch(1, 200, [REWRITING_TRANSFORMS]);
     expect(failures).toEqual([]);
     expect(changed).toBeGreaterThan(100);
   });
@@ -34,7 +44,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
     const hasTrait = (program) => code(program).includes("async.");
     let seed = 0;
     while (!hasTrait(programOf(seed))) seed++;
-    const shrunk = await shrink(seed, hasTrait);
+    const shrunk = renderProgram(await shrink(treeOf(seed), hasTrait));
     expect(hasTrait(shrunk)).toBe(true);
     expect(code(shrunk).length).toBeLessThan(code(programOf(seed)).length);
   });

@@ -1,4 +1,6 @@
-const add = (counts, key) => counts.set(key, (counts.get(key) ?? 0) + 1);
+const add = (counts, keys) => {
+  for (const key of new Set(keys)) counts.set(key, (counts.get(key) ?? 0) + 1);
+};
 const list = (counts) =>
   [...counts]
     .sort(([, a], [, b]) => b - a)
@@ -12,23 +14,19 @@ export class Tally {
   converted = 0;
   exhaustive = 0;
   patterns = 0;
-  toolFaults = 0;
-  failures = new Map();
   refusals = new Map();
+  excused = new Map();
+  failures = new Map();
 
-  record({ isChanged, isExhaustive, patterns, refusals, failure }) {
+  record({ isChanged, isExhaustive, patterns, refusals, excused, failure }) {
     this.programs++;
     this.patterns += patterns;
     if (isChanged) this.changed++;
     if (isChanged && !failure && refusals.length === 0) this.converted++;
     if (isChanged && !failure && isExhaustive) this.exhaustive++;
-    for (const code of new Set(refusals)) add(this.refusals, code);
-    if (failure?.kind === "tool-fault") this.toolFaults++;
-    else if (failure) add(this.failures, failure.kind);
-  }
-
-  get isClean() {
-    return this.failures.size === 0 && this.toolFaults === 0;
+    add(this.refusals, refusals);
+    add(this.excused, excused);
+    if (failure) add(this.failures, [failure.kind]);
   }
 
   toString() {
@@ -36,7 +34,7 @@ export class Tally {
       `${this.programs} programs: ${this.changed} changed, ${this.converted} fully converted (no refusal)`,
       `${this.patterns} patterns compared; ${this.exhaustive} programs under every pattern that they have`,
       `programs with each refusal: ${list(this.refusals)}`,
-      `tool faults: ${this.toolFaults}`,
+      `programs with a difference that a listed assumption excuses: ${list(this.excused)}`,
       `failures: ${list(this.failures)}`,
     ].join("\n");
   }

@@ -1,5 +1,4 @@
-// The random description of a program. It is plain data, so fast-check can shrink it; render/ turns it into code.
-// In every choice the plainest option comes first, because shrinking moves towards it.
+// The random description of a program. It is plain data, which shrink.js can simplify and render/ turns into code.
 import fc from "fast-check";
 import { CHECKS } from "./render/checks.js";
 
@@ -10,8 +9,7 @@ const weighted = (weights) => fc.constantFrom(...Object.entries(weights).flatMap
 const oneIn = (n) => fc.constantFrom(...Array(n - 1).fill(false), true);
 const record = (fields) => fc.record(fields, { noNullPrototype: true });
 const kind = (name, fields = {}) => record({ kind: fc.constant(name), ...fields });
-const oneOf = (...choices) =>
-  fc.oneof({ withCrossShrink: true }, ...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
+const oneOf = (...choices) => fc.oneof(...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
 
 const pick = fc.nat(11);
 const resultCount = fc.constantFrom(1, 1, 1, 1, 0, 0, 2);
@@ -128,6 +126,16 @@ function definition(depth) {
   });
 }
 
+const anyOption = fc.nat(839);
+const twist = record({
+  dimension: anyOption,
+  variant: anyOption,
+  place: anyOption,
+  position: pick,
+  isNested: fc.boolean(),
+  isRelayed: oneIn(3),
+});
+
 export const programTree = record({
   entry: definition(MAX_DEPTH),
   results: resultCount,
@@ -146,4 +154,6 @@ export const programTree = record({
     doubleQuotes: oneIn(4),
     crlf: oneIn(5),
   }),
+  // Drawn last, so that a seed gives the same program with and without them. dimensions/ gives the numbers a meaning.
+  twists: fc.array(twist, { maxLength: 2 }),
 });

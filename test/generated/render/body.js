@@ -19,6 +19,7 @@ const NESTING_STATEMENTS = {
 export function renderBody(at, { statements: [first, ...others], ending }) {
   if (!first) return (at.module.isFull ? ENDINGS.succeed : ENDINGS[ending.kind])(at, ending);
   const rest = (inner) => renderBody(inner, { statements: others, ending });
+  if (first.kind === "twist") return first.render(at, rest);
   if (first.kind in PLAIN_STATEMENTS) return lines(PLAIN_STATEMENTS[first.kind](at, first), rest(at));
   return at.module.isFull ? rest(at) : NESTING_STATEMENTS[first.kind](at, first, rest);
 }

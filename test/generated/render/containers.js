@@ -62,9 +62,11 @@ export const exportMembers = ({ container, members }) => lines(CONTAINERS[contai
 export const memberReference = (at, name) =>
   at.self ? `${at.self}.${name}` : CONTAINERS[at.module.container].local(name);
 
-/** How a driver reaches a member, from the same file or through `lib`. */
+/** How a driver reaches a member and an `owner` that holds it, from the same file or through `lib`. */
 export function reachMember(container, name, isInSameFile) {
   const { instance, local } = CONTAINERS[container];
-  if (instance) return { setup: `var api = ${instance(isInSameFile ? "" : "lib.")};`, reference: `api.${name}` };
-  return { reference: isInSameFile ? local(name) : `lib.${name}` };
+  if (instance)
+    return { setup: `var api = ${instance(isInSameFile ? "" : "lib.")};`, reference: `api.${name}`, owner: "api" };
+  if (!isInSameFile) return { reference: `lib.${name}`, owner: "lib" };
+  return { reference: local(name), owner: container === "exports" ? "exports" : `{ ${name}: ${name} }` };
 }

@@ -23,10 +23,12 @@ function rewritableCall(reference, entry, throws) {
   return `${reference}(input, ${block(`function (${["err", ...results].join(", ")})`, onError, report)});`;
 }
 
-export function renderDriver({ driver, container, checksArgument }, entry) {
-  const { setup, reference } = reachMember(container, entry.name, isInSameFile(driver));
-  const call =
-    driver === "outside" ? outsideCall(reference, entry) : rewritableCall(reference, entry, driver === "throwing");
+/** With a `taker`, the driver hands that function the library's object instead, under some patterns. */
+export function renderDriver({ driver, driverThrows, container, checksArgument }, entry, taker) {
+  const { setup, reference, owner } = reachMember(container, entry.name, isInSameFile(driver));
+  const seesAll = driver === "outside" && !driverThrows;
+  const own = seesAll ? outsideCall(reference, entry) : rewritableCall(reference, entry, driverThrows);
+  const call = taker ? block(`${block("if (probe.flag('keeps it'))", own)} else`, `${taker}(${owner});`) : own;
   if (!checksArgument) return lines(setup, "var input = 'input';", call);
   return lines(
     setup,

@@ -1,3 +1,5 @@
+import { block } from "./context.js";
+import { HOMES } from "./homes.js";
 import { leafDefinition, leafName, PROMISE_LEAF } from "./leaves.js";
 
 /** More calls than this would give too many patterns of failure to try them all. */
@@ -7,8 +9,8 @@ const MAX_CALLS = 6;
 export class Module {
   #counters = new Map();
   requires = new Set();
-  /** Definitions for the file that is only read. */
-  backend = new Set();
+  /** Definitions for each of the files that are never rewritten. */
+  outside = { backend: new Set(), dependency: new Set(), unseen: new Set() };
   /** Plain functions of the rewritable file. */
   helpers = new Set();
   /** Functions or methods, as the container has it. */
@@ -18,8 +20,8 @@ export class Module {
   races = 0;
   readsEmpty = false;
 
-  constructor({ container, asyncMajor, driver }) {
-    this.driverThrows = driver === "throwing";
+  constructor({ container, asyncMajor, driverThrows }) {
+    this.driverThrows = driverThrows;
     this.container = container;
     this.asyncMajor = asyncMajor;
   }
@@ -31,6 +33,21 @@ export class Module {
 
   get isFull() {
     return this.#counters.get("s") >= MAX_CALLS;
+  }
+
+  /** Defines a function at a `place`, "local" or one of the homes, and returns how this module calls it. */
+  define(place, name, parameters, body, preamble) {
+    const home = HOMES[place];
+    const definitions = home ? this.outside[place] : this.helpers;
+    const signature = `(${parameters.join(", ")})`;
+    if (preamble) definitions.add(preamble);
+    if (!home) {
+      definitions.add(block(`function ${name}${signature}`, body));
+      return name;
+    }
+    definitions.add(`${block(`exports.${name} = function ${signature}`, body)};`);
+    this.requires.add(home.id);
+    return `${home.alias}.${name}`;
   }
 
   leafCall(source, results, input, callback) {
@@ -46,7 +63,7 @@ export class Module {
 
   promiseCall(input) {
     this.requires.add("./backend");
-    this.backend.add(PROMISE_LEAF);
+    this.outside.backend.add(PROMISE_LEAF);
     return `backend.request('${this.fresh("s")}', ${input})`;
   }
 
@@ -59,7 +76,7 @@ export class Module {
       return name;
     }
     this.requires.add("./backend");
-    this.backend.add(`${leafDefinition(`exports.${name} = function `, source, results)};`);
+    this.outside.backend.add(`${leafDefinition(`exports.${name} = function `, source, results)};`);
     return `backend.${name}`;
   }
 }

@@ -1,6 +1,6 @@
 var probe = require("probe");
 var fs = require("fs");
-var { promisify } = require("util");
+var { fromCallback, withCallbackNoResult } = require("./helpers");
 
 async function load(name) {
   let text;
@@ -10,15 +10,11 @@ async function load(name) {
     if (err.code === "ENOENT") return "default";
     throw err;
   }
-  return promisify(probe.client.clientGet).call(probe.client, "check", text);
+  return fromCallback((cb) => probe.client.clientGet("check", text, cb));
 }
 
-async function copyAsync(name) {
+exports.copy = withCallbackNoResult(async function (name) {
   if (probe.flag("cached")) return;
   const text = await load(name);
   await Promise.all(["left", "right"].map((target) => fs.promises.writeFile(target, text)));
-}
-
-exports.copy = function (name, cb) {
-  copyAsync(name).then(() => cb(), cb);
-};
+});

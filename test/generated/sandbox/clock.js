@@ -16,5 +16,8 @@ globalThis.setImmediate = (task, ...args) => void immediates.push(() => task(...
 setTimeout[promisify.custom] = timerPromises.setTimeout;
 setImmediate[promisify.custom] = timerPromises.setImmediate;
 
-/** Resolves when every microtask and tick has run, and every unhandled rejection has been reported. */
-export const settle = () => new Promise((resolve) => realSetImmediate(resolve));
+/**
+ * Calls `turn` from the event loop, when every tick and microtask has run and every unhandled rejection has been
+ * reported. Not by a promise: inside a microtask, an `await` would overtake `process.nextTick`, unlike in a real timer.
+ */
+export const inNextTurn = (turn) => void realSetImmediate(turn);

@@ -1,27 +1,21 @@
+import { excuseAt } from "./excuses.js";
 import { execute } from "./execute.js";
 import { compile } from "./loader.js";
 
 const MAX_PATTERNS = 256;
 
-/**
- * Runs both versions under every pattern of decisions that the original can meet, those with fewest failures first.
- * Stops at the first difference, or after MAX_PATTERNS.
- */
-export async function compareBehaviour(program, migratedFiles) {
-  const [original, migrated] = [program.files, migratedFiles].map((files) => compile({ ...program, files }));
+/** A program's runs under every pattern of decisions that it can meet, fewest failures first, up to MAX_PATTERNS. */
+export async function observe(program) {
+  const start = compile(program);
   const queue = [{ pattern: {}, settled: 0 }];
-  let patterns = 0;
-  let crashes = 0;
-  for (; patterns < Math.min(queue.length, MAX_PATTERNS); patterns++) {
-    const { pattern, settled } = queue[patterns];
-    const before = await execute(original, program.outcomes, pattern);
-    const after = await execute(migrated, program.outcomes, pattern);
-    const difference = firstDifference(before, after);
-    if (difference) return { patterns: patterns + 1, difference: { pattern, ...difference } };
-    if (before.crash) crashes++;
-    if (queue.length <= MAX_PATTERNS) queue.push(...variations(pattern, before.decisions, settled));
+  const runs = [];
+  while (runs.length < Math.min(queue.length, MAX_PATTERNS)) {
+    const { pattern, settled } = queue[runs.length];
+    const run = await execute(start, program.outcomes, pattern);
+    runs.push({ pattern, ...run });
+    if (queue.length <= MAX_PATTERNS) queue.push(...variations(pattern, run.decisions, settled));
   }
-  return { patterns, crashes, isExhaustive: patterns === queue.length };
+  return { runs, isExhaustive: runs.length === queue.length };
 }
 
 /** Each pattern that departs from this one at a single decision after the `settled` ones. */
@@ -33,10 +27,41 @@ const variations = (pattern, decisions, settled) =>
     })),
   );
 
-function firstDifference(before, after) {
+/**
+ * Runs the migration under the original's patterns, up to the first difference that none of `assumptions` excuses.
+ * `excused` names those that were needed.
+ */
+export async function compareBehaviour(program, migratedFiles, assumptions = [], original = observe(program)) {
+  const { runs, isExhaustive } = await original;
+  const migrated = compile({ ...program, files: migratedFiles });
+  const excused = new Set();
+  for (const [index, before] of runs.entries()) {
+    const after = await execute(migrated, program.outcomes, before.pattern);
+    for (const line of differingLines(before, after)) {
+      const excuse = excuseAt(line, breachesOf(program, before), assumptions);
+      if (!excuse) {
+        const difference = { pattern: before.pattern, line, before: before.trace, after: after.trace };
+        return { patterns: index + 1, excused, difference };
+      }
+      excused.add(excuse.name);
+      if (!excuse.isOneLine) break;
+    }
+  }
+  return { patterns: runs.length, excused, isExhaustive };
+}
+
+function breachesOf({ hidesRejectionListener }, { breaches, crash }) {
+  if (!crash || !hidesRejectionListener) return breaches;
+  return [...breaches, { name: "no-rejection-listener", line: crash.line + 1, isOneLine: true }];
+}
+
+function differingLines(before, after) {
+  const lines = [...before.trace.keys()].filter((line) => before.trace[line] !== after.trace[line]);
   // A crash may become an error that someone handles, unless the driver, which has no caller, threw it.
-  const mayRecover = before.crash && !before.trace.at(-2)?.startsWith('"fatal"');
-  const binding = mayRecover ? before.trace.slice(0, -1) : before.trace;
-  const line = binding.findIndex((text, index) => text !== after.trace[index]);
-  return line < 0 ? undefined : { line, before: before.trace, after: after.trace };
+  const { crash } = before;
+  const mayRecover = crash && !before.trace[crash.line - 1]?.startsWith('"fatal"');
+  if (!mayRecover) return lines;
+  // One that stays a crash must reach the same listener.
+  const staysCrash = after.trace[crash.line] === before.trace[crash.line];
+  return staysCrash ? lines : lines.filter((line) => line < crash.line);
 }

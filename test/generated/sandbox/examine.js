@@ -1,51 +1,84 @@
-import { lostComments } from "../../harness/comments.js";
-import { compareBehaviour } from "./compare.js";
+import { compareBehaviour, observe } from "./compare.js";
 import { migrate } from "./migrate.js";
 
 /**
- * Migrates a program and returns a verdict, with a `failure` if anything is wrong.
- * Each of `rounds` lists the transforms of one run; `undefined` is the default run.
+ * Migrates a program in each of `modes` ("default", "strict") and returns a verdict for each, with a `failure` if
+ * anything is wrong. Each of `rounds` lists the transforms of one run.
  */
-export async function examine(program, rounds = [undefined]) {
-  const verdict = { files: program.files, isChanged: false, refusals: [], patterns: 0, isExhaustive: true };
-  try {
-    for (const transforms of rounds) {
-      verdict.failure = await examineRound(program, transforms, verdict);
-      if (verdict.failure) break;
+export async function examine(program, { rounds, modes }) {
+  const compare = comparerOf(program);
+  const verdicts = [];
+  for (const mode of modes) {
+    const verdict = { mode, files: program.files, assumptions: [], excused: [], refusals: [], patterns: 0 };
+    try {
+      for (const transforms of rounds) {
+        verdict.failure ??= await examineRound(program, { transforms, strict: mode === "strict" }, verdict, compare);
+      }
+    } catch (error) {
+      verdict.failure = { kind: "exception", sign: String(error.stack).split("\n")[1], message: error.stack };
     }
-  } catch (error) {
-    verdict.failure = { kind: "exception", message: error.stack };
+    verdicts.push(verdict);
   }
-  return verdict;
+  return verdicts;
 }
 
-async function examineRound(program, transforms, verdict) {
-  const { plan, changed, files } = migrate(program, verdict.files, transforms);
+/** Runs the original only once, and a migration not again when another mode or round has already shown it equal. */
+function comparerOf(program) {
+  let original;
+  const equal = new Map();
+  return async (files, assumptions) => {
+    const key = JSON.stringify(files);
+    const result =
+      equal.get(key) ?? (await compareBehaviour(program, files, assumptions, (original ??= observe(program))));
+    if (!result.difference && result.excused.size === 0) equal.set(key, result);
+    return result;
+  };
+}
+
+async function examineRound(program, options, verdict, compare) {
+  const { plan, changed, files } = migrate(program, verdict.files, options);
   const names = Object.keys(changed);
   Object.assign(verdict, { files, refusals: plan.refusals.map(({ code }) => code) });
+  // Releases before assumptions existed list none.
+  verdict.assumptions.push(...plan.changes.flatMap(({ assumptions = [] }) => assumptions));
 
+  const [assumption] = verdict.assumptions;
+  if (options.strict && assumption) {
+    return { kind: "assumes", sign: assumption.name, message: `${assumption.name} of ${assumption.callee}` };
+  }
   if (names.length > 0) {
     verdict.isChanged = true;
-    const trespass = names.find((name) => program.readOnly.includes(name));
+    const trespass = names.find((name) => name in program.files && !program.rewritable.includes(name));
     if (trespass) return { kind: "read-only-edit", message: trespass };
 
-    const { patterns, isExhaustive, difference } = await compareBehaviour(program, files);
+    const { patterns, isExhaustive, excused, difference } = await compare(files, verdict.assumptions);
     verdict.patterns += patterns;
-    if (difference) return { kind: "behaviour", message: describe(difference), difference };
-    verdict.isExhaustive &&= isExhaustive;
+    verdict.excused.push(...excused);
+    verdict.isExhaustive = isExhaustive;
+    if (difference) return { kind: "behaviour", sign: signOf(difference), message: describe(difference), difference };
 
-    const [lost] = lostComments(program.files, files);
+    const lost = names.map((name) => lostComment(program.files[name] ?? "", files[name])).find(Boolean);
     if (lost) return { kind: "comment-lost", message: lost };
 
-    const again = migrate(program, files, transforms);
+    const again = migrate(program, files, options);
     if (again.plan.files.length > 0) {
       return { kind: "second-run", message: `changes ${Object.keys(again.changed).join(", ")}`, again: again.changed };
     }
   }
   if (plan.unparsed.length > 0) return { kind: "unparsed", message: plan.unparsed[0].message };
   const fault = plan.refusals.find(({ kind }) => kind === "tool-fault");
-  return fault && { kind: "tool-fault", message: `${fault.code} in ${fault.name}: ${fault.cause}` };
+  return fault && { kind: "tool-fault", sign: fault.code, message: `${fault.code} in ${fault.name}: ${fault.cause}` };
 }
+
+/** Every generated comment has a text of its own, so no parser is needed to miss one. */
+function lostComment(before, after) {
+  const commentsOf = (text) => text.match(/(?<=\/[/*] )note \d+|(?<=\* )Does \w+/g) ?? [];
+  return commentsOf(before).find((comment) => !after.includes(comment));
+}
+
+/** The kinds of the two lines that differ, such as `answer -> crash`. Failures with one sign tend to have one cause. */
+const signOf = ({ line, before, after }) =>
+  [before, after].map((trace) => /[a-z]+/.exec(trace[line] ?? "nothing")[0].replace(/^at$/, "log")).join(" -> ");
 
 const describe = ({ pattern, line, before, after }) =>
   `under ${JSON.stringify(pattern)}, trace line ${line + 1}\n  was: ${before[line]}\n  is:  ${after[line]}`;
