@@ -26,6 +26,7 @@ export function createPlanner(workspace: Workspace, options: PlanOptions): Plann
     };
   };
   const original = analyse(workspace);
+  const findings = detects || options.findings ? findingsIn(original.selector.owners, cwd) : [];
   const fixes = options.repair && rewrites ? findFixes(original.selector.owners) : [];
 
   const convert = (
@@ -48,7 +49,7 @@ export function createPlanner(workspace: Workspace, options: PlanOptions): Plann
         changes,
         refusals: refusalsIn(selector.owners, output, cwd),
         blockers: [],
-        findings: detects ? findingsIn(original.selector.owners, cwd) : [],
+        findings,
         detections: detects ? detectionsIn(selector.owners, output, cwd) : [],
         notes: rewrites ? notesOn(program, output) : [],
         unparsed: program.files.flatMap((file) =>

@@ -1,27 +1,32 @@
 import { UncallbackError } from "../model/errors.js";
-import { REASONS, type Reason } from "../model/reasons.js";
-import type { RefusalKind } from "../model/verdicts.js";
+import { nearest } from "../model/nearest.js";
+import { GLOSSARY, lookUp, type Entry } from "../report/glossary.js";
+import { groupBy } from "../report/grouping.js";
 
-const KINDS: Record<RefusalKind, string> = {
-  unsafe: "converting would change behaviour",
-  unsupported: "not supported yet",
-  "user-bug": "a bug in the code",
-  "tool-fault": "a fault of uncallback",
-};
+function listAll(): string {
+  const width = Math.max(...GLOSSARY.map(({ word }) => word.length));
+  const line = ({ word, meaning }: Entry): string => `${word.padEnd(width)}  ${meaning}\n`;
+  return [...groupBy(GLOSSARY, ({ topic }) => topic)]
+    .map(([topic, entries]) => `${topic}:\n${entries.map(line).sort().join("")}`)
+    .join("\n");
+}
 
-const reasons = new Map<string, Reason>(Object.entries(REASONS));
+function describe({ word, label, meaning, nextStep }: Entry): string {
+  return `${word} (${label})\n\n${meaning}\n${nextStep ? `\nNext: ${nextStep}\n` : ""}`;
+}
 
-export function explain(code: string | undefined): string {
-  const codes = [...reasons.keys()].sort();
-  if (code === undefined) {
-    const width = Math.max(...codes.map((each) => each.length));
-    return codes.map((each) => `${each.padEnd(width)}  ${reasons.get(each)?.meaning}\n`).join("");
-  }
-  const reason = reasons.get(code);
-  if (reason) return `${code} (${KINDS[reason.kind]})\n\n${reason.meaning}\n\nNext: ${reason.nextStep}\n`;
+function similarTo(word: string): string[] {
+  const known = [...new Set(GLOSSARY.map((entry) => entry.word))];
+  const meant = nearest(word, known);
+  const parts = word.toLowerCase().split(/[^a-z]+/);
+  return meant ? [meant] : known.filter((each) => each.split("-").some((part) => parts.includes(part)));
+}
 
-  const words = code.toLowerCase().split(/[^a-z]+/);
-  const similar = codes.filter((each) => each.split("-").some((word) => words.includes(word)));
+export function explain(word: string | undefined): string {
+  if (word === undefined) return listAll();
+  const entries = lookUp(word.toLowerCase());
+  if (entries.length > 0) return entries.map(describe).join("\n");
+  const similar = similarTo(word);
   const hint = similar.length > 0 ? ` Did you mean ${similar.join(" or ")}?` : "";
-  throw new UncallbackError("usage", `unknown reason code "${code}".${hint} \`uncallback explain\` lists them all.`);
+  throw new UncallbackError("usage", `no report prints "${word}".${hint} \`uncallback explain\` lists all the words.`);
 }

@@ -1,7 +1,8 @@
 // What goes to stdout, or to the --output file.
 import { accessSync, constants, existsSync, realpathSync, statSync, writeFileSync } from "node:fs";
-import { dirname, extname, resolve } from "node:path";
+import { basename, dirname, extname, resolve } from "node:path";
 import picocolors from "picocolors";
+import { CONFIG_FILE } from "../config/find.js";
 import { causeOf, UncallbackError } from "../model/errors.js";
 import type { MigrateResult } from "../model/migrate-api.js";
 import { SOURCE_EXTENSIONS } from "../project/file-kinds.js";
@@ -21,6 +22,9 @@ export function checkOutputFile(output: string): void {
   if (SOURCE_EXTENSIONS.includes(extname(output))) {
     throw new UncallbackError("usage", `${output}: --output takes the report, not migrated code; see --write`);
   }
+  if ([CONFIG_FILE, "package.json"].includes(basename(output))) {
+    throw new UncallbackError("usage", `${output}: --output takes the report, which would replace this file`);
+  }
   try {
     if (statSync(output, { throwIfNoEntry: false })?.isDirectory()) throw new Error("it is a folder");
     accessSync(existsSync(output) ? output : dirname(resolve(output)), constants.W_OK);
@@ -29,9 +33,10 @@ export function checkOutputFile(output: string): void {
   }
 }
 
-async function render(result: MigrateResult, flags: Flags): Promise<string | Buffer> {
+async function render(result: MigrateResult, flags: Flags, command: string): Promise<string | Buffer> {
   if (flags.format === "json") return renderJson(result);
-  if (flags.format === "html") return (await import("../report/html/page.js")).renderHtml(result, realpathSync("."));
+  if (flags.format === "html")
+    return (await import("../report/html/page.js")).renderHtml(result, realpathSync("."), command);
   const toStdout = flags.output === undefined;
   const colors = toStdout ? colorsFor(process.stdout) : picocolors.createColors(false);
   if (isDetectOnly(flags)) return renderDetections(result, colors);
@@ -40,8 +45,8 @@ async function render(result: MigrateResult, flags: Flags): Promise<string | Buf
   return renderPatch(result.files, realpathSync("."));
 }
 
-export async function printOutput(result: MigrateResult, flags: Flags): Promise<void> {
-  const content = await render(result, flags);
+export async function printOutput(result: MigrateResult, flags: Flags, command: string): Promise<void> {
+  const content = await render(result, flags, command);
   if (flags.output === undefined) {
     // Waited for, so that the summary follows the diff where both streams go to one pipe.
     await new Promise((resolve) => process.stdout.write(content, resolve));

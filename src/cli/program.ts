@@ -9,7 +9,7 @@ export interface Flags {
   write?: boolean;
   check?: boolean;
   transform?: TransformName[];
-  public: "keep" | "twins" | "break";
+  public?: "keep" | "twins" | "break";
   strict?: boolean;
   once?: string[];
   many?: string[];
@@ -17,9 +17,12 @@ export interface Flags {
   verify?: string;
   verifyTimeout?: number;
   repair?: boolean;
-  format: "diff" | "json" | "html";
+  format?: "diff" | "json" | "html";
   output?: string;
   interactive?: boolean;
+  reject?: string[];
+  reviewed?: string;
+  config: boolean;
   ignore?: string[];
   extensions?: string[];
   force?: boolean;
@@ -33,9 +36,9 @@ Examples:
   uncallback lib -t detect                    list each callback with a verdict
   uncallback lib --write --verify "npm test"  keep the changes that pass
   uncallback lib --write --interactive        choose change by change
-  uncallback --format html -o report.html     review a big migration
+  uncallback lib -o report.html               review a big migration
   uncallback lib --check                      fail CI if callbacks come back
-  uncallback explain missing-return           what a reason code means
+  uncallback explain missing-return           what a word in a report means
 
 Exit codes:
   0  done, even if some code was skipped
@@ -56,7 +59,7 @@ export function createProgram(): Command {
   const transforms = `${TRANSFORM_NAMES.join(", ")}; comma-separated or repeated (default: all but detect)`;
   const program = new Command("uncallback")
     .description("Rewrite Node-style callback code as async/await. Prints a diff and writes nothing, unless --write.")
-    .usage("[options] [paths...]\n       uncallback explain [code]")
+    .usage("[options] [paths...]\n       uncallback explain [word]")
     .argument("[paths...]", 'files, folders or globs to rewrite (default: ".")')
     .option("-w, --write", "write the changes")
     .addOption(new Option("-d, --dry-run", "write nothing (the default); also --dry").conflicts("write"))
@@ -66,9 +69,10 @@ export function createProgram(): Command {
     )
     .option("-t, --transform <names>", transforms, commaList)
     .addOption(
-      new Option("--public <mode>", "public functions serve both styles, gain a nameAsync twin, or return promises")
-        .choices(["keep", "twins", "break"])
-        .default("keep"),
+      new Option(
+        "--public <mode>",
+        "public functions serve both styles (the default), gain a nameAsync twin, or return promises",
+      ).choices(["keep", "twins", "break"]),
     )
     .option("--strict", "make only the changes that rest on no assumption")
     .option(
@@ -79,16 +83,27 @@ export function createProgram(): Command {
     .option("--many <callee>", "never await it; may be repeated", repeated)
     .option("--helper <file|inline>", "where the helpers go (default: one file in each package)")
     .option("--repair", "also convert code whose callback bug has one evident fix")
+    .addOption(new Option("--no-strict").hideHelp())
+    .addOption(new Option("--no-repair").hideHelp())
     .option("--verify <command>", "with --write: run the command, and take back the changes that make it fail")
     .option("--verify-timeout <seconds>", "time limit of one run (default: 3 times the first run, plus 10)", Number)
     .option("-i, --interactive", "accept or reject change by change")
-    .addOption(new Option("--format <format>", "what to print").choices(["diff", "json", "html"]).default("diff"))
+    .option("--reject <id>", "leave this change out; may be repeated", repeated)
+    .option("--reviewed <code>", "make only the changes that were accepted in an HTML report, which gives the code")
+    .addOption(
+      new Option("--format <format>", "what to print (default: diff, or as the --output file ends)").choices([
+        "diff",
+        "json",
+        "html",
+      ]),
+    )
     .option("-o, --output <file>", "print it to this file instead of stdout")
     .option("--ignore <glob>", "read these files but do not rewrite them; may be repeated", repeated)
     .option("--extensions <list>", "rewrite only files with these extensions, such as js,mjs", commaList)
+    .option("--no-config", "read neither uncallback.config.json nor the key in package.json")
     .option("--force", "write even over uncommitted changes")
     .addOption(new Option("--quiet", "print only errors to stderr").conflicts("verbose"))
-    .option("--verbose", "also list each change with its evidence, and generated files")
+    .option("--verbose", "list every change, refusal and callback bug")
     .version(version, "-v, --version", "print the version")
     .helpOption("-h, --help", "print this help")
     .addHelpText("after", EXAMPLES)
@@ -102,8 +117,8 @@ export function createProgram(): Command {
 
   program
     .command("explain")
-    .description("say what a reason code means and how to unblock it; without one, list them all")
-    .argument("[code]")
-    .action((code?: string) => void process.stdout.write(explain(code)));
+    .description("say what a word in a report means; without one, list them all")
+    .argument("[word]")
+    .action((word?: string) => void process.stdout.write(explain(word)));
   return program;
 }

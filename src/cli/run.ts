@@ -1,8 +1,10 @@
+import { findConfig } from "../config/find.js";
 import { migrate } from "../driver/migrate.js";
 import type { MigrateResult, Progress, Proposal } from "../model/migrate-api.js";
-import { renderDetails, renderDetections, renderSkippedFiles } from "../report/details.js";
+import { renderDetails, renderDetections, renderNotes, renderSkippedFiles } from "../report/details.js";
 import { printable } from "../report/printable.js";
 import { renderSummary } from "../report/summary.js";
+import { completeFlags, repeatCommand } from "./flags.js";
 import { checkOutputFile, isDetectOnly, printOutput } from "./output.js";
 import type { Flags } from "./program.js";
 import { ProgressLine } from "./progress-line.js";
@@ -38,6 +40,9 @@ async function migrateAtTerminal(paths: string[], flags: Flags): Promise<Migrate
       many: flags.many,
       helper: flags.helper,
       repair: flags.repair,
+      config: flags.config,
+      reject: flags.reject,
+      reviewed: flags.reviewed,
       ignore: flags.ignore,
       extensions: flags.extensions,
       write: flags.write,
@@ -57,27 +62,34 @@ async function migrateAtTerminal(paths: string[], flags: Flags): Promise<Migrate
 
 function renderMessages(result: MigrateResult, flags: Flags): string {
   const colors = colorsFor(process.stderr);
-  const detectOnly = isDetectOnly(flags);
-  const summary = renderSummary(result, colors, detectOnly);
+  const options = { detectOnly: isDetectOnly(flags), verbose: flags.verbose === true };
+  if (flags.quiet) {
+    // A leftover backup means that files on disk may be half migrated, which is too grave to keep quiet.
+    const backups = result.notes.filter(({ code }) => code.includes("backup"));
+    return renderSkippedFiles(failures(result), colors) + renderNotes(backups, colors);
+  }
+  const summary = renderSummary(result, colors, options);
   // The other formats hold the lists themselves.
-  if (flags.format !== "diff" && !flags.verbose) return renderSkippedFiles(failures(result), colors) + summary;
-  const detections = detectOnly ? "" : renderDetections(result, colors);
-  return (detections && `${detections}\n`) + renderDetails(result, colors, flags.verbose === true) + summary;
+  if (flags.format !== "diff" && !flags.verbose) {
+    return renderSkippedFiles(failures(result), colors) + renderNotes(result.notes, colors) + summary;
+  }
+  const detections = options.detectOnly ? "" : renderDetections(result, colors);
+  return (detections && `${detections}\n`) + renderDetails(result, colors, options) + summary;
 }
 
 function failures({ skippedFiles }: MigrateResult): MigrateResult["skippedFiles"] {
   return skippedFiles.filter(({ code }) => code === "unreadable" || code === "tool-fault");
 }
 
-export async function run(paths: string[], flags: Flags): Promise<void> {
+export async function run(paths: string[], given: Flags): Promise<void> {
+  const config = given.config ? findConfig(process.cwd(), paths.length > 0 ? paths : undefined) : undefined;
+  const flags = completeFlags(given, config?.settings);
   if (flags.output !== undefined) checkOutputFile(flags.output);
+  if (config && flags.verbose) process.stderr.write(`Configured by ${printable(config.source)}\n`);
   const result = await migrateAtTerminal(paths, flags);
-  const failed = failures(result);
-  if (failed.length > 0) process.exitCode = 2;
+  if (failures(result).length > 0) process.exitCode = 2;
   else if (flags.check && result.files.length > 0) process.exitCode = 1;
 
-  await printOutput(result, flags);
-  process.stderr.write(
-    flags.quiet ? renderSkippedFiles(failed, colorsFor(process.stderr)) : renderMessages(result, flags),
-  );
+  await printOutput(result, flags, repeatCommand(paths, given));
+  process.stderr.write(renderMessages(result, flags));
 }

@@ -1,4 +1,6 @@
 import { realpathSync } from "node:fs";
+import { absoluteAliases, withConfig, withoutIgnored } from "../config/apply.js";
+import { findConfig } from "../config/find.js";
 import { toChangedFile, type Draft } from "../write/draft.js";
 import { causeOf, UncallbackError } from "../model/errors.js";
 import type { MigrateOptions, MigrateResult, SkippedFile, Verification } from "../model/migrate-api.js";
@@ -9,18 +11,22 @@ import { SOURCE_EXTENSIONS } from "../project/file-kinds.js";
 import { uncommittedFiles } from "../project/git-status.js";
 import { relativePath } from "../project/paths.js";
 import type { Selection } from "../project/targets.js";
-import { reviewChanges } from "./review.js";
+import { narrow } from "./rejections.js";
 import { verifyChanges } from "../verify/verify.js";
 import { recoverBackups } from "../write/recover.js";
 import { Transaction } from "../write/transaction.js";
 
-function toSelection({ cwd = process.cwd(), paths = ["."], ignore = [], extensions }: MigrateOptions): Selection {
-  const dotted = extensions?.map((extension) => extension.replace(/^\*?\.?/, ".")) ?? SOURCE_EXTENSIONS;
+function realFolder(cwd: string): string {
   try {
-    return { cwd: realpathSync(cwd), paths, ignore, extensions: dotted };
+    return realpathSync(cwd);
   } catch (error) {
     throw new UncallbackError("usage", `${cwd}: ${causeOf(error)}`);
   }
+}
+
+function toSelection({ paths = ["."], ignore = [], extensions }: MigrateOptions, cwd: string): Selection {
+  const dotted = extensions?.map((extension) => extension.replace(/^\*?\.?/, ".")) ?? SOURCE_EXTENSIONS;
+  return { cwd, paths, ignore, extensions: dotted };
 }
 
 function guardWrite({ edits }: Draft, skipped: readonly SkippedFile[], cwd: string): void {
@@ -42,23 +48,25 @@ function guardWrite({ edits }: Draft, skipped: readonly SkippedFile[], cwd: stri
 }
 
 /** Plans the migration of `paths`, and writes it if asked to. Prints nothing and never exits the process. */
-export async function migrate(options: MigrateOptions = {}): Promise<MigrateResult> {
-  checkMigrateOptions(options);
-  const selection = toSelection(options);
-  const { cwd } = selection;
-  const planOptions = toPlanOptions(options, cwd);
+export async function migrate(given: MigrateOptions = {}): Promise<MigrateResult> {
+  checkMigrateOptions(given);
+  const cwd = realFolder(given.cwd ?? process.cwd());
+  const config = given.config === false ? undefined : findConfig(cwd, given.paths);
+  const options = withConfig({ ...given, aliases: absoluteAliases(given.aliases, cwd, "aliases") }, config, cwd);
+  const planOptions = { ...toPlanOptions(options, cwd), findings: true };
+  const selection = toSelection(options, cwd);
 
   let found = discover(selection);
   const recovered = recoverBackups(found.workspaces, cwd);
   if (recovered.length > 0) found = discover(selection);
 
-  const planned = await planWorkspaces(found.workspaces, cwd, planOptions, options);
+  const planned = await planWorkspaces(withoutIgnored(found.workspaces, config), cwd, planOptions, options);
   const skipped = [...found.skipped, ...planned.skipped];
-  let { draft } = planned;
   let verification: Verification | undefined;
 
-  if (options.write && !options.force && draft.edits.length > 0) guardWrite(draft, skipped, cwd);
-  if (options.review) draft = await reviewChanges(draft, planned.replan, options.review);
+  if (options.write && !options.force && planned.draft.edits.length > 0) guardWrite(planned.draft, skipped, cwd);
+  const narrowed = await narrow(planned.draft, planned.replan, options);
+  let { draft } = narrowed;
   if (options.signal?.aborted) throw new UncallbackError("interrupted", "interrupted; nothing was written");
 
   if (options.write && draft.edits.length > 0) {
@@ -90,6 +98,8 @@ export async function migrate(options: MigrateOptions = {}): Promise<MigrateResu
     detections,
     notes: [...recovered, ...notes],
     skippedFiles: [...skipped, ...unparsed],
+    fingerprint: narrowed.fingerprint,
+    rejected: narrowed.rejected,
     ...(verification && { verification }),
     totals: {
       files: planned.fileCount,

@@ -9,7 +9,7 @@ import type { PlanOptions } from "../model/engine-io.js";
 
 export interface Planned {
   draft: Draft;
-  /** Narrows the draft only when the options ask for review or verification. */
+  /** Narrows the draft only when the options ask for rejection, review or verification. */
   replan: Replan;
   skipped: SkippedFile[];
   fileCount: number;
@@ -34,7 +34,7 @@ export async function planWorkspaces(
   workspaces: readonly WorkspaceFiles[],
   cwd: string,
   planOptions: PlanOptions,
-  { review, verify, onProgress, signal }: MigrateOptions,
+  { aliases, reject, reviewed, review, verify, onProgress, signal }: MigrateOptions,
 ): Promise<Planned> {
   checkHelperFile(planOptions.helper, workspaces, cwd);
   const drafts: Draft[] = [];
@@ -57,9 +57,9 @@ export async function planWorkspaces(
 
     const { createPlanner } = await import("../pipeline.js");
     try {
-      const planner = createPlanner(loaded.workspace, planOptions);
+      const planner = createPlanner({ ...loaded.workspace, aliases }, planOptions);
       const draft = toDraft(planner.plan(), loaded);
-      const mayReplan = (review !== undefined || verify !== undefined) && draft.changes.length > 0;
+      const mayReplan = [reject, reviewed, review, verify].some(Boolean) && draft.changes.length > 0;
       drafts.push(draft);
       replans.push(mayReplan ? replanner(planner, loaded, draft) : fixed(draft));
     } catch (error) {

@@ -1,62 +1,64 @@
-// Offers changes one by one, each as its difference from what has been accepted so far.
-import { idsOf, toChangedFile, type Draft, type Replan } from "../write/draft.js";
+// Offers changes one by one, callees first, each as it stands in the finished migration.
 import { UncallbackError } from "../model/errors.js";
-import type { ChangedFile, MigrateOptions } from "../model/migrate-api.js";
+import type { MigrateOptions } from "../model/migrate-api.js";
+import type { Change } from "../model/verdicts.js";
+import { idsOf, type Draft, type Replan } from "../write/draft.js";
+import { calleesFirst } from "./callees-first.js";
+import { Previews } from "./previews.js";
 
-function difference(from: Draft, to: Draft): ChangedFile[] {
-  const earlier = new Map(from.edits.map((edit) => [edit.path, edit]));
-  const later = new Set(to.edits.map(({ path }) => path));
-  const rewritten = to.edits.map((edit) => ({ ...edit, before: earlier.get(edit.path)?.after ?? edit.before }));
-  const reverted = from.edits
-    .filter(({ path }) => !later.has(path))
-    .map((edit) => ({ ...edit, before: edit.after, after: edit.before ?? "" }));
-  return [...rewritten, ...reverted].filter(({ before, after }) => before !== after).map(toChangedFile);
+export interface Reviewed {
+  draft: Draft;
+  /** The ids that were turned down. Others may be missing from the draft because they need these. */
+  rejected: string[];
 }
 
-/** The first change that works alone, or else a smallest group of changes that need each other. */
-function nextGroup(undecided: readonly string[], planWith: (ids: readonly string[]) => Draft): string[] {
-  const works = (id: string, group: readonly string[]): boolean => idsOf(planWith(group)).includes(id);
-  const alone = undecided.find((id) => works(id, [id]));
-  if (alone !== undefined) return [alone];
-  let group = [...undecided];
-  for (const id of undecided.toReversed()) {
-    const rest = group.filter((other) => other !== id);
-    const working = new Set(idsOf(planWith(rest)));
-    if (rest.some((other) => working.has(other))) group = rest.filter((other) => working.has(other));
-  }
-  return group;
-}
-
+/** Planning is slow, so it is done only after a rejection: that alone can alter the other changes. */
 export async function reviewChanges(
   whole: Draft,
   replan: Replan,
   review: NonNullable<MigrateOptions["review"]>,
-): Promise<Draft> {
-  const accepted: string[] = [];
-  const planWith = (ids: readonly string[]): Draft => replan(new Set([...accepted, ...ids]));
-  let undecided = idsOf(whole);
-  let current = planWith([]);
+): Promise<Reviewed> {
+  const rejected: string[] = [];
+  /** The text of each change as it was accepted. */
+  const accepted = new Map<string, string>();
+  let draft = whole;
+  const reject = (ids: readonly string[]): void => {
+    rejected.push(...ids);
+    const turnedDown = new Set(ids);
+    draft = replan(new Set(idsOf(draft).filter((id) => !turnedDown.has(id))));
+  };
 
-  while (undecided.length > 0) {
-    const group = nextGroup(undecided, planWith);
-    const proposed = planWith(group);
-    const decision = await review({
-      changes: proposed.changes.filter(({ id }) => group.includes(id)),
-      files: difference(current, proposed),
-      remaining: undecided.length,
-    });
-    if (decision === "quit") break;
-    if (decision === "accept-rest") return planWith(undecided);
-    undecided = undecided.filter((id) => !group.includes(id));
-    if (decision === "accept") {
-      accepted.push(...group);
-      current = proposed;
-    } else if (decision === "reject") {
-      const possible = new Set(idsOf(planWith(undecided)));
-      undecided = undecided.filter((id) => possible.has(id));
-    } else {
-      throw new UncallbackError("usage", `review must answer "accept", "reject", "accept-rest" or "quit"`);
+  /** Offers what is undecided in the current draft. Returns whether there is a new draft to go through. */
+  const offerUntilRejection = async (): Promise<boolean> => {
+    const groups = calleesFirst(draft.changes);
+    const previews = new Previews(draft, groups.flat());
+    const isSettled = ({ id }: Change): boolean => accepted.get(id) === previews.textOf(id);
+    const settled = new Set(idsOf({ changes: draft.changes.filter(isSettled) }));
+
+    for (const changes of groups.filter((group) => !group.every(isSettled))) {
+      const ids = idsOf({ changes });
+      const decision = await review({
+        changes,
+        files: previews.filesFor(ids, settled),
+        remaining: draft.changes.length - settled.size,
+        revised: ids.some((id) => accepted.has(id)),
+      });
+      if (decision === "accept-rest") return false;
+      if (decision === "reject" || decision === "quit") {
+        reject(decision === "reject" ? ids : idsOf(draft).filter((id) => !settled.has(id)));
+        return decision === "reject";
+      }
+      if (decision !== "accept") {
+        throw new UncallbackError("usage", `review must answer "accept", "reject", "accept-rest" or "quit"`);
+      }
+      for (const id of ids) {
+        accepted.set(id, previews.textOf(id));
+        settled.add(id);
+      }
     }
-  }
-  return current;
+    return false;
+  };
+
+  for (let goesOn = true; goesOn && draft.changes.length > 0;) goesOn = await offerUntilRejection();
+  return { draft, rejected };
 }

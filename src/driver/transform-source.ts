@@ -2,7 +2,7 @@ import { basename, dirname, resolve } from "node:path";
 import type { PlanOptions, Source } from "../model/engine-io.js";
 import { UncallbackError } from "../model/errors.js";
 import type { TransformOptions, Verdicts } from "../model/migrate-api.js";
-import { toPlanOptions } from "./check-options.js";
+import { checkSourceOptions, toPlanOptions } from "./check-options.js";
 import { createPlanner } from "../pipeline.js";
 import { splitBom } from "../project/encoding.js";
 import { MAX_FILE_MEGABYTES } from "../project/file-kinds.js";
@@ -29,6 +29,7 @@ function existingHelper({ helper }: PlanOptions, path: string): Source[] {
 /** Migrates the text of one file. No other file is seen, so all its exports count as public. */
 export function transformSource(source: string, options: TransformSourceOptions = {}): TransformSourceResult {
   if (typeof source !== "string") throw new UncallbackError("usage", "transformSource takes the text as a string");
+  checkSourceOptions(options);
   const { filename = "source.js" } = options;
   if (source.length > MAX_FILE_MEGABYTES * 2 ** 20) {
     throw new UncallbackError("file", `${filename}: larger than ${MAX_FILE_MEGABYTES} MB`);

@@ -38,6 +38,8 @@ export interface PlanOptions {
   transforms: readonly TransformName[];
   public: "keep" | "twins" | "break";
   repair: boolean;
+  /** Look for callback bugs even without `detect`. */
+  findings?: boolean;
   strict?: boolean;
   /** Patterns of callees that the user vouches for, or rules out. */
   once?: readonly string[];

@@ -28,6 +28,14 @@ export interface MigrateOptions extends TransformOptions {
   ignore?: readonly string[];
   /** Rewrite only files with these extensions. */
   extensions?: readonly string[];
+  /** Import prefixes, such as `@lib`, with the folders that they stand for. */
+  aliases?: Readonly<Record<string, string>>;
+  /** Whether the project's configuration fills in the options that are not given. Default: true. */
+  config?: boolean;
+  /** The ids of changes to leave out. */
+  reject?: readonly string[];
+  /** A `fingerprint`, or the code from an HTML report: fail unless the changes are still those that were reviewed. */
+  reviewed?: string;
   /** Write the changes. Default: false. */
   write?: boolean;
   /** Write even over uncommitted changes, or when some files could not be read. */
@@ -44,12 +52,14 @@ export interface MigrateOptions extends TransformOptions {
 }
 
 export interface Proposal {
-  /** One change, or several that only work together. */
+  /** One change, or several that await each other. */
   changes: Change[];
-  /** What they do on top of the changes accepted so far. */
+  /** Their part of the finished migration, on top of the changes accepted so far. */
   files: ChangedFile[];
   /** How many changes are still undecided, these included. */
   remaining: number;
+  /** True when they were accepted before, and a later rejection has altered them. */
+  revised: boolean;
 }
 
 /** "quit" rejects this change and the rest, and keeps those already accepted. */
@@ -85,6 +95,12 @@ export interface TakenBack {
   output: string;
 }
 
+export interface Rejection {
+  change: Change;
+  /** "dependent" is a change that needs a rejected one. */
+  reason: "rejected" | "dependent";
+}
+
 export interface Verification {
   command: string;
   runs: number;
@@ -117,6 +133,9 @@ export interface MigrateResult extends Verdicts {
   written: boolean;
   files: ChangedFile[];
   skippedFiles: SkippedFile[];
+  /** Stands for all the changes that were planned, before any was rejected or taken back. */
+  fingerprint: string;
+  rejected: Rejection[];
   /** Set when the `verify` command was run. */
   verification?: Verification;
   totals: Totals;

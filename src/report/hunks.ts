@@ -22,7 +22,7 @@ export function splitLines(text: string): string[] {
 }
 
 /** Pairs of indexes of the lines that both sides keep. */
-function commonLines(before: readonly string[], after: readonly string[]): [number, number][] {
+export function commonLines(before: readonly string[], after: readonly string[]): [number, number][] {
   const numbers = new Map<string, number>();
   const numberOf = (line: string): number => numbers.get(line) ?? numbers.set(line, numbers.size).size - 1;
   const [oldNumbers, newNumbers] = [before.map(numberOf), after.map(numberOf)];

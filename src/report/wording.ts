@@ -1,5 +1,5 @@
 // Phrases that the text and HTML reports share.
-import type { TakenBack } from "../model/migrate-api.js";
+import type { Rejection, TakenBack } from "../model/migrate-api.js";
 import type { Location } from "../model/verdicts.js";
 
 export function count(number: number, noun: string): string {
@@ -10,25 +10,9 @@ export function place({ file, line }: Location): string {
   return `${file}:${line}`;
 }
 
-export const TAKEN_BACK_BECAUSE: Record<TakenBack["reason"], string> = {
+export const LEFT_OUT_BECAUSE: Record<(TakenBack | Rejection)["reason"], string> = {
+  rejected: "it was rejected",
   failed: "the command failed with it",
   "timed-out": "the command timed out with it",
-  dependent: "it needs a change that was taken back",
+  dependent: "it needs a change that was left out",
 };
-
-/** The commonest code first. */
-export function groupByCode<Item extends { code: string }>(items: readonly Item[]): [string, Item[]][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const group = groups.get(item.code);
-    if (group) group.push(item);
-    else groups.set(item.code, [item]);
-  }
-  return [...groups].sort(([a, first], [b, second]) => second.length - first.length || (a < b ? -1 : 1));
-}
-
-export function inSourceOrder<Item extends { location: Location }>(items: readonly Item[]): Item[] {
-  return items.toSorted(({ location: a }, { location: b }) =>
-    a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1,
-  );
-}

@@ -12,8 +12,10 @@ const KEYWORDS = new Set(
   yield`.split(/\s+/),
 );
 
-function styleOf({ type, value }: Token): string | undefined {
+function styleOf({ type, value }: Token, next: Token | undefined): string | undefined {
   if (type === "IdentifierName") {
+    const isLibrary = value === "async" && next?.value === ".";
+    if (isLibrary) return undefined;
     if (value === "async" || value === "await") return "async";
     return KEYWORDS.has(value) ? "keyword" : undefined;
   }
@@ -39,9 +41,10 @@ export function highlighter(text: string): (lineIndex: number) => Markup {
       lines[lines.length - 1].push({ type, value: piece });
     }
   }
-  const paint = (token: Token): Markup | string => {
-    const style = styleOf(token);
+  const paint = (token: Token, index: number, line: Token[]): Markup | string => {
+    const style = styleOf(token, line[index + 1]);
     return style ? markup`<span class="${style}">${token.value}</span>` : token.value;
   };
-  return (lineIndex) => markup`${lines[lineIndex].map(paint)}`;
+  const painted: Markup[] = [];
+  return (lineIndex) => (painted[lineIndex] ??= markup`${lines[lineIndex].map(paint)}`);
 }
