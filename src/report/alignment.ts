@@ -62,6 +62,20 @@ function anchorsOf({ before, after }: Omit<Alignment, "lines">, owners: Owners):
   return commonLines(oldKeys, newKeys);
 }
 
+/** Lines with nothing in common. Where several changes touch, each but the last gets as many lines as it loses. */
+function* replacement(owners: Owners, [oldIndex, newIndex]: Pair, [oldEnd, newEnd]: Pair): Generator<AlignedLine> {
+  let owner = oldIndex < oldEnd ? owners[oldIndex] : (owners[oldIndex - 1] ?? owners[oldIndex]);
+  do {
+    const start = oldIndex;
+    for (; oldIndex < oldEnd && (owners[oldIndex] ?? owner) === owner; oldIndex++) {
+      yield { kind: "removed", oldIndex, newIndex, owner: owners[oldIndex] };
+    }
+    const share = oldIndex < oldEnd ? Math.min(newEnd, newIndex + oldIndex - start) : newEnd;
+    for (; newIndex < share; newIndex++) yield { kind: "added", oldIndex, newIndex, owner };
+    owner = owners[oldIndex];
+  } while (oldIndex < oldEnd);
+}
+
 function alignStretch(sides: Omit<Alignment, "lines">, owners: Owners, start: Pair, end: Pair): AlignedLine[] {
   const trimmed = (lines: string[], side: 0 | 1): string[] =>
     lines.slice(start[side], end[side]).map((line) => line.trim());
@@ -69,12 +83,8 @@ function alignStretch(sides: Omit<Alignment, "lines">, owners: Owners, start: Pa
   const lines: AlignedLine[] = [];
   let [oldIndex, newIndex] = start;
   for (const [oldKept, newKept] of [...pairs.map(([i, j]) => [start[0] + i, start[1] + j]), end]) {
-    const replaces = oldIndex < oldKept;
-    for (; oldIndex < oldKept; oldIndex++) lines.push({ kind: "removed", oldIndex, newIndex, owner: owners[oldIndex] });
-    const owner = replaces
-      ? lines.slice(lines.findLastIndex(({ kind }) => kind !== "removed") + 1).findLast((line) => line.owner)?.owner
-      : (owners[oldIndex - 1] ?? owners[oldIndex]);
-    for (; newIndex < newKept; newIndex++) lines.push({ kind: "added", oldIndex, newIndex, owner });
+    for (const line of replacement(owners, [oldIndex, newIndex], [oldKept, newKept])) lines.push(line);
+    [oldIndex, newIndex] = [oldKept, newKept];
     if (oldKept === end[0]) break;
     const kind = sides.before[oldIndex] === sides.after[newIndex] ? "kept" : "reindented";
     lines.push({ kind, oldIndex, newIndex, owner: owners[oldIndex] });

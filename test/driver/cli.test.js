@@ -48,12 +48,21 @@ test("detect prints verdicts and edits nothing", () => {
   expect(snapshot(cwd)).toEqual(FILES);
 });
 
-test("the JSON report goes to --output, with the documented fields", () => {
+test("--output implies the format, unless one is given", () => {
   const cwd = project(FILES);
-  expect(uncallback(cwd, ["--format", "json", "-o", "report.json"]).stdout).toBe("");
+  uncallback(cwd, ["-o", "report.HTML"]);
+  expect(text(cwd, "report.HTML")).toMatch(/^<!doctype html>[^]*Callback bugs/);
+  uncallback(cwd, ["-o", "report.json", "--format", "diff"]);
+  expect(text(cwd, "report.json")).toMatch(/^diff --git/);
+});
+
+test("the JSON report goes to --output, with callback bugs and the documented fields", () => {
+  const cwd = project(FILES);
+  expect(uncallback(cwd, ["-o", "report.json"]).stdout).toBe("");
   const report = JSON.parse(text(cwd, "report.json"));
   expect(report).toMatchObject({ version: 1, written: false, totals: { files: 2, converted: report.changes.length } });
   expect(report.files).toContainEqual({ file: "lib/good.js", created: false, diff: expect.stringMatching(/^@@/) });
+  expect(report.findings).toContainEqual(expect.objectContaining({ code: "missing-return" }));
   const page = text(checkout, "docs/reports.md");
   const objects = [report, report.totals, report.files[0], report.changes[0], report.refusals[0]];
   expect(objects.flatMap(Object.keys).filter((field) => !page.includes(`\`${field}\``))).toEqual([]);
@@ -80,6 +89,8 @@ test.each([
   [["-w", "--verify", "true", "--verify-timeout", "soon"], "number of seconds"],
   [["-w", "-o", "nowhere/out.diff"], "cannot write nowhere/out.diff: no such file or folder"],
   [["-o", "lib/good.js"], "--output takes the report"],
+  [["-o", "package.json"], "would replace this file"],
+  [["-w", "--reviewed", "0123456789ab"], "not the changes that were reviewed"],
   [["-w", "-i"], "the input ended before an answer"],
   [["missing"], "missing: no such file or folder"],
   [["explain", "missing-retrun"], "missing-return"],

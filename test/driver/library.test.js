@@ -33,12 +33,28 @@ test("the options reach the engine, with the helper file as an absolute path", a
   expect(seenOptions.at(-1)).toMatchObject({ ...options, helper: "inline" });
 });
 
+test("transformSource refuses an option that it does not have", () => {
+  expect(() => library.transformSource("", { fileName: "a.ts" })).toThrow('did you mean "filename"?');
+});
+
+test("transformSource hands back a helper file rather than lose it", () => {
+  const folder = project({});
+  const path = join(folder, "helper.js");
+  const { helperFile } = library.transformSource("old a helped\n", { filename: join(folder, "a.js"), helper: path });
+  expect(helperFile).toEqual({ path, text: "helper\n" });
+});
+
 test.each([
   [null, "takes an object"],
   [["lib"], "takes an object"],
   [{ paths: "lib" }, "paths must be a list"],
   [{ paths: [] }, "paths must be a list"],
   [{ transforms: ["nope"] }, 'unknown transform "nope"'],
+  [{ wirte: true }, 'unknown option "wirte"; did you mean "write"?'],
+  [{ transform: ["flatten"] }, 'did you mean "transforms"?'],
+  [{ once: "db.get" }, "once must be a list"],
+  [{ aliases: { "@lib": 1 } }, "aliases must map prefixes to folders"],
+  [{ reviewed: "yes" }, "--reviewed takes the code"],
   [{ public: true }, "public must be"],
   [{ write: "no" }, "write must be true or false"],
   [{ cwd: "/no/such/folder" }, "no such file or folder"],

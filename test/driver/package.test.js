@@ -16,7 +16,7 @@ const npm = (cwd, ...args) => execFileSync("npm", args, { cwd, encoding: "utf8",
 beforeAll(() => {
   // Packed from a copy without scripts: `prepare` would rebuild dist/ under the other tests.
   const source = join(scratch, "source");
-  for (const name of ["bin", "dist", "docs", "src", "transforms", "LICENSE", ".gitignore"]) {
+  for (const name of ["bin", "dist", "docs", "src", "transforms", "config.schema.json", "LICENSE", ".gitignore"]) {
     cpSync(join(checkout, name), join(source, name), { recursive: true });
   }
   writeTree(source, { "package.json": JSON.stringify({ ...JSON.parse(text(checkout, "package.json")), scripts: {} }) });
@@ -26,8 +26,8 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
-test("the command works, in every format", () => {
-  const cwd = project({ ...PRIVATE, "a.js": program() });
+test("the command works, in every format and with a configuration", () => {
+  const cwd = project({ ...PRIVATE, "uncallback.config.json": '{ "repair": true }', "a.js": program() });
   const run = (...args) => execFileSync(join(consumer, "node_modules/.bin/uncallback"), args, { cwd, stdio: "pipe" });
   expect(run().toString()).toContain("+async function read");
   expect(run("--format", "html").toString()).toContain("<!doctype html>");
@@ -100,6 +100,15 @@ describe("jscodeshift", () => {
     const cwd = project({ "bad.js": program("load", "") });
     expect(jscodeshift(cwd, "all", "--repair=true").stdout).toContain("repaired missing-return");
     expect(text(cwd, "bad.js")).toContain("async function load");
+  });
+
+  test.each([
+    [["--once=a.b", "--many=a.b"], '"a.b" is given as both once and many'],
+    [["--once=x", "--once=a.b", "--many=a.b"], '"a.b" is given as both once and many'],
+    [["--strict=maybe"], "strict must be true or false"],
+    [["--helper=lib"], 'helper must be "inline" or a file'],
+  ])("%j is passed on and checked", (flags, message) => {
+    expect(jscodeshift(project({ "a.js": program() }), "all", ...flags).stdout).toContain(message);
   });
 
   test("files that it would damage or that do not parse are errors, and are left", () => {
