@@ -65,7 +65,12 @@ function changeEntry(change: Change, lines: readonly AlignedLine[], draw: DrawDi
   const awaited = change.awaits.flatMap((each) => indexes?.get(each) ?? []);
   return {
     terms: [
-      ...[location.file, id, name, transform, proof, signature && "breaking"],
+      location.file,
+      id,
+      name,
+      transform,
+      proof,
+      signature && "breaking",
       ...assumptions.flatMap((each) => [each.name, each.callee]),
       ...evidence.flatMap(({ kind, callee }) => [kind, callee]),
       ...repairs.flatMap(({ code }) => ["repaired", code]),
