@@ -222,6 +222,11 @@ export const REASONS = {
     "The tool failed on this code, or its output did not pass its own check, so the change was dropped.",
     "Please report it with the function's source.",
   ),
+  "not-searched": reason(
+    "unsupported",
+    "Files in other languages passed the size limit, so callers in them are not seen.",
+    "Put those that are data in .gitignore.",
+  ),
 } satisfies Record<string, Reason>;
 
 export type ReasonCode = keyof typeof REASONS;

@@ -5,7 +5,7 @@ import { SOURCE_EXTENSIONS } from "./file-kinds.js";
 import { PackageFinder } from "./packages.js";
 import { commonFolder, gitRootOf, isSharedFolder, relativePath } from "./paths.js";
 import { findTargets, type Selection, type Target } from "./targets.js";
-import { Walker } from "./walker.js";
+import { type Readable, Walker } from "./walker.js";
 
 export interface WorkspaceFiles {
   root: string;
@@ -13,11 +13,14 @@ export interface WorkspaceFiles {
   targets: Target[];
   /** Read for callers, stubs and overrides. */
   others: string[];
+  /** Not parsed, but searched for names. */
+  texts: string[];
 }
 
 /** Loose files get their neighbours read only while these are few enough to be one project. */
 const MAX_LOOSE_FOLDERS = 1000;
 const MAX_LOOSE_FILES = 5000;
+const NOTHING: Readable = { sources: [], texts: [] };
 
 export function skippedFile(cwd: string, path: string, code: SkippedFile["code"], message: string): SkippedFile {
   return { code, location: { file: relativePath(cwd, path), line: 1, column: 1 }, message };
@@ -34,9 +37,14 @@ function groupBy<Key>(targets: Target[], keyOf: (target: Target) => Key): Map<Ke
   return groups;
 }
 
-function workspaceOf(root: string, isPackage: boolean, targets: Target[], files: string[]): WorkspaceFiles {
+function workspaceOf(
+  root: string,
+  isPackage: boolean,
+  targets: Target[],
+  { sources, texts }: Readable,
+): WorkspaceFiles {
   const taken = new Set(targets.map(({ path }) => path));
-  return { root, isPackage, targets, others: files.filter((path) => !taken.has(path)) };
+  return { root, isPackage, targets, others: sources.filter((path) => !taken.has(path)), texts };
 }
 
 function looseWorkspaces(targets: Target[], walker: Walker, packages: PackageFinder): WorkspaceFiles[] {
@@ -48,8 +56,9 @@ function looseWorkspaces(targets: Target[], walker: Walker, packages: PackageFin
     const root = repository ?? commonFolder(group.map(({ base }) => base));
     let folders = 0;
     const mayEnter = (folder: string): boolean => ++folders <= MAX_LOOSE_FOLDERS && !packages.rootOf(folder);
-    const files = isSharedFolder(root) ? [] : walker.filesUnder(root, mayEnter);
-    return workspaceOf(root, false, group, folders > MAX_LOOSE_FOLDERS || files.length > MAX_LOOSE_FILES ? [] : files);
+    const files = isSharedFolder(root) ? NOTHING : walker.readableUnder(root, mayEnter);
+    const isOneProject = folders <= MAX_LOOSE_FOLDERS && files.sources.length <= MAX_LOOSE_FILES;
+    return workspaceOf(root, false, group, isOneProject ? files : NOTHING);
   });
 }
 
@@ -61,7 +70,7 @@ export function discover(selection: Selection): { workspaces: WorkspaceFiles[]; 
   const byPackage = groupBy(targets, ({ path }) => packages.rootOf(dirname(path)));
 
   const workspaces = [...byPackage].flatMap(([root, group]) =>
-    root === undefined ? [] : [workspaceOf(root, true, group, walker.filesUnder(root))],
+    root === undefined ? [] : [workspaceOf(root, true, group, walker.readableUnder(root))],
   );
   // Taken before the neighbours of loose files are listed: those are no part of what the user asked for.
   const skipped = [

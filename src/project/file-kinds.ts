@@ -45,7 +45,7 @@ export function isMinified(path: string, text: string): boolean {
 
 /** The output of Browserify, webpack or their forerunners. It holds its own copy of whatever it calls. */
 export function isBundle(text: string): boolean {
-  return /\[function ?\(\w*require\w*, ?module, ?exports\)|function __webpack_require__\(|^\s*require\.register\(["']/m.test(
+  return /\[function ?\(\w*require\w*, ?module, ?exports\)|function __webpack_require__\(|^[ \t]*require\.register\(["']/m.test(
     text,
   );
 }

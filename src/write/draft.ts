@@ -35,6 +35,7 @@ function toEdit({ path, text }: FileText, { workspace, originals }: LoadedWorksp
 export function toDraft({ files, unparsed, ...verdicts }: Plan, loaded: LoadedWorkspace): Draft {
   return {
     ...verdicts,
+    notes: [...loaded.notes, ...verdicts.notes],
     edits: files.map((file) => toEdit(file, loaded)),
     unparsed: unparsed.map(({ location, message }) => ({ code: "unparsable", location, message })),
   };

@@ -4,7 +4,7 @@ import { join, relative } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { migrate } from "../../src/driver/migrate.js";
 import { seen } from "./support/fake-engine.js";
-import { commitAll, PRIVATE, project } from "./support/project.js";
+import { commitAll, git, PRIVATE, project } from "./support/project.js";
 
 vi.mock("../../src/pipeline.js", () => import("./support/fake-engine.js"));
 
@@ -107,6 +107,49 @@ describe("what is rewritten", () => {
     ["!lib/**", "!lib/**: use --ignore to leave files out"],
   ])("the path %s is a usage error", async (path, message) => {
     await expect(migrate({ cwd: project(PRIVATE), paths: [path] })).rejects.toMatchObject({ code: "usage", message });
+  });
+});
+
+describe("what else may hold callers", () => {
+  async function searched(files) {
+    const cwd = project({ ...PRIVATE, "lib/a.js": "", ...files });
+    await workspaces(cwd);
+    return seen[0].foreignTexts.map(({ path }) => relative(cwd, path)).sort();
+  }
+
+  test("dot-folders are read but not rewritten, unless they are caches or ignored", async () => {
+    const files = empty("a.js", ".github/scripts/a.js", ".next/a.js", ".yarn/a.cjs", ".local/a.js");
+    expect(await workspaces(project({ ...PRIVATE, ".gitignore": ".local", ...files }))).toEqual([
+      { root: "", rewrite: ["a.js"], read: [".github/scripts/a.js"] },
+    ]);
+  });
+
+  test("a file that is committed against the ignore rules is read", async () => {
+    const cwd = commitAll(project({ ...PRIVATE, ".gitignore": ".*", ...empty("a.js", ".ci/a.js", ".ci/b.js") }));
+    git(cwd, ["add", "--force", ".ci/a.js"]);
+    expect(await workspaces(cwd)).toEqual([{ root: "", rewrite: ["a.js"], read: [".ci/a.js"] }]);
+  });
+
+  test("other languages, templates and deployment files are searched", async () => {
+    const known = [".github/ci.yml", "a.coffee", "a.es6", "index.html", "serverless.yml", "views/a.ejs"];
+    const unknown = { Cakefile: "a = require './lib/a'", "b.newlang": 'import a from "./lib/a"' };
+    expect(await searched({ ...empty(...known), ...unknown })).toEqual([...known, ...Object.keys(unknown)].sort());
+  });
+
+  test("prose, data, lock files and binary files are not", async () => {
+    const names = ["README.md", "pnpm-lock.yaml", "a.json", "locales/en.yml", "docs/api.html", "tags"];
+    const files = Object.fromEntries(names.map((name) => [name, 'require("./lib/a")']));
+    expect(await searched({ ...files, NOTES: "call load", "a.bin": 'ab\0require("./lib/a")' })).toEqual([]);
+  });
+
+  test("a minified or oversized source is searched when it imports a file of the project", async () => {
+    const packed = "function a(b){c();return b}".repeat(100);
+    const files = {
+      "caller.min.js": `require("./lib/a");${packed}`,
+      "vendor.min.js": packed,
+      "big.js": `require("./lib/a");${"\n".repeat(8 * 2 ** 20)}`,
+    };
+    expect(await searched(files)).toEqual(["big.js", "caller.min.js"]);
   });
 });
 
