@@ -5,6 +5,7 @@ import type { MigrateOptions, SkippedFile } from "../model/migrate-api.js";
 import { skippedFile, type WorkspaceFiles } from "../project/discover.js";
 import { loadWorkspace } from "../project/load.js";
 import { isWithin, relativePath } from "../project/paths.js";
+import { isOwnReport } from "../report/own-report.js";
 import type { PlanOptions } from "../model/engine-io.js";
 
 export interface Planned {
@@ -57,7 +58,8 @@ export async function planWorkspaces(
 
     const { createPlanner } = await import("../pipeline.js");
     try {
-      const planner = createPlanner({ ...loaded.workspace, aliases }, planOptions);
+      const foreignTexts = loaded.workspace.foreignTexts?.filter(({ text }) => !isOwnReport(text));
+      const planner = createPlanner({ ...loaded.workspace, foreignTexts, aliases }, planOptions);
       const draft = toDraft(planner.plan(), loaded);
       const mayReplan = [reject, reviewed, review, verify].some(Boolean) && draft.changes.length > 0;
       drafts.push(draft);

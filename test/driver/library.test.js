@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import * as library from "../../src/index.js";
+import { renderHtml } from "../../src/report/html/page.js";
 import { seen, seenOptions } from "./support/fake-engine.js";
 import { PRIVATE, project } from "./support/project.js";
+import { SMALL } from "./support/results.js";
 
 vi.mock("../../src/pipeline.js", () => import("./support/fake-engine.js"));
 
@@ -31,6 +33,13 @@ test("the options reach the engine, with the helper file as an absolute path", a
   expect(seenOptions.at(-1)).toMatchObject({ ...options, helper: join(cwd, "lib/faces.js") });
   library.transformSource("", { ...options, helper: "inline" });
   expect(seenOptions.at(-1)).toMatchObject({ ...options, helper: "inline" });
+});
+
+test("a report saved in the project is not searched for callers", async () => {
+  const page = "<script>load()</script>";
+  const cwd = project({ ...PRIVATE, "a.js": "old a\n", "page.html": page, "report.html": renderHtml(SMALL, ".", "") });
+  await library.migrate({ cwd });
+  expect(seen.at(-1).foreignTexts).toEqual([{ path: join(cwd, "page.html"), text: page }]);
 });
 
 test("transformSource refuses an option that it does not have", () => {

@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { MigrateResult } from "../../model/migrate-api.js";
 import { removedCallbackCalls } from "../grouping.js";
+import { REPORT_TITLE } from "../own-report.js";
 import { count } from "../wording.js";
 import { applyBar } from "./apply-bar.js";
 import { changesView } from "./changes.js";
@@ -50,7 +51,7 @@ export function renderHtml(result: MigrateResult, cwd: string, command: string):
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src ${hashes.join(" ")}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>uncallback report</title>
+<title>${REPORT_TITLE}</title>
 <style>${new Markup(STYLE)}</style>
 ${header(result)}
 <div class="bar">${views.map(tab)}<span class="search"><button id="focus" hidden></button>
