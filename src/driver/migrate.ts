@@ -39,7 +39,7 @@ function guardWrite({ edits }: Draft, skipped: readonly SkippedFile[], cwd: stri
   const uncommitted = uncommittedFiles(edits.filter(({ before }) => before !== null).map(({ path }) => path));
   if (uncommitted.length > 0) {
     const list = uncommitted.map((path) => `\n  ${relativePath(cwd, path)}`).join("");
-    const advice = "Commit or stash them, or use --force.";
+    const advice = "Commit or stash them, or use --force. A file that git ignores or is told to skip counts too.";
     throw new UncallbackError(
       "uncommitted",
       `nothing was written, because of uncommitted changes in:${list}\n${advice}`,
@@ -57,8 +57,8 @@ export async function migrate(given: MigrateOptions = {}): Promise<MigrateResult
   const selection = toSelection(options, cwd);
 
   let found = discover(selection);
-  const recovered = recoverBackups(found.workspaces, cwd);
-  if (recovered.length > 0) found = discover(selection);
+  const recovered = recoverBackups(found.workspaces, cwd, options);
+  if (options.write && recovered.length > 0) found = discover(selection);
 
   const planned = await planWorkspaces(withoutIgnored(found.workspaces, config), cwd, planOptions, options);
   const skipped = [...found.skipped, ...planned.skipped];

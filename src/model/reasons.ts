@@ -227,6 +227,16 @@ export const REASONS = {
     "Files in other languages passed the size limit, so callers in them are not seen.",
     "Put those that are data in .gitignore.",
   ),
+  "backup-left": reason(
+    "tool-fault",
+    "An earlier run was killed while it was writing, so files may be half migrated.",
+    "Run with --write, which restores them first.",
+  ),
+  "backup-outdated": reason(
+    "tool-fault",
+    "An earlier run was killed while it was writing, and its changes were committed, so they stay.",
+    "Run your tests, and commit the rest of that run.",
+  ),
 } satisfies Record<string, Reason>;
 
 export type ReasonCode = keyof typeof REASONS;

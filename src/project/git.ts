@@ -6,8 +6,12 @@ import { gitRootOf } from "./paths.js";
 const READ_ONLY = ["--no-optional-locks", "--literal-pathspecs", "-c", "core.fsmonitor=false"];
 
 /** Throws when git fails or is missing. */
+export function gitBytes(cwd: string, args: readonly string[], input?: string | Buffer): Buffer {
+  return execFileSync("git", [...READ_ONLY, ...args], { cwd, input, stdio: "pipe", maxBuffer: Infinity });
+}
+
 export function askGit(cwd: string, args: readonly string[], input?: string | Buffer): string {
-  return execFileSync("git", [...READ_ONLY, ...args], { cwd, input, stdio: "pipe", maxBuffer: Infinity }).toString();
+  return gitBytes(cwd, args, input).toString();
 }
 
 /** The entries that a command prints under `-z`. */

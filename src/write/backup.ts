@@ -1,26 +1,14 @@
 // The file that lets a later run undo a write that was killed half way.
 import { createHash } from "node:crypto";
 import { readFileSync, realpathSync, rmSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import { causeOf } from "../model/errors.js";
-import { isWithin, relativePath } from "../project/paths.js";
+import { relativePath } from "../project/paths.js";
+import { type Backup, type BackupEntry, formatBackup, parseBackup } from "./backup-format.js";
 import { currentOwner, isRunning, type Owner } from "./owner.js";
 import { discardStaged, isSameContent, readContent, replaceFile, type Content } from "./staging.js";
 
 export const BACKUP_NAME = ".uncallback-backup";
-
-export interface BackupEntry {
-  path: string;
-  original: Content;
-  /** Hashes of what the tool may have left in the file. Any other content is someone's edit. */
-  written: string[];
-}
-
-interface SavedBackup {
-  about: string;
-  owner: Owner;
-  files: { file: string; original: string | null; written: string[] }[];
-}
 
 /** Roots whose backup this process is using. One that it failed to restore is free for its next run to try. */
 const inUse = new Set<string>();
@@ -33,34 +21,28 @@ export function hashOf(content: Content): string {
   return content === null ? "none" : createHash("sha256").update(content).digest("hex");
 }
 
-export function saveBackup(root: string, entries: readonly BackupEntry[]): void {
-  const saved: SavedBackup = {
-    about: "Originals of the files that uncallback is rewriting. If it was killed, run it again to restore them.",
-    owner: currentOwner(),
-    files: entries.map(({ path, original, written }) => ({
-      file: relativePath(root, path),
-      original: original?.toString("base64") ?? null,
-      written,
-    })),
-  };
-  replaceFile(join(root, BACKUP_NAME), Buffer.from(JSON.stringify(saved)));
+export function saveBackup(root: string, entries: BackupEntry[]): void {
+  replaceFile(join(root, BACKUP_NAME), Buffer.from(formatBackup(root, { owner: currentOwner(), entries })));
   inUse.add(root);
 }
 
-export function readBackup(root: string): { owner: Owner; entries: BackupEntry[] } {
-  const { owner, files } = JSON.parse(readFileSync(join(root, BACKUP_NAME), "utf8")) as SavedBackup;
-  const entries = files.map(({ file, original, written }) => {
-    const path = resolve(root, file);
-    if (!isWithin(root, path) || path.includes("/.git/"))
-      throw new Error(`it names ${file}, which is not a source file`);
-    return { path, original: original === null ? null : Buffer.from(original, "base64"), written };
-  });
-  return { owner, entries };
+export function readBackup(root: string): Backup {
+  return parseBackup(root, readFileSync(join(root, BACKUP_NAME), "utf8"));
 }
 
 export function removeBackup(root: string): void {
   inUse.delete(root);
   rmSync(join(root, BACKUP_NAME), { force: true });
+}
+
+/** Saves the original beside the file, never over one that an earlier run saved, and returns its path. */
+export function setOriginalAside(path: string, original: Buffer): string {
+  for (let number = 1; ; number++) {
+    const copy = `${path}${number === 1 ? "" : `.${number}`}.uncallback-original`;
+    const present = readContent(copy);
+    if (present === null) replaceFile(copy, original);
+    if (present === null || present.equals(original)) return copy;
+  }
 }
 
 /** Returns a warning when the file had been edited, and so was left. */
@@ -76,8 +58,8 @@ function restoreFile({ path, original, written }: BackupEntry, cwd: string): str
     return undefined;
   }
   if (original === null) return `${file} was edited meanwhile and is left as it is`;
-  replaceFile(`${path}.uncallback-original`, original);
-  return `${file} was edited meanwhile and is left as it is; its original is in ${file}.uncallback-original`;
+  const copy = relativePath(cwd, setOriginalAside(path, original));
+  return `${file} was edited meanwhile and is left as it is; its original is in ${copy}`;
 }
 
 /** Puts the originals back. The backup stays for the next run unless that worked for every file. */
@@ -93,7 +75,9 @@ export function restoreBackup(
       const warning = restoreFile(entry, cwd);
       if (warning) warnings.push(warning);
     } catch (error) {
-      failures.push(`cannot restore ${relativePath(cwd, entry.path)}: ${causeOf(error)}; the next run tries again`);
+      failures.push(
+        `cannot restore ${relativePath(cwd, entry.path)}: ${causeOf(error)}; the next run with --write tries again`,
+      );
     }
   }
   if (failures.length === 0) removeBackup(root);

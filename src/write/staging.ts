@@ -75,5 +75,6 @@ export function checkWritable(path: string): void {
     if (systemCode(error) === "EACCES") throw new Error("it is read-only", { cause: error });
     if (systemCode(error) !== "ENOENT") throw error;
   }
+  if (!fs.existsSync(dirname(path))) throw new Error("its folder does not exist");
   fs.accessSync(dirname(path), fs.constants.W_OK);
 }

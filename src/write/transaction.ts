@@ -4,7 +4,8 @@ import type { Edit } from "./draft.js";
 import { causeOf, UncallbackError } from "../model/errors.js";
 import { encode } from "../project/encoding.js";
 import { relativePath } from "../project/paths.js";
-import { BACKUP_NAME, hashOf, removeBackup, restoreBackup, saveBackup, type BackupEntry } from "./backup.js";
+import { BACKUP_NAME, hashOf, removeBackup, restoreBackup, saveBackup } from "./backup.js";
+import type { BackupEntry } from "./backup-format.js";
 import * as staging from "./staging.js";
 
 interface TrackedFile extends BackupEntry {

@@ -173,11 +173,15 @@ describe("--verify", () => {
     expect(snapshot(cwd)).toEqual(TWO);
   });
 
-  test("after a hard kill the next run restores them, except over an edit", async () => {
+  test("after a hard kill the next write restores them, except over an edit", async () => {
     const { cwd } = await stopWhileVerifying("SIGKILL");
     expect(text(cwd, "a.js")).toContain("await");
     writeTree(cwd, { "b.js": "// mine\n" });
-    expect(uncallback(cwd, ["a.js"]).stderr).toContain("The original files were restored");
+    const left = snapshot(cwd);
+    expect(JSON.parse(left[".uncallback-backup"]).version).toBe(1);
+    expect(uncallback(cwd, ["--check", "--quiet"]).stderr).toContain("Their originals are in .uncallback-backup");
+    expect(snapshot(cwd)).toEqual(left);
+    expect(uncallback(cwd, ["b.js", "-w"]).stderr).toContain("The original files were restored");
     expect(snapshot(cwd)).toEqual({ ...TWO, "b.js": "// mine\n", "b.js.uncallback-original": TWO["b.js"] });
   });
 });

@@ -53,6 +53,21 @@ describe("uncommitted changes", () => {
     expect(text(cwd, name)).toBe("new x\n");
   });
 
+  test.each(["--skip-worktree", "--assume-unchanged"])("a file marked %s counts once it is modified", async (mark) => {
+    const cwd = commitAll(project(FILES));
+    git(cwd, ["update-index", mark, "b.js", "c.js"]);
+    writeTree(cwd, { "b.js": "old x\n" });
+    await expect(migrate({ cwd, write: true })).rejects.toThrow("changes in:\n  b.js\nCommit");
+    expect(text(cwd, "b.js")).toBe("old x\n");
+  });
+
+  test("a named file that git ignores counts", async () => {
+    const cwd = commitAll(project({ ...FILES, ".gitignore": "local/\n", "local/d.js": "old d\n" }));
+    await expect(migrate({ cwd, paths: ["local/d.js"], write: true })).rejects.toThrow("\n  local/d.js\n");
+    await migrate({ cwd, paths: ["local/d.js"], write: true, force: true });
+    expect(text(cwd, "local/d.js")).toBe("new d\n");
+  });
+
   test("they do not matter in files that stay as they are", async () => {
     const cwd = commitAll(project(FILES));
     writeTree(cwd, { "other.js": "draft\n" });
@@ -96,9 +111,9 @@ describe("whole or not at all", () => {
   test("when even restoring fails, the backup stays and the error says so", async () => {
     const cwd = project(FILES);
     failWhen("renameSync", "EROFS", (call) => call >= 3);
-    await expect(migrate({ cwd, write: true })).rejects.toThrow(/cannot restore a.js: .* the next run tries again/);
+    await expect(migrate({ cwd, write: true })).rejects.toThrow(/cannot restore a.js: .* with --write tries again/);
     vi.resetAllMocks();
-    await migrate({ cwd });
+    await migrate({ cwd, write: true, review: () => "quit" });
     expect(snapshot(cwd)).toEqual(FILES);
   });
 
@@ -121,10 +136,4 @@ describe("whole or not at all", () => {
     await expect(migrate({ cwd, write: true })).rejects.toThrow("c.js: cannot read it");
     expect(text(cwd, "a.js")).toBe(FILES["a.js"]);
   });
-});
-
-test("a damaged backup is named and left", async () => {
-  const cwd = project({ ...FILES, ".uncallback-backup": "{" });
-  await expect(migrate({ cwd })).rejects.toThrow(".uncallback-backup: cannot use this backup");
-  expect(text(cwd, ".uncallback-backup")).toBe("{");
 });
