@@ -237,6 +237,31 @@ export const REASONS = {
     "An earlier run was killed while it was writing, and its changes were committed, so they stay.",
     "Run your tests, and commit the rest of that run.",
   ),
+  "old-node": reason(
+    "unsupported",
+    "The package's `engines.node` allows a Node that cannot run the migrated code.",
+    "Raise the field to the version that the note names.",
+  ),
+  "old-ecma-version": reason(
+    "unsupported",
+    "ESLint is set to an edition of JavaScript that cannot parse the migrated code.",
+    "Raise `ecmaVersion` to the edition that the note names.",
+  ),
+  "old-typescript": reason(
+    "unsupported",
+    "The installed TypeScript cannot read the migrated code.",
+    "Install the version that the note names, or a later one.",
+  ),
+  "broken-config": reason(
+    "unsupported",
+    "A package.json or tsconfig.json does not parse, or what it extends is missing, so its settings are not used.",
+    "Mend the file or install what it extends, and run again.",
+  ),
+  "not-installed": reason(
+    "unsupported",
+    "Dependencies that the code imports are not installed, so their source and types cannot be read.",
+    "Install them and run again: more is proved, and less assumed or left.",
+  ),
 } satisfies Record<string, Reason>;
 
 export type ReasonCode = keyof typeof REASONS;

@@ -1,4 +1,5 @@
 // The plans of all workspaces, seen as one.
+import { fitNotes } from "../fit/index.js";
 import { UncallbackError } from "../model/errors.js";
 import type { ChangedFile, SkippedFile, Verdicts } from "../model/migrate-api.js";
 import { canEncode } from "../project/encoding.js";
@@ -32,10 +33,11 @@ function toEdit({ path, text }: FileText, { workspace, originals }: LoadedWorksp
   return { path, root: workspace.root, file, before: bom + original.text, after: bom + text, encoding };
 }
 
-export function toDraft({ files, unparsed, ...verdicts }: Plan, loaded: LoadedWorkspace): Draft {
+export function toDraft(plan: Plan, loaded: LoadedWorkspace): Draft {
+  const { files, unparsed, ...verdicts } = plan;
   return {
     ...verdicts,
-    notes: [...loaded.notes, ...verdicts.notes],
+    notes: [...loaded.notes, ...fitNotes(loaded.workspace, plan), ...verdicts.notes],
     edits: files.map((file) => toEdit(file, loaded)),
     unparsed: unparsed.map(({ location, message }) => ({ code: "unparsable", location, message })),
   };
