@@ -9,9 +9,9 @@ const timeOnce = ({ args, cwd }) =>
   withScratch(async (scratch) => {
     const log = join(scratch, "memory");
     const env = { NODE_OPTIONS: REPORT_MEMORY, PEAK_MEMORY_LOG: log };
-    const { seconds } = await runOrThrow(process.execPath, args, { cwd, env, limitSeconds: 1800 });
+    const { seconds, stdout } = await runOrThrow(process.execPath, args, { cwd, env, limitSeconds: 1800 });
     const peaks = readFileSync(log, "utf8").trim().split("\n");
-    return { seconds, megabytes: peaks.reduce((sum, kilobytes) => sum + Number(kilobytes) / 1024, 0) };
+    return { seconds, stdout, megabytes: peaks.reduce((sum, kilobytes) => sum + Number(kilobytes) / 1024, 0) };
   });
 
 /** Times Node commands in turn, round after round, so that a busy moment of the machine does not hit just one. */
@@ -25,11 +25,9 @@ export async function timeInTurn(commands, rounds) {
     const median = (times[Math.floor((rounds - 1) / 2)] + times[Math.floor(rounds / 2)]) / 2;
     return {
       median,
-      columns: {
-        median: `${median.toFixed(2)} s`,
-        range: `${times[0].toFixed(2)} to ${times.at(-1).toFixed(2)} s`,
-        "peak memory": `${Math.round(Math.max(...runs.map(({ megabytes }) => megabytes)))} MB`,
-      },
+      time: `${median.toFixed(2)} s (${times[0].toFixed(2)} to ${times.at(-1).toFixed(2)})`,
+      memory: `${Math.round(Math.max(...runs.map(({ megabytes }) => megabytes)))} MB`,
+      stdout: runs[0].stdout,
     };
   });
 }

@@ -10,7 +10,7 @@ import { timeInTurn } from "../timing.js";
 
 const COPIES = [1, 10];
 
-const SHAPES = { "many packages": () => {}, "one package": mergeIntoOnePackage };
+const SHAPES = { "Many packages": () => {}, "One package": mergeIntoOnePackage };
 
 /** Replaces the manifests with a single one, whose entry point exports all that they did. */
 function mergeIntoOnePackage(root, places) {
@@ -33,20 +33,26 @@ function layOut(packages, copies, cwd, shape) {
   return { args: [UNCALLBACK, ...paths], cwd, sources: readSources(cwd, paths) };
 }
 
-export async function measureScaling(packages, { rounds = 3 }) {
+export async function measureScaling({ packages }, { rounds = 3 }) {
   for (const entry of packages) await install(entry);
   const rows = [];
   for (const shape of Object.keys(SHAPES)) {
     await withScratch(async (scratch) => {
       const commands = COPIES.map((copies) => layOut(packages, copies, join(scratch, `times-${copies}`), shape));
       const timings = await timeInTurn(commands, rounds);
-      for (const [index, { median, columns }] of timings.entries()) {
-        const { sources } = commands[index];
-        const size = { files: Object.keys(sources).length, lines: countLines(sources) };
-        rows.push({ shape, ...size, ...columns, "against one copy": `${(median / timings[0].median).toFixed(1)}x` });
+      for (const [index, { median, time, memory, stdout }] of timings.entries()) {
+        rows.push({
+          Shape: shape,
+          Copies: COPIES[index],
+          Lines: countLines(commands[index].sources),
+          Time: time,
+          "Against one copy": (median / timings[0].median).toFixed(1),
+          "Peak memory": memory,
+          "New lines with `await`": stdout.match(/^\+.*\bawait\b/gm)?.length ?? 0,
+        });
       }
     });
   }
-  console.log(`${rounds} rounds\n`);
   printTable(rows);
+  console.log(`\nMedians of ${rounds} rounds.`);
 }
