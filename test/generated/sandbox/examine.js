@@ -67,8 +67,16 @@ async function examineRound(program, options, verdict, compare) {
   }
   if (plan.unparsed.length > 0) return { kind: "unparsed", message: plan.unparsed[0].message };
   const fault = plan.refusals.find(({ kind }) => kind === "tool-fault");
-  return fault && { kind: "tool-fault", sign: fault.code, message: `${fault.code} in ${fault.name}: ${fault.cause}` };
+  return (
+    fault && {
+      kind: "tool-fault",
+      sign: withoutNames(fault.cause),
+      message: `${fault.code} in ${fault.name}: ${fault.cause}`,
+    }
+  );
 }
+
+const withoutNames = (cause) => cause.replace(/`[^`]*`|\d+/g, "_");
 
 /** Every generated comment has a text of its own, so no parser is needed to miss one. */
 function lostComment(before, after) {
