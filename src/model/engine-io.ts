@@ -10,6 +10,8 @@ export interface Source {
   rewritable: boolean;
   /** True when `paths` named this very file rather than a folder around it, so it gets no helper file beside it. */
   namedAlone: boolean;
+  /** Set when `text` stands for the script blocks of a Vue or Svelte file, whose markup may call `markupNames`. */
+  component?: { language: string; markupNames: readonly string[] };
 }
 
 /** Read-only access to manifests, tsconfig files and `node_modules`. Neither method throws. */

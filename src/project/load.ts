@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { causeOf } from "../model/errors.js";
 import type { SkippedFile } from "../model/migrate-api.js";
 import type { FileText, Note, Source, Workspace } from "../model/engine-io.js";
+import { isComponent, scriptsIn } from "./components/blocks.js";
+import { Component } from "./components/component.js";
 import { skippedFile, type WorkspaceFiles } from "./discover.js";
 import { decode, type Decoded } from "./encoding.js";
 import { isBundle, isGenerated, isMinified, MAX_FILE_MEGABYTES } from "./file-kinds.js";
@@ -15,6 +17,8 @@ export interface LoadedWorkspace {
   workspace: Workspace;
   /** How each source was saved, by absolute path. */
   originals: Map<string, Decoded>;
+  /** The sources that stand for the script blocks of a file. */
+  components: Map<string, Component>;
   skipped: SkippedFile[];
   notes: Note[];
 }
@@ -23,6 +27,7 @@ export function loadWorkspace(files: WorkspaceFiles, cwd: string): LoadedWorkspa
   const { root, isPackage } = files;
   const sources: Source[] = [];
   const originals = new Map<string, Decoded>();
+  const components = new Map<string, Component>();
   const skipped: SkippedFile[] = [];
   const unparsed: FileText[] = [];
   const skip = (path: string, code: SkippedFile["code"], message: string): undefined => {
@@ -62,7 +67,21 @@ export function loadWorkspace(files: WorkspaceFiles, cwd: string): LoadedWorkspa
     const rewritable = target !== undefined && !isGenerated(text);
     if (target && !rewritable) skip(path, "generated", "marked as generated");
     originals.set(path, original);
-    sources.push({ path, text, rewritable, namedAlone: target?.namedAlone ?? false });
+    const source = { path, text, rewritable, namedAlone: target?.namedAlone ?? false };
+    if (isComponent(path)) loadComponent(source);
+    else sources.push(source);
+  };
+
+  const loadComponent = (source: Source): void => {
+    const { path, text } = source;
+    const { blocks, hasOthers } = scriptsIn(path, text);
+    if (hasOthers) unparsed.push({ path, text });
+    if (blocks.length === 0) return;
+    const isMixed = new Set(blocks.map(({ language }) => language === "js")).size > 1;
+    if (isMixed && source.rewritable) skip(path, "unparsable", "its script blocks are in different languages");
+    const component = new Component(path, text, blocks);
+    components.set(path, component);
+    sources.push({ ...source, ...component.script, rewritable: source.rewritable && !isMixed });
   };
 
   for (const target of files.targets) load(target.path, target);
@@ -73,7 +92,13 @@ export function loadWorkspace(files: WorkspaceFiles, cwd: string): LoadedWorkspa
   for (const [path, error] of unreadable) skip(path, "unreadable", `cannot read it: ${causeOf(error)}`);
   const reader = isPackage ? diskReader : readerHiding((path) => path === join(root, "package.json"));
   const workspace = { root, cwd, sources, foreignTexts: [...unparsed, ...texts], reader };
-  return { workspace, originals, skipped, notes: overLimit.length > 0 ? [notSearched(overLimit, cwd)] : [] };
+  return {
+    workspace,
+    originals,
+    components,
+    skipped,
+    notes: overLimit.length > 0 ? [notSearched(overLimit, cwd)] : [],
+  };
 }
 
 function notSearched(paths: readonly string[], cwd: string): Note {

@@ -38,17 +38,19 @@ export function parseFile(source: Source): File {
 }
 
 function parse(source: Source, text: string): File {
-  const isTypeScript = /\.[cm]?tsx?$/.test(source.path);
-  const kind = !isTypeScript ? ts.ScriptKind.JS : source.path.endsWith("x") ? ts.ScriptKind.TSX : ts.ScriptKind.TS;
+  const name = source.component ? `.${source.component.language}` : source.path;
+  const isTypeScript = /\.[cm]?tsx?$/.test(name);
+  const kind = !isTypeScript ? ts.ScriptKind.JS : name.endsWith("x") ? ts.ScriptKind.TSX : ts.ScriptKind.TS;
   const options = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
   const tree = ts.createSourceFile(source.path, text, options, false, kind) as Owned;
   const scopes = resolveScopes(tree);
   // Not a spread: `source` may be an earlier parse, whose memos describe its old text.
-  const { path, rewritable, namedAlone } = source;
+  const { path, rewritable, namedAlone, component } = source;
   const file: File = {
     path,
     rewritable,
     namedAlone,
+    component,
     text,
     tree,
     scopes,

@@ -22,7 +22,8 @@ export interface Draft extends Verdicts {
 /** Plans only the given changes. One that needs a change outside the set is left out. */
 export type Replan = (only: ReadonlySet<string>) => Draft;
 
-function toEdit({ path, text }: FileText, { workspace, originals }: LoadedWorkspace): Edit {
+function toEdit({ path, text: migrated }: FileText, { workspace, originals, components }: LoadedWorkspace): Edit {
+  const text = components.get(path)?.withScript(migrated) ?? migrated;
   const file = relativePath(workspace.cwd, path);
   const original = originals.get(path);
   if (!original) return { path, root: workspace.root, file, before: null, after: text, encoding: "utf8" };

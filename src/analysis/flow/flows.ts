@@ -46,6 +46,7 @@ export class Flows {
     this.modules = new Modules(this, packages, reader, files);
     for (const file of files) {
       this.frame = { file, receiver: this.modules.of(file).globals.exports };
+      for (const name of file.component?.markupNames ?? []) this.forgetNames(file.scopes.top, name);
       forEachChild(file.tree, this.visit);
       for (const node of file.scopes.dynamic) this.forgetNames(scopeAt(node));
     }

@@ -40,6 +40,8 @@ export function createTypedProgram(
     noEmit: true,
     skipLibCheck: true,
     allowJs: false,
+    // For the scripts of components.
+    allowNonTsExtensions: true,
     composite: false,
     incremental: false,
   };
