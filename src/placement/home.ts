@@ -6,6 +6,7 @@ import { ancestry, commonFolder, isWithin } from "../project/paths.js";
 import type { File } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import { Builds } from "./compiled.js";
+import { foldersDeployedAlone } from "./deployed.js";
 import { isDevelopmentFile, isNoPlaceForCode, isTakenAlone, namesBetween, SOURCE_ROOTS } from "./folder-names.js";
 import { isHelperFile } from "./helper-file.js";
 import { importedFiles, loadedWith } from "./import-graph.js";
@@ -29,6 +30,10 @@ export class Home {
   readonly #listed: ListedFolders;
   readonly #shipping: Shipping;
   readonly #builds: Builds;
+  readonly #deployedAlone: string[];
+  // Review and verification place the helpers again for every subset of the changes.
+  readonly #isListed = new Map<string, boolean>();
+  readonly #isEntered = new Map<string, boolean>();
 
   constructor(
     private readonly program: Program,
@@ -42,9 +47,10 @@ export class Home {
     this.#entries = new Set([...((owner && packages.entriesOf(owner)) ?? []), ...commands]);
     const shipped = this.files.filter((file) => !this.isDevelopment(file));
     this.#imported = new Set(shipped.flatMap((file) => importedFiles(program, file)));
-    this.#listed = new ListedFolders(program, this.root, this.files, stringsOf(scripts));
+    this.#listed = new ListedFolders(this.root, this.files, stringsOf(scripts));
     this.#shipping = new Shipping(workspace.reader, this.root, files);
     this.#builds = new Builds(program, this.root, stringsOf(scripts));
+    this.#deployedAlone = foldersDeployedAlone(program, this.root);
   }
 
   isDevelopment(file: File): boolean {
@@ -82,6 +88,11 @@ export class Home {
 
   /** Whether a loader, a framework or a test runner might take a file at this path for one of its own. */
   isListed(path: string): boolean {
+    if (!this.#isListed.has(path)) this.#isListed.set(path, this.#looksListed(path));
+    return this.#isListed.get(path)!;
+  }
+
+  #looksListed(path: string): boolean {
     const folder = dirname(path);
     // Loose files may have been named by the very folder that is listed.
     const names = namesBetween(this.owner ? this.root : dirname(this.root), folder);
@@ -102,7 +113,7 @@ export class Home {
     );
   }
 
-  /** A folder that is built, served or copied on its own imports nothing from outside, and lends only to its users. */
+  /** A folder that is built, served or deployed on its own imports nothing from outside, and lends only to its users. */
   #staysTogether(path: string, user: File): boolean {
     const [helperPart, userPart] = [this.#partOf(path), this.#partOf(user.path)];
     if (helperPart === userPart) return true;
@@ -113,18 +124,16 @@ export class Home {
   #partOf(path: string): string | undefined {
     const folders = ancestry(dirname(path)).filter((folder) => folder.startsWith(this.root + sep));
     const alone = folders.findLast((folder) => isTakenAlone(basename(folder)) && !this.#isImportedFromOutside(folder));
-    return alone ?? this.#builds.sourceFolderOf(path);
+    return folders.find((folder) => this.#deployedAlone.includes(folder)) ?? alone ?? this.#builds.sourceFolderOf(path);
   }
-
-  readonly #entered = new Map<string, boolean>();
 
   #isImportedFromOutside(folder: string): boolean {
     const enters = (file: File): boolean =>
       !isWithin(folder, file.path) &&
       !this.isDevelopment(file) &&
       importedFiles(this.program, file).some(({ path }) => isWithin(folder, path));
-    if (!this.#entered.has(folder)) this.#entered.set(folder, this.files.some(enters));
-    return this.#entered.get(folder)!;
+    if (!this.#isEntered.has(folder)) this.#isEntered.set(folder, this.files.some(enters));
+    return this.#isEntered.get(folder)!;
   }
 
   /** Without a manifest, any folder may be deployed alone. Only the imports show which ones go together. */

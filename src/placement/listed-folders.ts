@@ -1,7 +1,6 @@
 // Folders whose files some code or script takes by listing them, so that a new file there would be taken too.
 import { dirname, isAbsolute, join, sep } from "node:path";
 import picomatch from "picomatch";
-import type { Program } from "../analysis/program/program.js";
 import { isWithin } from "../project/paths.js";
 import type { File } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
@@ -20,20 +19,22 @@ interface Listing {
 }
 
 export class ListedFolders {
-  #listings: Listing[] = [];
+  readonly #listings: Listing[] = [];
   /** Paths that are handed to some function, which may list them. */
   readonly #handedOver = new Set<string>();
 
-  constructor(program: Program, root: string, files: readonly File[], scripts: readonly string[]) {
+  constructor(root: string, files: readonly File[], scripts: readonly string[]) {
     for (const file of files) for (const call of file.scopes.calls) this.#readCall(call, file, root);
     for (const command of scripts.flatMap((script) => script.split(/&&|\|\||[;|]/))) this.#readCommand(command, root);
-    this.#listings = this.#listings.filter(({ pattern }) => isWithin(program.workspace.root, pattern));
   }
 
   lists(path: string): boolean {
     return this.#listings.some(({ pattern, isDeep }) => {
       if (pattern === dirname(path) || (isDeep && isWithin(pattern, path))) return true;
-      return picomatch.isMatch(path, pattern.split(sep).join("/"), { dot: true, windows: sep !== "/" });
+      return (
+        /[*?{[(]/.test(pattern) &&
+        picomatch.isMatch(path, pattern.split(sep).join("/"), { dot: true, windows: sep !== "/" })
+      );
     });
   }
 

@@ -138,6 +138,12 @@ test("nothing is imported across folders that may be deployed alone", () => {
   expect(where({ ...lambda("fn/a"), ...lambda("fn/b") })).toEqual(["fn/a/async-bridge.js", "fn/b/async-bridge.js"]);
 });
 
+test("nor out of a folder that a deployment uploads without its package", () => {
+  const template = { "template.yaml": "Resources:\n  A:\n    Properties:\n      CodeUri: mail/\n" };
+  const files = { "mail/index.js": `require("./db");\n${CJS}`, "mail/db.js": CJS };
+  expect(where({ ...manifest(), ...template, ...files })).toEqual(["mail/async-bridge.js"]);
+});
+
 describe("a file of that name", () => {
   test.each([
     "function withCallback(work) {}\nexports.withCallback = withCallback;\n",
