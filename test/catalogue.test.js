@@ -8,7 +8,18 @@ describe.each([...CATALOGUE])("%s", (_specifier, libraries) => {
   test("every shape is defined and can be reached", () => {
     for (const library of libraries) {
       const used = entriesOf(library).flatMap((entry) => [entry.returns, entry.yields, entry.shape]);
-      expect(new Set(["module", ...used.filter(Boolean)])).toEqual(new Set(Object.keys(library.shapes)));
+      const registered = entriesOf(library).flatMap(({ registers }) => [
+        registers?.memberOf,
+        ...Object.values(registers?.hooks ?? {}),
+      ]);
+      const listed = [
+        library.requestShape,
+        ...(library.records ?? []),
+        ...Object.entries(library.extensions ?? {}).flat(),
+      ];
+      expect(new Set(["module", ...used, ...registered, ...listed].filter(Boolean))).toEqual(
+        new Set(Object.keys(library.shapes)),
+      );
     }
   });
 

@@ -2,12 +2,14 @@
 import { helperNamedBy, isRequire, shapeOf } from "../../syntax/imports.js";
 import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
 import { addImpliedCallback, callAsCallback, callPromiseMethod } from "./bridges.js";
+import { lendContents } from "./combinators.js";
 import type { Flows } from "./flows.js";
-import { constructedFrom, entryOf, foreignName, resultOf, yieldOf } from "./foreign.js";
+import { operationAwaitedIn } from "./foreign.js";
 import { callArrayMethod, callEmitterMethod, callGlobal } from "./known-calls.js";
+import { callForeign, callLibraryPromise } from "./library-calls.js";
 import { noteReplacements, noteTestDoubles } from "./test-doubles.js";
 import { callableOf } from "./query.js";
-import { Cell, ESCAPED, type Foreign, hasProperty, isForeign, isThing, type Thing } from "./values.js";
+import { Cell, ESCAPED, hasProperty, isForeign, isThing, type Thing } from "./values.js";
 
 export interface Invocation {
   node: ts.CallExpression | ts.NewExpression;
@@ -21,7 +23,7 @@ export interface Invocation {
   isResolved?: true;
 }
 
-export const ASYNC_LIBRARY = /^(neo-)?async(?:\/(\w+)(?:\.js)?)?$/;
+export { ASYNC_LIBRARY } from "./combinators.js";
 
 export class Calls {
   private unresolved: Invocation[] = [];
@@ -65,7 +67,7 @@ export class Calls {
   callAll(target: Cell, call: Invocation): void {
     this.flows.heap.watch(target, (value) => {
       if (value === "primitive") return;
-      if (isForeign(value)) this.callForeign(value, call);
+      if (isForeign(value)) callForeign(this.flows, value, call);
       else if (isThing(value) && value.callable) this.invoke(value, call);
       else this.callUnknown(call);
     });
@@ -83,12 +85,13 @@ export class Calls {
   }
 
   /** The function is handed to something that only calls it, so a rewrite of `use` can account for those calls. */
-  lend(use: ts.Node, value: Cell): void {
+  lend(use: ts.Node, value: Cell, given?: readonly Cell[]): void {
     const { heap } = this.flows;
     heap.watch(value, (each) => {
-      if (!isThing(each) || !each.callable) return heap.expose(each, ESCAPED);
+      if (!isThing(each)) return;
+      if (!each.callable) return lendContents(this.flows, use, each);
       each.callable.uses.add(use);
-      heap.callFromOutside(each, ESCAPED);
+      heap.callFromOutside(each, ESCAPED, given);
     });
   }
 
@@ -98,6 +101,7 @@ export class Calls {
     for (const cell of [call.receiver, call.rest, ...call.args]) if (cell) heap.leak(cell);
     for (const argument of call.args) this.flows.markEnumerated(argument, true);
     noteReplacements(this.flows, call);
+    this.flows.handed.note(call);
     heap.add(call.result, "unknown");
   }
 
@@ -145,8 +149,11 @@ export class Calls {
       }
       if (isThing(value) && value.kind === "array" && callArrayMethod.handles(name))
         return callArrayMethod(flows, call, value);
-      if (isThing(value) && value.kind === "promise" && /^(then|catch|finally)$/.test(name) && !call.rest)
-        return callPromiseMethod(flows, call, value);
+      if (/^(then|catch|finally)$/.test(name) && !call.rest) {
+        if (isThing(value) && value.kind === "promise") return callPromiseMethod(flows, call, value);
+        const operation = isForeign(value) && operationAwaitedIn(value);
+        if (operation) return callLibraryPromise(flows, call, operation);
+      }
       if (isThing(value) && callEmitterMethod(flows, call, value)) return;
       const method = { ...call, receiver: self, isResolved: undefined };
       this.unresolved.push(method);
@@ -175,7 +182,7 @@ export class Calls {
     heap.add(call.result, "unknown");
   }
 
-  private invoke(thing: Thing, call: Invocation): void {
+  invoke(thing: Thing, call: Invocation): void {
     const { heap } = this.flows;
     const { parameters, restFrom, returns, receiver, uses } = thing.callable!;
     call.isResolved = true;
@@ -195,75 +202,5 @@ export class Calls {
       if (call.receiver && !thing.callable!.isBound) heap.flow(call.receiver, receiver);
       heap.flow(returns, call.result);
     }
-  }
-
-  private callForeign(foreign: Foreign, call: Invocation): void {
-    const { flows } = this;
-    const { heap } = flows;
-    const name = foreignName(foreign);
-    call.isResolved = true;
-    if (/^(util\.inherits|inherits)$/.test(name) && call.args.length === 2) {
-      const base = heap.read(call.args[1], "prototype");
-      heap.write(call.args[0], "super_", call.args[1]);
-      return heap.watch(call.args[0], (child) => isThing(child) && heap.inherit(heap.instanceOf(child), base));
-    }
-    if (/^(util\._extend|(lodash|underscore)\.(assign|assignIn|extend|defaults|merge)|object-assign)$/.test(name)) {
-      return callGlobal(flows, call, undefined, "Object.assign") ? undefined : this.callUnknown(call);
-    }
-    if (/^events(\.EventEmitter)?$/.test(name) && call.node.kind !== K.NewExpression) return;
-    if (ASYNC_LIBRARY.test(foreign.module))
-      return this.callCombinator(
-        call,
-        /(series|parallel|waterfall|auto|Limit|race|tryEach)$/.test(name) &&
-          !/(each|map|filter|times)/i.test(name.replace("tryEach", "")),
-      );
-    const entry = entryOf(foreign);
-    const callback = entry?.kind === "one-shot" && !call.rest ? call.args.at(-1) : undefined;
-    for (const cell of [call.receiver, call.rest, ...call.args]) if (cell && cell !== callback) heap.leak(cell);
-    for (const cell of call.args) flows.markEnumerated(cell, true);
-    if (!entry) noteReplacements(flows, call);
-    if (callback) {
-      const args = [heap.unknown, heap.holding(yieldOf(foreign))];
-      heap.watch(callback, (value) => {
-        if (!isThing(value) || !value.callable) return heap.expose(value, ESCAPED);
-        const node = (call.argumentNodes.at(-1) ?? call.node) as ts.CallExpression;
-        this.invoke(value, {
-          node,
-          receiver: heap.unknown,
-          argumentNodes: [],
-          args,
-          rest: heap.unknown,
-          result: new Cell(),
-        });
-      });
-    }
-    const isDescriptor = /fs(-extra)?\.openSync$/.test(name);
-    heap.add(
-      call.result,
-      isDescriptor ? "descriptor" : call.node.kind === K.NewExpression ? constructedFrom(foreign) : resultOf(foreign),
-    );
-  }
-
-  /** `takesTasks`: its first argument holds functions that it calls, rather than items for the iteratee. */
-  private callCombinator(call: Invocation, takesTasks: boolean): void {
-    const { flows } = this;
-    const lendAll = (argument: ts.Expression): void => {
-      const node = unwrap(argument);
-      if (ts.isArrayLiteralExpression(node)) return node.elements.forEach(lendAll);
-      if (!ts.isObjectLiteralExpression(node) || !node.properties.every(ts.isPropertyAssignment)) {
-        flows.markEnumerated(flows.evaluate(node), true);
-        return this.lend(node, flows.evaluate(node));
-      }
-      flows.markEnumerated(flows.evaluate(node), true);
-      for (const { initializer } of node.properties) lendAll(initializer);
-    };
-    const [first, ...others] = call.argumentNodes;
-    if (first && !takesTasks && !/^(apply|whilst|until|do|retry|forever|setImm|nextTick)/.test(call.name ?? "")) {
-      flows.markEnumerated(flows.evaluate(first), true);
-      flows.heap.leak(flows.evaluate(first));
-    } else if (first) lendAll(first);
-    others.forEach(lendAll);
-    if (call.rest) flows.heap.leak(call.rest);
-    flows.heap.add(call.result, "unknown");
   }
 }

@@ -13,8 +13,10 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import type { Flows, Frame } from "./flows.js";
+import { receiverFor } from "./foreign.js";
+import { addsMethodsToParameter } from "./unseen-arguments.js";
 import { callableOf } from "./query.js";
-import { type Callable, Cell, createThing, isThing, type Thing, type WithCell } from "./values.js";
+import { type Callable, Cell, createThing, isForeign, isThing, type Thing, type WithCell } from "./values.js";
 
 export class Definitions {
   private uncalled: Thing[] = [];
@@ -26,6 +28,7 @@ export class Definitions {
     const { heap } = flows;
     const outer = flows.frame;
     const callable: Callable = { node, parameters: [], returns: new Cell(), receiver: new Cell(), uses: new Set() };
+    if (addsMethodsToParameter(node)) callable.isMixin = true;
     thing.callable = callable;
     (node as WithCell).thing = thing;
     this.uncalled.push(thing);
@@ -69,9 +72,10 @@ export class Definitions {
     const { heap } = this.flows;
     const callable = callableOf(node);
     callable.isMethod = true;
-    heap.watch(owner, (value) =>
-      isThing(value) ? heap.flow(value.heirs, callable.receiver) : heap.add(callable.receiver, value),
-    );
+    heap.watch(owner, (value) => {
+      if (!isThing(value)) heap.add(callable.receiver, isForeign(value) ? receiverFor(value) : value);
+      else heap.flow(value.heirs, callable.receiver);
+    });
   }
 
   class(node: ts.ClassLikeDeclaration): Thing {

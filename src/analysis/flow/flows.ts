@@ -13,13 +13,21 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf, type Scope } from "../../syntax/scopes.js";
-import type { FileReader } from "../../model/engine-io.js";
+import type { Workspace } from "../../model/engine-io.js";
 import type { Packages } from "../packages/packages.js";
 import { Calls } from "./calls.js";
 import { Definitions } from "./definitions.js";
+import { Exposure } from "./exposure.js";
+import { Extensions } from "./extensions.js";
+import { operationAwaitedIn } from "./foreign.js";
+import { HandedObjects } from "./handed-objects.js";
 import { Heap } from "./heap.js";
+import { yielded } from "./library-calls.js";
 import { Modules } from "./modules.js";
-import { Cell, isThing, type WithCell } from "./values.js";
+import { Patches } from "./patches.js";
+import { Requests } from "./requests.js";
+import { settleUnlikelyCalls } from "./unseen-arguments.js";
+import { Cell, type DependencySource, isForeign, isThing, type WithCell } from "./values.js";
 
 /** Where the code being visited runs. */
 export interface Frame {
@@ -32,27 +40,49 @@ export interface Frame {
 }
 
 export class Flows {
-  readonly heap = new Heap();
-  readonly modules: Modules;
+  readonly extensions = new Extensions(this);
+  readonly requests = new Requests(this);
+  readonly patches = new Patches(this);
+  readonly heap: Heap = new Heap(this);
   readonly calls = new Calls(this);
   readonly definitions = new Definitions(this);
+  readonly handed = new HandedObjects(this);
+  readonly modules: Modules;
+  readonly exposure: Exposure;
   frame!: Frame;
 
   constructor(
-    packages: Packages,
-    reader: FileReader,
+    readonly packages: Packages,
+    workspace: Workspace,
     readonly files: readonly File[],
+    readonly source?: DependencySource,
   ) {
-    this.modules = new Modules(this, packages, reader, files);
+    this.modules = new Modules(this, packages, workspace, files);
+    this.exposure = new Exposure(this, workspace);
     for (const file of files) {
       this.frame = { file, receiver: this.modules.of(file).globals.exports };
       for (const name of file.component?.markupNames ?? []) this.forgetNames(file.scopes.top, name);
       forEachChild(file.tree, this.visit);
       for (const node of file.scopes.dynamic) this.forgetNames(scopeAt(node));
     }
-    this.modules.exposePublic();
+    this.exposure.exposeFiles();
+    this.requests.open();
     do this.heap.solve();
-    while (this.heap.settleMissing() || this.definitions.settleUncalled() || this.calls.settleUnresolved());
+    while (this.settle());
+  }
+
+  /** Draws the first conclusion that needs all flows so far. Those that add known values come before the unknown. */
+  private settle(): boolean {
+    return (
+      settleUnlikelyCalls(this) ||
+      this.extensions.settleMissing() ||
+      this.heap.settleMissing() ||
+      this.patches.settle() ||
+      this.exposure.settleExports() ||
+      this.definitions.settleUncalled() ||
+      this.calls.settleUnresolved() ||
+      this.handed.settle()
+    );
   }
 
   cellOf(binding: Binding): Cell {
@@ -124,7 +154,7 @@ export class Flows {
     return binding ? this.cellOf(binding) : ((node as WithCell).cell ??= this.compute(node));
   }
 
-  assign(target: ts.Node, value: Cell): void {
+  assign(target: ts.Node, value: Cell, written?: ts.Expression): void {
     const node = unwrap(target as ts.Expression) as ts.Node;
     const binding = bindingOf(node);
     if (binding) return this.heap.flow(value, this.cellOf(binding));
@@ -133,7 +163,7 @@ export class Flows {
       case K.ElementAccessExpression: {
         const access = node as ts.AccessExpression;
         if (ts.isElementAccessExpression(access)) this.evaluate(access.argumentExpression);
-        return this.heap.write(this.evaluate(access.expression), lastName(access), value);
+        return this.heap.write(this.evaluate(access.expression), lastName(access), value, written);
       }
       case K.ObjectBindingPattern:
       case K.ArrayBindingPattern:
@@ -207,9 +237,8 @@ export class Flows {
         if (ts.isElementAccessExpression(access)) this.evaluate(access.argumentExpression);
         const owner = this.evaluate(access.expression);
         const name = lastName(access);
-        if (name === "length" && /(^_?(cb|fn|done|next)|[cC]allback)$/.test(lastName(access.expression) ?? "")) {
-          heap.watch(owner, (value) => isThing(value) && (value.isMeasured = true));
-        }
+        if (name === "length")
+          heap.watch(owner, (value) => isThing(value) && value.callable && (value.isMeasured = true));
         return heap.read(owner, name);
       }
       case K.CallExpression:
@@ -263,7 +292,9 @@ export class Flows {
   awaited(promised: Cell): Cell {
     const result = new Cell();
     this.heap.watch(promised, (value) => {
-      if (isThing(value) && value.kind === "promise") this.heap.flow(value.rest, result);
+      const operation = isForeign(value) && operationAwaitedIn(value);
+      if (operation) this.heap.flow(yielded(this, operation, operation.importer.tree), result);
+      else if (isThing(value) && value.kind === "promise") this.heap.flow(value.rest, result);
       else this.heap.add(result, value);
     });
     return result;
@@ -281,7 +312,7 @@ export class Flows {
   private binary({ left, right, operatorToken: { kind } }: ts.BinaryExpression): Cell {
     if (kind === K.EqualsToken) {
       const value = this.evaluate(right);
-      this.assign(left, value);
+      this.assign(left, value, right);
       const owner = isFunctionLiteral(unwrap(right)) && (left as ts.AccessExpression).expression;
       if (owner && lastName(left) !== "exports")
         this.definitions.makeMethod(unwrap(right) as FunctionNode, this.evaluate(owner));

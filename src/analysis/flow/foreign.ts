@@ -1,9 +1,9 @@
 // Follows a built-in module or a dependency through the catalogue, member by member.
 import { createRequire } from "node:module";
-import { CATALOGUE } from "../../catalogue/index.js";
-import type { Entry } from "../../catalogue/types.js";
+import { librariesFor } from "../../catalogue/index.js";
+import type { Entry, Library, OneShot, Shape } from "../../catalogue/types.js";
 import type { File } from "../../syntax/file.js";
-import type { Foreign, Value } from "./values.js";
+import { type Foreign, isForeign, type Value } from "./values.js";
 
 const MAX_PATH = 5;
 
@@ -15,54 +15,107 @@ export function inRange(version: string | undefined, range: string | undefined):
   return version !== undefined && satisfies(version, range, { includePrerelease: true });
 }
 
-export function createForeign(module: string, version: string | undefined, importer: File): Foreign {
-  const library = CATALOGUE.get(module)?.find((each) => inRange(version, each.versions));
+export function createForeign(
+  module: string,
+  version: string | undefined,
+  importer: File,
+  files: readonly File[],
+): Foreign {
+  const applies = ({ versions, unlessOption }: Library): boolean =>
+    inRange(version, versions) && !(unlessOption && files.some(({ text }) => text.includes(unlessOption)));
+  const library = librariesFor(module).find(applies);
   return { kind: "foreign", module, version, importer, path: [], library, shape: "module", members: new Map() };
+}
+
+export function shapeOfForeign({ library, shape }: Foreign): Shape | undefined {
+  return shape === undefined ? undefined : library?.shapes[shape];
 }
 
 export function memberOf(foreign: Foreign, name: string): Value {
   if (name === "default" && foreign.path.length === 0) return foreign;
-  const shape = foreign.shape === undefined ? undefined : foreign.library?.shapes[foreign.shape];
+  const shape = shapeOfForeign(foreign);
   const entry = shape && (Object.hasOwn(shape, name) ? shape[name] : shape["*"]);
-  return derive(foreign, name, entry, entry?.kind === "namespace" ? entry.shape : undefined);
+  if (!entry && (foreign.settles || isRecord(foreign))) return "unknown";
+  return entry?.kind === "namespace" ? shaped(foreign, entry.shape) : derive(foreign, name, { entry });
+}
+
+/** Its members are mostly the user's data. */
+export function isRecord({ library, shape }: Foreign): boolean {
+  return shape !== undefined && (library?.records?.includes(shape) ?? false);
 }
 
 /** What the catalogue says about calling the value. */
 export function entryOf(foreign: Foreign): Entry | undefined {
-  if (foreign.shape === undefined) return foreign.entry;
-  return foreign.library?.shapes[foreign.shape]?.["()"];
+  return foreign.shape === undefined ? foreign.entry : shapeOfForeign(foreign)?.["()"];
 }
 
 export function resultOf(foreign: Foreign): Value {
   const entry = entryOf(foreign);
-  const shape = entry && entry.kind !== "namespace" ? entry.returns : undefined;
-  return shape ? derive(foreign, "()", undefined, shape) : "unknown";
+  if (!entry) return foreign.source && !foreign.isShaped ? derive(foreign, "()", { isResult: true }) : "unknown";
+  if (entry.kind !== "namespace" && entry.returns) return shaped(foreign, entry.returns);
+  const promises = entry.kind === "one-shot" && entry.yields && entry.promise?.via === "omit-callback";
+  return promises ? derive(foreign, "()", { settles: foreign }) : "unknown";
 }
 
-/** The first result that the value's callback gets. */
+/** The first result that the value's callback gets; for a list, one of its elements. */
 export function yieldOf(foreign: Foreign): Value {
   const entry = entryOf(foreign);
   if (entry?.kind !== "one-shot") return "unknown";
   if (entry.yieldsDescriptor) return "descriptor";
-  return entry.yields ? derive(foreign, "=>", undefined, entry.yields) : "unknown";
+  return entry.yields ? shaped(foreign, entry.yields) : "unknown";
+}
+
+/** The operation whose result awaiting the value gives. */
+export function operationAwaitedIn(foreign: Foreign): Foreign | undefined {
+  const entry = shapeOfForeign(foreign)?.await;
+  const operation = entry ? derive(foreign, "await", { entry }) : foreign.settles;
+  return operation && isForeign(operation) ? operation : undefined;
 }
 
 /** What `new` makes of a dependency's class, for which its source may still speak. */
 export function constructedFrom(foreign: Foreign): Value {
-  return entryOf(foreign) ? resultOf(foreign) : derive(foreign, "()", undefined, undefined);
+  return entryOf(foreign) ? resultOf(foreign) : derive(foreign, "new", {});
 }
 
-function derive(from: Foreign, step: string, entry: Entry | undefined, shape: string | undefined): Value {
-  if (from.path.length >= MAX_PATH && !shape) return "unknown";
-  // One value for each shape, so that a chain of builder calls comes back to where it started.
-  const path = shape ? [shape] : [...from.path, step];
+/** What `this` is in a function that is stored on the value. */
+export function receiverFor(owner: Foreign): Foreign {
+  const extended = owner.shape && owner.library?.extensions?.[owner.shape];
+  return extended ? shaped(owner, extended) : owner;
+}
+
+/** One value for each shape, so that a chain of builder calls comes back to where it started. */
+export function shaped(from: Foreign, shape: string): Foreign {
   // An instance of the shape `Pool` is not the member `Pool` that constructs it.
-  const key = shape ? `#${shape}` : path.join(".");
+  return intern(from, `#${shape}`, { path: [shape], shape, isShaped: true });
+}
+
+/** The same operation for a call that its promise form does not fit. */
+export function withoutPromiseForm(operation: Foreign, { promise: _promise, ...entry }: OneShot): Foreign {
+  return intern(operation, `${keyOf(operation, operation.path)} by callback`, { entry });
+}
+
+function derive(from: Foreign, step: string, traits: Partial<Foreign>): Value {
+  if (from.path.length >= MAX_PATH) return "unknown";
+  const path = [...from.path, step];
+  return intern(from, keyOf(from, path), { ...traits, path });
+}
+
+function keyOf({ isShaped }: Foreign, path: readonly string[]): string {
+  return `${isShaped ? "#" : ""}${path.join(".")}`;
+}
+
+function intern(from: Foreign, key: string, traits: Partial<Foreign>): Foreign {
   let member = from.members.get(key);
-  if (!member) from.members.set(key, (member = { ...from, path, entry, shape }));
+  if (!member)
+    from.members.set(key, (member = { ...from, entry: undefined, shape: undefined, settles: undefined, ...traits }));
   return member;
 }
 
 export function foreignName({ module, path }: Foreign): string {
   return [module, ...path].join(".");
+}
+
+/** Whether the installed version is one from which callbacks were removed. */
+export function takesNoCallbacks({ library, version }: Foreign): boolean {
+  return library?.withoutCallbacks !== undefined && inRange(version, library.withoutCallbacks);
 }

@@ -1,15 +1,18 @@
 // Propagates values between cells until nothing changes. Order of execution is ignored, so the answer is a superset.
 import type { ts } from "../../syntax/nodes.js";
-import { append } from "../../syntax/scopes.js";
 import { memberOf } from "./foreign.js";
 import {
+  type Callable,
   Cell,
   createThing,
   ESCAPED,
   type Foreign,
   hasProperty,
+  holdsFunction,
   isForeign,
+  isOpaque,
   isThing,
+  LOADABLE,
   type Thing,
   type Value,
   type Watcher,
@@ -18,19 +21,36 @@ import {
 /** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
 const MAX_VALUES = 24;
 
+/** Where the heap leaves a decision to the parts that know about libraries and files. */
+export interface Hooks {
+  extensions: {
+    read(owner: Foreign, name: string, result: Cell): boolean;
+    write(owner: Foreign, name: string | undefined, source: Cell): void;
+  };
+  patches: {
+    allow(thing: Thing, name: string, lookup: Cell): void;
+    add(name: string, at: ts.Node): void;
+    noteWrite(name: string, source: Cell, written: ts.Expression | undefined): void;
+  };
+  requests: { supply(callable: Callable): void };
+}
+
 export class Heap {
   readonly unknown = this.holding("unknown");
   readonly primitive = this.holding("primitive");
+  readonly assumed = this.holding("assumed");
   /** `module` or `module.member`, for built-ins and dependencies that the package patches or mocks. */
   readonly patchedForeign = new Set<string>();
+  /** Their parameters wait until their callers are known. */
+  readonly unlikelyCalled: Thing[] = [];
   private readonly queue: Cell[] = [];
   private readonly watched: Cell[] = [];
   private readonly exposers: Watcher[] = [];
-  private readonly patchedNames = new Set<string>();
-  private readonly exposedLookups = new Map<string, Cell[]>();
   private unchecked: [Thing, string, Cell][] = [];
   private readonly orphans: Thing[] = [];
   private readonly inherited = new Map<Thing, Map<string, Cell>>();
+
+  constructor(private readonly hooks: Hooks) {}
 
   holding(value: Value): Cell {
     const cell = new Cell();
@@ -41,6 +61,7 @@ export class Heap {
 
   add(cell: Cell, value: Value): void {
     if (cell.values.includes(value)) return;
+    if (typeof value !== "string" && isOpaque(value) && cell.values.some(isOpaque)) return this.add(cell, "unknown");
     if (cell.values.length >= MAX_VALUES && typeof value !== "string") {
       this.add(cell, "unknown");
       return this.expose(value, ESCAPED);
@@ -51,7 +72,7 @@ export class Heap {
 
   watch(cell: Cell, watcher: Watcher): void {
     if (cell.watchers) cell.watchers.push(watcher);
-    else if (cell !== this.unknown && cell !== this.primitive) {
+    else if (cell !== this.unknown && cell !== this.primitive && cell !== this.assumed) {
       cell.watchers = [watcher];
       this.watched.push(cell);
     }
@@ -82,18 +103,20 @@ export class Heap {
   releaseWatchers(): void {
     for (const cell of this.watched.splice(0)) cell.watchers = undefined;
     this.inherited.clear();
-    this.exposedLookups.clear();
   }
 
   /** A property that nothing in the package defines comes from elsewhere. Says whether there was anything to check. */
   settleMissing(): boolean {
     const unchecked = this.unchecked;
     this.unchecked = [];
-    for (const [thing, name, cell] of unchecked) if (!hasProperty(thing, name)) this.add(cell, "unknown");
+    for (const [thing, name, cell] of unchecked) {
+      if (!hasProperty(thing, name))
+        this.add(cell, thing.isMethodTable || isDefinedNearby(thing, name) ? "assumed" : "unknown");
+    }
     // The methods of a class whose base is out of sight may override those of any object that is.
     const orphans = this.orphans.splice(0);
-    for (const [name, cell] of orphans.flatMap((thing) => [...thing.properties])) {
-      if (cell.values.some((value) => isThing(value) && value.callable)) this.patchName(name);
+    for (const orphan of orphans) {
+      for (const [name, cell] of orphan.properties) if (holdsFunction(cell)) this.hooks.patches.add(name, orphan.node);
     }
     return unchecked.length + orphans.length > 0;
   }
@@ -105,7 +128,7 @@ export class Heap {
     const reader = this.inherited.get(thing)?.get(name);
     if (reader) this.flow(cell, reader);
     if (thing.everything) this.flow(cell, thing.everything);
-    if (thing.exposure) this.leak(cell, thing.exposure);
+    if (thing.reach) this.leak(cell, thing.reach);
     return cell;
   }
 
@@ -113,7 +136,7 @@ export class Heap {
     if (!constructor.instance) {
       constructor.instance = createThing("instance", constructor.node);
       constructor.instance.maker = constructor;
-      if (constructor.exposure) this.expose(constructor.instance, constructor.exposure);
+      if (constructor.reach) this.expose(constructor.instance, constructor.reach);
     }
     return constructor.instance;
   }
@@ -123,13 +146,14 @@ export class Heap {
     const result = new Cell();
     this.watch(object, (value) => {
       if (isThing(value)) this.flow(name === undefined ? this.everything(value) : this.lookUp(value, name), result);
-      else if (isForeign(value) && name !== undefined) this.add(result, memberOf(value, name));
-      else if (value !== "primitive") this.add(result, "unknown");
+      else if (isForeign(value) && name !== undefined) {
+        if (!this.hooks.extensions.read(value, name, result)) this.add(result, memberOf(value, name));
+      } else if (value !== "primitive") this.add(result, "unknown");
     });
     return result;
   }
 
-  write(object: Cell, name: string | undefined, source: Cell): void {
+  write(object: Cell, name: string | undefined, source: Cell, written?: ts.Expression): void {
     this.watch(object, (value) => {
       if (isThing(value)) {
         if (name === "prototype" && value.callable) this.inherit(this.instanceOf(value), source);
@@ -137,8 +161,8 @@ export class Heap {
         else this.flow(source, name === undefined ? value.rest : this.property(value, name));
       } else if (value !== "primitive") {
         this.leak(source);
-        if (isForeign(value)) this.patchForeign(value, name);
-        else if (name !== undefined) this.patchName(name);
+        if (isForeign(value)) this.hooks.extensions.write(value, name, source);
+        if (name !== undefined && isOpaque(value)) this.hooks.patches.noteWrite(name, source, written);
       }
     });
   }
@@ -146,19 +170,12 @@ export class Heap {
   inherit(child: Thing, parents: Cell): void {
     this.watch(parents, (parent) => {
       this.add(child.parents, parent);
-      if (parent === "unknown") this.orphans.push(child);
+      if (isOpaque(parent)) this.orphans.push(child);
       if (isThing(parent)) this.flow(child.heirs, parent.heirs);
       // A base class from elsewhere may call any method; an event emitter calls none.
       else if (parent !== "primitive" && !(isForeign(parent) && parent.module === "events"))
         this.expose(child, ESCAPED);
     });
-  }
-
-  /** Some object that the analysis has lost sight of gets a property of this name. */
-  patchName(name: string): void {
-    if (this.patchedNames.has(name)) return;
-    this.patchedNames.add(name);
-    for (const cell of this.exposedLookups.get(name) ?? []) this.add(cell, "unknown");
   }
 
   patchForeign({ module, path }: Foreign, name: string | undefined): void {
@@ -170,9 +187,11 @@ export class Heap {
   }
 
   expose(value: Value, exposure: number): void {
-    if (!isThing(value) || (value.exposure & exposure) === exposure) return;
-    if (!value.exposure) for (const [name, cell] of value.lookups) this.allowPatches(name, cell);
-    value.exposure |= exposure;
+    if (!isThing(value) || (value.reach & exposure) === exposure) return;
+    if (exposure === LOADABLE && value.reach & ESCAPED) return;
+    if (!value.exposure) for (const [name, cell] of value.lookups) this.hooks.patches.allow(value, name, cell);
+    value.reach |= exposure;
+    value.exposure |= exposure & LOADABLE ? (exposure & ~LOADABLE) | ESCAPED : exposure;
     // Queued rather than recursive: object graphs can be deeper than the stack.
     const later = new Cell();
     this.watch(later, () => {
@@ -184,12 +203,19 @@ export class Heap {
   }
 
   /** Unseen code calls the function with anything, though a method is taken to keep its receiver. */
-  callFromOutside(thing: Thing, exposure: number): void {
+  callFromOutside(thing: Thing, exposure: number, given: readonly Cell[] = []): void {
     const callable = thing.callable!;
-    for (const parameter of callable.parameters) this.add(parameter, "unknown");
+    if (exposure === LOADABLE || (callable.isMixin && thing.exposure)) this.unlikelyCalled.push(thing);
+    else this.supply(callable, given);
     if (exposure) this.leak(callable.returns, exposure);
     if (thing.instance) this.flow(thing.instance.heirs, callable.receiver);
     else if (!callable.isMethod) this.add(callable.receiver, "unknown");
+  }
+
+  /** The parameters get `given`, and past that anything. */
+  supply(callable: Callable, given: readonly Cell[]): void {
+    for (const [index, parameter] of callable.parameters.entries()) this.flow(given[index] ?? this.unknown, parameter);
+    this.hooks.requests.supply(callable);
   }
 
   arrayOf(node: ts.Node, elements: Cell): Cell {
@@ -199,13 +225,8 @@ export class Heap {
   }
 
   private show(watcher: Watcher, value: Value): void {
-    if (typeof watcher === "function") watcher(value);
-    else this.add(watcher, value);
-  }
-
-  private allowPatches(name: string, cell: Cell): void {
-    if (this.patchedNames.has(name)) this.add(cell, "unknown");
-    else append(this.exposedLookups, name, cell);
+    if (typeof watcher !== "function") this.add(watcher, value);
+    else if (value !== "assumed") watcher(value);
   }
 
   private lookUp(thing: Thing, name: string): Cell {
@@ -216,7 +237,7 @@ export class Heap {
     if (cell) return cell;
     thing.lookups.set(name, (cell = this.union(this.ownOrInherited(thing, name))));
     this.unchecked.push([thing, name, cell]);
-    if (thing.exposure) this.allowPatches(name, cell);
+    if (thing.exposure) this.hooks.patches.allow(thing, name, cell);
     // Code that dispatches on a function's length depends on its parameter list.
     if (thing.callable && name === "length") this.expose(thing, ESCAPED);
     return cell;
@@ -247,4 +268,13 @@ export class Heap {
     });
     return cell;
   }
+}
+
+/**
+ * A module that lacks what its neighbours have is not the one that a computed import chose, and a prototype that lacks
+ * what `Object.create` made of it has is not the receiver.
+ */
+function isDefinedNearby({ alternatives, heirs, kind }: Thing, name: string): boolean {
+  const created = kind === "instance" ? heirs.values.filter((heir) => isThing(heir) && heir.kind === "object") : [];
+  return [...(alternatives?.values ?? []), ...created].some((other) => isThing(other) && hasProperty(other, name));
 }

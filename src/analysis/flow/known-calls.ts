@@ -1,5 +1,16 @@
 // Calls of the language's own functions, modelled so that values need not escape through them.
-import { isIdentifier, isMember, stringValue, type ts } from "../../syntax/nodes.js";
+import { initializerOf } from "../../syntax/file.js";
+import {
+  isFunction,
+  isIdentifier,
+  isMember,
+  K,
+  propertyName,
+  some,
+  stringValue,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { promiseOf } from "./bridges.js";
 import type { Invocation } from "./calls.js";
@@ -25,14 +36,14 @@ export function callGlobal(
   }
   if (/^Promise(\.(resolve|reject|all|allSettled|race|any))?$/.test(name)) {
     for (const argument of call.args) heap.leak(argument);
-    heap.add(call.result, promiseOf(flows, call.node, heap.unknown));
+    heap.add(call.result, promiseOf(flows, call.node, promisedBy(flows, name, call)));
     return true;
   }
   if (!first) return false;
   switch (name) {
     case "Object.keys":
     case "Object.getOwnPropertyNames":
-      flows.markEnumerated(first, !call.argumentNodes[0].getText().endsWith("prototype"));
+      flows.markEnumerated(first, isNoPrototype(call.argumentNodes[0]));
       heap.flow(heap.arrayOf(call.node, heap.primitive), call.result);
       return true;
     case "Object.create": {
@@ -50,12 +61,12 @@ export function callGlobal(
       heap.flow(first, call.result);
       return true;
     case "Object.assign":
-      for (const source of others) assignFrom(flows, first, source);
+      for (const [index, source] of others.entries()) assignFrom(flows, first, source, call.argumentNodes[index + 1]);
       heap.flow(first, call.result);
       return true;
     case "Object.defineProperty":
       for (const descriptor of others) heap.leak(descriptor);
-      if (/\bthis\b/.test(call.argumentNodes[2]?.getText() ?? "")) heap.leak(first);
+      if (mayUseThis(call.argumentNodes[2])) heap.leak(first);
       heap.write(first, stringValue(call.argumentNodes[1]), heap.unknown);
       heap.flow(first, call.result);
       return true;
@@ -64,17 +75,40 @@ export function callGlobal(
   }
 }
 
-function assignFrom(flows: Flows, target: Cell, source: Cell): void {
+function promisedBy(flows: Flows, name: string, { node, args: [first] }: Invocation): Cell {
+  const { heap } = flows;
+  if (first && name === "Promise.resolve") return flows.awaited(first);
+  // The elements share one cell, so each may be any of them.
+  return first && name === "Promise.all" ? heap.arrayOf(node, flows.awaited(flows.elementsOf(first))) : heap.unknown;
+}
+
+function assignFrom(flows: Flows, target: Cell, source: Cell, written: ts.Expression | undefined): void {
   const { heap } = flows;
   heap.watch(target, (value) => {
     if (isThing(value)) return flows.definitions.copy(value, source);
     if (value === "primitive") return;
     heap.leak(source);
     heap.watch(source, (copied) => {
-      const names = isThing(copied) ? [...copied.properties.keys()] : [undefined];
-      for (const name of names) heap.write(heap.holding(value), name, source);
+      if (!isThing(copied)) return heap.write(heap.holding(value), undefined, source);
+      for (const [name, member] of copied.properties) heap.write(heap.holding(value), name, member, written);
     });
   });
+}
+
+/** Instances and their prototype are one thing, so only the syntax can say that the keys are an instance's own. */
+function isNoPrototype(expression: ts.Expression): boolean {
+  const node = initializerOf(bindingOf(unwrap(expression))) ?? unwrap(expression);
+  return node.kind === K.ThisKeyword || node.kind === K.NewExpression;
+}
+
+/** Accessors that are written elsewhere may. */
+function mayUseThis(descriptor: ts.Expression | undefined): boolean {
+  if (!descriptor || !ts.isObjectLiteralExpression(descriptor)) return true;
+  const isWrittenElsewhere = (member: ts.ObjectLiteralElementLike): boolean =>
+    !member.name ||
+    (/^[gs]et$/.test(propertyName(member.name) ?? "get") &&
+      !isFunction(ts.isPropertyAssignment(member) ? member.initializer : member));
+  return descriptor.properties.some(isWrittenElsewhere) || some(descriptor, ({ kind }) => kind === K.ThisKeyword, true);
 }
 
 function globalName(callee: ts.Expression | undefined): string | undefined {

@@ -1,15 +1,31 @@
 // Connects imports to exports, and exposes the exports that code outside the analysis may use.
 import { isBuiltin } from "node:module";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import type { File } from "../../syntax/file.js";
-import { hasModifier, isIdentifier, isMember, isOperator, K, stringValue, ts, unwrap } from "../../syntax/nodes.js";
+import {
+  hasModifier,
+  isIdentifier,
+  isMember,
+  isOperator,
+  K,
+  some,
+  stringValue,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import type { FileReader } from "../../model/engine-io.js";
-import { importsOfUnread, mayLoadAnyFile } from "./unseen-importers.js";
-import type { Package, Packages } from "../packages/packages.js";
+import type { Workspace } from "../../model/engine-io.js";
+import { importsOfUnread } from "./unseen-importers.js";
+import type { Packages } from "../packages/packages.js";
+import { mayNamePackage } from "../packages/specifiers.js";
+import { isNamedByGap, type Reach, reachOf } from "./computed-imports.js";
 import type { Flows } from "./flows.js";
 import { createForeign } from "./foreign.js";
-import { Cell, createThing, ESCAPED, PUBLIC, type Thing } from "./values.js";
+import { Cell, createThing, type Foreign, isThing, LOADABLE, type Thing } from "./values.js";
+
+const MAX_ALTERNATIVES = 12;
+/** What `require` loads once a compiler has registered itself. */
+const COMPILED_ON_LOAD = /\.(coffee|litcoffee|es6?|ls|iced)$/;
 
 interface Module {
   /** What importing the file gives. */
@@ -20,18 +36,22 @@ interface Module {
 }
 
 export class Modules {
-  readonly imported = new Set<File>();
+  /** Each file that is imported, with the files that import it. */
+  readonly imported = new Map<File, Set<File>>();
   /** Names of the built-ins and dependencies that the workspace imports. */
   readonly dependencies = new Map<string, Set<File>>();
+  /** What importing each of them gives. */
+  readonly libraries: Foreign[] = [];
   private readonly modules = new Map<File, Module>();
   private readonly foreigns = new Map<string, Cell>();
   private readonly unread = new Set<string>();
-  private readonly loadedPrefixes = new Set<string>();
+  private readonly choices = new Map<string, Cell>();
+  private isAllExposed = false;
 
   constructor(
     private readonly flows: Flows,
     private readonly packages: Packages,
-    private readonly reader: FileReader,
+    private readonly workspace: Workspace,
     private readonly files: readonly File[],
   ) {}
 
@@ -60,42 +80,70 @@ export class Modules {
       this.exposeLookalikes(specifier, from);
     if (!target) return heap.unknown;
     if ("file" in target) {
-      this.imported.add(target.file);
+      this.imported.set(target.file, (this.imported.get(target.file) ?? new Set<File>()).add(from));
       return this.of(target.file).exports;
     }
     this.dependencies.set(target.module, (this.dependencies.get(target.module) ?? new Set<File>()).add(from));
     const key = `${target.module}@${target.version}`;
-    if (!this.foreigns.has(key))
-      this.foreigns.set(key, heap.holding(createForeign(target.module, target.version, from)));
+    if (!this.foreigns.has(key)) {
+      const foreign = createForeign(target.module, target.version, from, this.files);
+      if (this.flows.source?.isInstalled(target.module, from)) foreign.source = this.flows.source;
+      this.foreigns.set(key, heap.holding(foreign));
+      this.libraries.push(foreign);
+    }
     return this.foreigns.get(key)!;
   }
 
-  /** A computed import may load any file that starts like its constant part. */
   loadComputed(argument: ts.Expression, from: File): Cell {
-    let first = unwrap(argument);
-    while (isOperator(first, K.PlusToken)) first = unwrap(first.left);
-    const start = ts.isTemplateExpression(first) ? first.head.text : stringValue(first);
-    if (start === undefined || start === "" || start.startsWith(".")) {
-      const prefix = start ? resolve(dirname(from.path), start) : "";
-      if (!this.loadedPrefixes.has(prefix)) {
-        for (const file of this.files) if (file.path.startsWith(prefix)) this.flows.heap.leak(this.of(file).exports);
-      }
-      this.loadedPrefixes.add(prefix);
+    const { heap } = this.flows;
+    const reach = reachOf(argument, from);
+    if (reach.kind === "file") {
+      const specifier = `./${relative(dirname(from.path), reach.path)}`;
+      return this.load(specifier, from);
     }
-    return this.flows.heap.unknown;
+    if (reach.kind === "anything") this.exposeAll();
+    if (reach.kind !== "folder") return heap.unknown;
+    const key = `${reach.prefix}\n${reach.suffix}`;
+    if (!this.choices.has(key)) this.choices.set(key, this.loadFolder(reach));
+    return this.choices.get(key)!;
+  }
+
+  /** Every file below the prefix is exposed, and the result is taken to be one that a plain name leads to. */
+  private loadFolder(reach: Reach & { kind: "folder" }): Cell {
+    const { heap } = this.flows;
+    const below = this.files.filter(({ path }) => path.startsWith(reach.prefix));
+    for (const file of below) heap.leak(this.of(file).exports, LOADABLE);
+    const named = below.filter((file) => isNamedByGap(file, reach));
+    const hasUnread = this.workspace.foreignTexts?.some(
+      ({ path }) => path.startsWith(reach.prefix) && COMPILED_ON_LOAD.test(path),
+    );
+    if (named.length === 0 || named.length > MAX_ALTERNATIVES) return heap.unknown;
+    const choice = heap.union(hasUnread ? heap.unknown : heap.assumed, ...named.map((file) => this.of(file).exports));
+    heap.watch(choice, (value) => isThing(value) && (value.alternatives ??= choice));
+    return choice;
+  }
+
+  private exposeAll(): void {
+    if (!this.isAllExposed) for (const file of this.files) this.flows.heap.leak(this.of(file).exports, LOADABLE);
+    this.isAllExposed = true;
   }
 
   /** A specifier that leads to no source may still mean one: through NODE_PATH, a custom loader or an unread file. */
   exposeLookalikes(specifier: string, from: File): void {
     if (specifier.startsWith(".") && this.fileFor(specifier, from)) return;
     const paths = specifier.startsWith(".")
-      ? importsOfUnread(resolve(dirname(from.path), specifier), this.reader, this.unread)
+      ? importsOfUnread(resolve(dirname(from.path), specifier), this.workspace.reader, this.unread)
       : [];
     for (const path of paths) {
       if (this.fileFor(path, from)) this.replace(path, from, false);
-      else paths.push(...importsOfUnread(path, this.reader, this.unread));
+      else paths.push(...importsOfUnread(path, this.workspace.reader, this.unread));
     }
-    for (const file of this.packages.filesEndingIn(specifier)) this.flows.heap.leak(this.of(file).exports);
+    const lookalikes = this.packages.filesEndingIn(specifier);
+    if (this.packages.mayBeAlias(specifier, from)) {
+      lookalikes.push(...this.packages.filesBehindAlias(specifier));
+      if (lookalikes.length === 0 && !mayNamePackage(specifier)) lookalikes.push(...this.files);
+    }
+    for (const file of lookalikes) this.flows.heap.leak(this.of(file).exports);
   }
 
   fileFor(specifier: string, from: File): File | undefined {
@@ -153,33 +201,6 @@ export class Modules {
     this.exportAs(hasModifier(statement, K.DefaultKeyword) || !name ? "default" : name, value, file);
   }
 
-  exposePublic(): void {
-    const { heap } = this.flows;
-    const entries = new Map<string, Set<File> | undefined>();
-    const isPublished = (file: File, owner: Package): boolean => {
-      if (!entries.has(owner.folder)) {
-        const found = owner.manifest.private ? [] : this.packages.entriesOf(owner);
-        entries.set(owner.folder, found && new Set(found));
-        for (const swapped of this.packages.swappedFiles(owner)) this.replace(swapped.path, swapped, true);
-      }
-      return entries.get(owner.folder)?.has(file) ?? true;
-    };
-    const isLoadedUnseen = mayLoadAnyFile(this.files, this.dependencies.keys());
-    const globalNames = new Set(this.files.flatMap((file) => [...file.scopes.unbound.keys()]));
-    for (const file of this.files) {
-      const owner = this.packages.ownerOf(file.path);
-      const { exports } = this.of(file);
-      if (!owner || isPublished(file, owner)) heap.leak(exports, PUBLIC);
-      // Nothing imports it, so a framework or a platform may load it by its name.
-      else if (isLoadedUnseen || !this.imported.has(file)) heap.leak(exports, ESCAPED);
-      const isScript =
-        !file.usesImports && !["require", "module", "exports"].some((name) => file.scopes.unbound.has(name));
-      for (const binding of isScript ? file.scopes.top.bindings.values() : []) {
-        if (globalNames.has(binding.name)) heap.leak(this.flows.cellOf(binding));
-      }
-    }
-  }
-
   private member(specifier: string, name: string, from: File): Cell {
     const exports = this.load(specifier, from);
     const target = name === "default" ? this.fileFor(specifier, from) : undefined;
@@ -188,9 +209,9 @@ export class Modules {
   }
 }
 
-function hasDefaultExport({ tree, text, usesImports }: File): boolean {
+function hasDefaultExport({ tree, usesImports }: File): boolean {
   const isAssigned = tree.statements.some((each) => ts.isExportAssignment(each) && each.isExportEquals);
-  return usesImports ? !isAssigned : /\b__esModule\b/.test(text);
+  return usesImports ? !isAssigned : some(tree, (node) => (node as ts.Identifier).text === "__esModule", true);
 }
 
 /** Which of `module.exports` and `exports` the file's top level replaces for certain. */
@@ -202,8 +223,8 @@ function replacedAtTop(file: File): Set<string> {
     const { left, right } = node;
     const isSelf = isIdentifier(right) && right.text === "exports";
     if (isIdentifier(left) && left.text === "exports") replaced.add("exports");
-    if (isMember(left) && left.name.text === "exports" && left.expression.getText() === "module" && !isSelf)
-      replaced.add("module");
+    const owner = isMember(left) && left.name.text === "exports" ? left.expression : undefined;
+    if (owner && isIdentifier(owner) && owner.text === "module" && !isSelf) replaced.add("module");
     visit(right);
   };
   for (const statement of file.tree.statements) {

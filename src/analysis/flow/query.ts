@@ -1,20 +1,74 @@
 // Questions that the finished flow analysis answers.
-import { type FunctionNode, type ts, unwrap } from "../../syntax/nodes.js";
+import { initializerOf } from "../../syntax/file.js";
+import { type FunctionNode, isCall, propertyName, receiverOf, ts, unwrap, wrapped } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { type Callable, type Foreign, isForeign, isThing, type Thing, type Value, type WithCell } from "./values.js";
+import { entryOf, withoutPromiseForm } from "./foreign.js";
+import {
+  type Callable,
+  type Foreign,
+  isForeign,
+  isOpaque,
+  isThing,
+  type Thing,
+  type Value,
+  type WithCell,
+} from "./values.js";
 
 const UNKNOWN: readonly Value[] = ["unknown"];
+const MAX_ALIASES = 8;
 
-export function valuesOf(expression: ts.Expression): readonly Value[] {
+function heldBy(expression: ts.Expression): readonly Value[] {
   const node = unwrap(expression);
-  const values = ((bindingOf(node) ?? node) as WithCell).cell?.values;
-  return values?.length ? values : UNKNOWN;
+  return ((bindingOf(node) ?? node) as WithCell).cell?.values ?? UNKNOWN;
 }
 
-/** Without primitives, which cannot be called. */
+export function valuesOf(expression: ts.Expression): readonly Value[] {
+  const held = heldBy(expression);
+  const isPlain = held.every((value) => value === "unknown" || (value !== "assumed" && !isOpaque(value)));
+  if (isPlain) return held.length > 0 ? held : UNKNOWN;
+  return orUnknown(held.filter((value) => value !== "assumed").map((value) => (isOpaque(value) ? "unknown" : value)));
+}
+
+/** What a call of the expression may run: no primitives, and of a dependency's results only what its source defines. */
 export function targetsOf(expression: ts.Expression): readonly Value[] {
-  const values = valuesOf(expression).filter((value) => value !== "primitive");
-  return values.length > 0 ? values : UNKNOWN;
+  const callable = heldBy(expression).filter((value) => value !== "primitive" && value !== "assumed");
+  return orUnknown(callable.map((value) => (isForeign(value) ? asCalled(value, expression) : value)));
+}
+
+function orUnknown(values: Value[]): readonly Value[] {
+  if (values.length === 0) return UNKNOWN;
+  return values.indexOf("unknown") === values.lastIndexOf("unknown") ? values : [...new Set(values)];
+}
+
+function asCalled(foreign: Foreign, callee: ts.Expression): Value {
+  if (foreign.isResult) return foreign.source?.defines(foreign) ? foreign : "unknown";
+  const entry = entryOf(foreign);
+  if (entry?.kind !== "one-shot" || !entry.promise?.needsOwnArgument) return foreign;
+  const { parent } = wrapped(callee);
+  const first = parent && isCall(parent) && parent.expression === wrapped(callee) ? parent.arguments[0] : undefined;
+  return first && isTextOrPlainLiteral(unwrap(first)) ? foreign : withoutPromiseForm(foreign, entry);
+}
+
+function isTextOrPlainLiteral(node: ts.Expression): boolean {
+  if (!ts.isObjectLiteralExpression(node)) return valuesOf(node).every((value) => value === "primitive");
+  return node.properties.every(({ name }) => name && !/^(submit|callback)$/.test(propertyName(name) ?? "submit"));
+}
+
+/**
+ * Whether the answers for the expression leave out something unlikely: a computed import that loads more than a
+ * neighbour with the member in question, a mixin that unseen code applies too, a plugin's namesake of a model's method.
+ */
+export function isAssumed(expression: ts.Expression, depth = 0): boolean {
+  if (heldBy(expression).includes("assumed")) return true;
+  const source = receiverOf(expression) ?? initializerOf(bindingOf(unwrap(expression)));
+  return source !== undefined && depth < MAX_ALIASES && isAssumed(source, depth + 1);
+}
+
+/** The one library value that the callee may be beside "unknown". Taking it for that is an assumption. */
+export function likelyForeignOf(callee: ts.Expression): Foreign | undefined {
+  const targets = targetsOf(callee);
+  const [only, ...others] = targets.filter((value) => value !== "unknown");
+  return targets.length === 2 && others.length === 0 && isForeign(only) ? only : undefined;
 }
 
 export function thingOf(node: FunctionNode): Thing {

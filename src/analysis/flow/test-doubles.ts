@@ -4,7 +4,7 @@ import { propertyName, stringValue, ts } from "../../syntax/nodes.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
 import { functionIn } from "./query.js";
-import { isThing } from "./values.js";
+import { type Cell, isForeign, isThing } from "./values.js";
 
 const STUBS =
   /^(stub|spy|spyOn|mock|method|replace|replaceProperty|fake|patch|wrap|shim|createStubInstance|promisifyAll|gracefulify)$/;
@@ -18,8 +18,9 @@ export function noteTestDoubles(flows: Flows, call: Invocation, file: File): voi
   const specifier = stringValue(first);
   if (specifier === undefined) {
     const member = stringValue(second);
-    if (call.args[0] && STUBS.test(name) && (member !== undefined || !second))
-      heap.write(call.args[0], member, heap.unknown);
+    if (call.args[0] && STUBS.test(name) && (member !== undefined || !second)) stub(flows, call.args[0], member);
+    // As in `module.require(name)`, or a `require` that `createRequire` made.
+    else if (call.args.length === 1 && /^_*require\d*$/.test(name)) heap.leak(modules.loadComputed(first, file));
   } else if (/^__(set|get|with)__$/.test(name)) {
     for (const each of flows.files) flows.forgetNames(each.scopes.top, specifier.split(".")[0]);
   } else if (MOCKS_MODULE.test(name) && (name !== "replace" || !second)) modules.replace(specifier, file, true);
@@ -27,15 +28,20 @@ export function noteTestDoubles(flows: Flows, call: Invocation, file: File): voi
     modules.replace(specifier, file, false);
     modules.exposeLookalikes(specifier, file);
     const target = modules.fileFor(specifier, file);
-    for (const stub of second && ts.isObjectLiteralExpression(second) ? second.properties : []) {
-      const stubbed = stub.name && propertyName(stub.name);
+    for (const double of second && ts.isObjectLiteralExpression(second) ? second.properties : []) {
+      const stubbed = double.name && propertyName(double.name);
       if (stubbed) modules.replace(stubbed, target ?? file, true);
     }
   }
 }
 
+function stub({ heap }: Flows, object: Cell, member: string | undefined): void {
+  heap.write(object, member, heap.unknown);
+  heap.watch(object, (value) => isForeign(value) && heap.patchForeign(value, member));
+}
+
 /** Whatever unseen code is called, `patch(object, "name", fn)` and `extend(base, { name: fn })` may replace a method. */
-export function noteReplacements({ heap }: Flows, { name = "", args, argumentNodes }: Invocation): void {
+export function noteReplacements({ heap, patches }: Flows, { name = "", args, argumentNodes }: Invocation): void {
   const member = args.length === 3 ? stringValue(argumentNodes[1]) : undefined;
   if (member !== undefined)
     heap.watch(args[2], (value) => functionIn(value) && heap.write(args[0], member, heap.unknown));
@@ -48,7 +54,7 @@ export function noteReplacements({ heap }: Flows, { name = "", args, argumentNod
       if (overridden)
         heap.watch(
           heap.read(args[index], overridden),
-          (value) => isThing(value) && value.kind !== "array" && heap.patchName(overridden),
+          (value) => isThing(value) && value.kind !== "array" && patches.add(overridden, literal),
         );
     }
   }

@@ -1,20 +1,39 @@
 // Ways of loading a file that no import shows. What they may reach keeps its callbacks.
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import type { File } from "../../syntax/file.js";
-import type { FileReader } from "../../model/engine-io.js";
+import { isRequire } from "../../syntax/imports.js";
+import { isCall, isMember, K, stringValue, ts, wrapped } from "../../syntax/nodes.js";
+import type { FileReader, FileText } from "../../model/engine-io.js";
 
 export const FOLDER_LOADERS =
   /^(require-?(dir|all|directory|index|tree|glob)|consign|express-load|auto-?load(er)?|include-all|@fastify\/autoload)$/;
 
 const REACHES_ANY_MODULE =
-  /\b(module\.parent|require\.main|process\.mainModule)\.(exports|children)\b|\brequire\.cache\[[^\]]*\]\.exports/;
+  /\b(module\.parent|require\.main|process\.mainModule)\.(exports|children)\b|\brequire\.cache\[[^\]]*\]\.exports|\bimport\.meta\.glob/;
 const UNREAD_EXTENSIONS = ["", ".js", ".cjs", ".mjs", ".es6", ".es", ".coffee", ".ls", ".vue", "/index.js"];
+const LOADS_NOTHING = new Set(["resolve", "main", "cache", "extensions", "paths", "config", "amd"]);
 
 export function mayLoadAnyFile(files: readonly File[], dependencies: Iterable<string>): boolean {
   return (
     [...dependencies].some((name) => FOLDER_LOADERS.test(name)) ||
-    files.some(({ text }) => REACHES_ANY_MODULE.test(text))
+    files.some(
+      ({ text, scopes }) => REACHES_ANY_MODULE.test(text) || scopes.unbound.get("require")?.some(isTakenAsValue),
+    )
   );
+}
+
+/** As in `names.map(require)`, `require.call(null, name)` or `load(require)`. */
+function isTakenAsValue(name: ts.Identifier): boolean {
+  const { parent } = wrapped(name);
+  if (isMember(parent)) return !LOADS_NOTHING.has(parent.name.text);
+  if (isCall(parent) && parent.expression === wrapped(name)) return !isRequire(parent) && !isConstantList(parent);
+  const isTested = parent.kind === K.TypeOfExpression || parent.kind === K.IfStatement;
+  return !isTested;
+}
+
+/** AMD's `require(["a", "b"], factory)`. */
+function isConstantList({ arguments: [list] }: ts.CallExpression): boolean {
+  return list !== undefined && ts.isArrayLiteralExpression(list) && list.elements.every(stringValue);
 }
 
 /** The paths that an imported file, which discovery passed over, imports in its turn. */
@@ -24,6 +43,36 @@ export function importsOfUnread(path: string, reader: FileReader, visited: Set<s
     : UNREAD_EXTENSIONS.map((extension) => path + extension).find((each) => reader.isFile(each));
   if (!found || visited.has(found)) return [];
   visited.add(found);
-  const specifiers = reader.readText(found)?.matchAll(/\b(?:require|import|from)\s*\(?\s*["'](\.[^"'\n]*)["']/g) ?? [];
-  return [...specifiers].map(([, specifier]) => resolve(dirname(found), specifier));
+  return relativeImportsIn(reader.readText(found) ?? "").map((specifier) => resolve(dirname(found), specifier));
+}
+
+export function relativeImportsIn(text: string): string[] {
+  const matches = text.matchAll(/\b(?:require|import|from)\s*\(?\s*["'](\.[^"'\n]*)["']/g);
+  return [...matches].map(([, specifier]) => specifier);
+}
+
+/** What the texts that cannot be parsed mention. */
+export class Mentions {
+  readonly words = new Set<string>();
+  private readonly fileNames = new Set<string>();
+
+  constructor(texts: readonly FileText[]) {
+    for (const { text } of texts) {
+      for (const [word] of text.matchAll(/[\p{ID_Start}_$][\p{ID_Continue}$]*/gu)) this.words.add(word);
+      for (const [token] of text.matchAll(/[\p{ID_Continue}$./\\-]+/gu)) {
+        const isPath = /[/\\]|\.[cm]?[jt]sx?$/.test(token);
+        if (isPath) this.fileNames.add(stemOf(token.split(/[/\\]/).findLast(Boolean) ?? ""));
+      }
+    }
+  }
+
+  namesFile(path: string): boolean {
+    const stem = stemOf(basename(path));
+    return this.fileNames.has(stem) || (stem === "index" && this.fileNames.has(stemOf(basename(dirname(path)))));
+  }
+}
+
+/** Up to the first dot, since a host may name a handler as `file.member`. */
+function stemOf(name: string): string {
+  return name.split(".")[0];
 }

@@ -3,8 +3,31 @@ import type { Entry, Library } from "../../catalogue/types.js";
 import type { File } from "../../syntax/file.js";
 import type { FunctionNode, ts } from "../../syntax/nodes.js";
 
-/** Values that have no identity worth tracking. */
-export type Marker = "unknown" | "primitive" | "descriptor";
+/**
+ * Values that have no identity worth tracking. "assumed" marks where an unlikely unknown value was left out; it only
+ * travels from cell to cell, and `isAssumed` is the one query that shows it.
+ */
+export type Marker = "unknown" | "primitive" | "descriptor" | "assumed";
+
+/** What a dependency does to an object that it is handed. */
+export interface Writes {
+  /** The members that it sets. */
+  names: string[];
+  /** It sets members under computed keys, to those of its other arguments. */
+  copies: boolean;
+  /** It sets members under computed keys, to values of its own. */
+  replacesAny: boolean;
+  /** The object goes nowhere that the source does not show. */
+  isComplete: boolean;
+}
+
+/** The source of the installed dependencies, which is read only when a question needs it. */
+export interface DependencySource {
+  isInstalled(module: string, from: File): boolean;
+  defines(foreign: Foreign): boolean;
+  /** For a call with `count` arguments, of which the object is the one at `index`. */
+  writesOf(callee: Foreign, index: number, count: number): Writes | undefined;
+}
 
 /** Something reached from a built-in module or a dependency. */
 export interface Foreign {
@@ -18,6 +41,14 @@ export interface Foreign {
   library?: Library;
   shape?: string;
   entry?: Entry;
+  /** `path` starts at one of the catalogue's shapes, not at the module. */
+  isShaped?: true;
+  /** Reached through the result of a call, so it may be anything unless its source says what. */
+  isResult?: true;
+  /** It is the promise that this operation returns. */
+  settles?: Foreign;
+  /** Set for a dependency that is installed. */
+  source?: DependencySource;
   /** Shared by everything reached from one module. */
   members: Map<string, Foreign>;
 }
@@ -36,10 +67,16 @@ export interface Thing {
   everything?: Cell;
   /** A combination of `PUBLIC` and `ESCAPED`. */
   exposure: number;
+  /** The same, with `LOADABLE` told apart from `ESCAPED`. */
+  reach: number;
   /** Code lists its keys, so a new property would be noticed. */
   enumerated?: true;
   /** Code reads the function's `length`. */
   isMeasured?: true;
+  /** The exports among which a computed import chooses, this thing included. */
+  alternatives?: Cell;
+  /** It lists methods for a library to give to its objects, and is never their `this` itself. */
+  isMethodTable?: true;
   callable?: Callable;
   instance?: Thing;
   /** For an instance, its class. */
@@ -54,6 +91,8 @@ export interface Callable {
   receiver: Cell;
   isMethod?: true;
   isBound?: true;
+  /** It adds methods to one of its parameters. */
+  isMixin?: true;
   /** The calls that may reach it, and the places that hand it to `bind`, `promisify` or an `async` combinator. */
   uses: Set<ts.Node>;
 }
@@ -64,6 +103,8 @@ export type Value = Marker | Foreign | Thing;
 export const PUBLIC = 1;
 /** Handed to code that the analysis cannot see. */
 export const ESCAPED = 2;
+/** Within reach of a computed import, which is most likely after some other file. It counts as `ESCAPED`. */
+export const LOADABLE = 4;
 
 const NO_VALUES: readonly Value[] = [];
 
@@ -92,9 +133,24 @@ export function isForeign(value: Value): value is Foreign {
   return typeof value !== "string" && value.kind === "foreign";
 }
 
+/** It may be any value at all, one of the package's own included. */
+export function isOpaque(value: Value): boolean {
+  return value === "unknown" || (isForeign(value) && value.isResult === true);
+}
+
 export function createThing(kind: Thing["kind"], node: ts.Node): Thing {
   const [rest, parents, heirs] = [new Cell(), new Cell(), new Cell()];
-  const thing: Thing = { kind, node, properties: new Map(), rest, parents, heirs, lookups: new Map(), exposure: 0 };
+  const thing: Thing = {
+    kind,
+    node,
+    properties: new Map(),
+    rest,
+    parents,
+    heirs,
+    lookups: new Map(),
+    exposure: 0,
+    reach: 0,
+  };
   heirs.values = [thing];
   heirs.shown = 1;
   return thing;
@@ -111,4 +167,12 @@ export function lineage(thing: Thing): Thing[] {
 
 export function hasProperty(thing: Thing, name: string): boolean {
   return thing.properties.has(name) || lineage(thing).some((each) => each.properties.has(name));
+}
+
+export function holdsFunction({ values }: Cell): boolean {
+  return values.some((value) => isThing(value) && value.callable);
+}
+
+export function hasMethod({ properties }: Thing): boolean {
+  return [...properties.values()].some(holdsFunction);
 }

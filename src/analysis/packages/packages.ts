@@ -5,6 +5,9 @@ import type { File } from "../../syntax/file.js";
 import { ts } from "../../syntax/nodes.js";
 import { append } from "../../syntax/scopes.js";
 import type { Workspace } from "../../model/engine-io.js";
+import { packageName } from "./specifiers.js";
+
+export { packageName } from "./specifiers.js";
 
 export interface Manifest {
   name?: string;
@@ -18,6 +21,10 @@ export interface Manifest {
   browser?: unknown;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
+  peerDependencies?: Record<string, string>;
+  optionalDependencies?: Record<string, string>;
+  /** Read by the package `module-alias`. */
+  _moduleAliases?: Record<string, string>;
 }
 
 export interface Package {
@@ -64,6 +71,24 @@ export class Packages {
     if (this.byBaseName.size === 0)
       for (const file of this.files) append(this.byBaseName, basename(keyOf(file.path)), file);
     return (this.byBaseName.get(basename(tail)) ?? []).filter((file) => keyOf(file.path).endsWith(`/${tail}`));
+  }
+
+  /** Whether the specifier is no path, and names nothing that is installed or declared. */
+  mayBeAlias(specifier: string, from: File): boolean {
+    const name = packageName(specifier);
+    if (/^[./]/.test(specifier) || isBuiltin(specifier) || this.installed(name, from.path)) return false;
+    const declares = ({ dependencies, devDependencies, peerDependencies, optionalDependencies }: Manifest): boolean =>
+      [dependencies, devDependencies, peerDependencies, optionalDependencies].some(
+        (list) => list?.[name] !== undefined,
+      );
+    const owner = this.ownerOf(from.path, declares);
+    return !owner || !declares(owner.manifest);
+  }
+
+  /** The files that the specifier could mean if its first part stood for some folder or file. */
+  filesBehindAlias(specifier: string): File[] {
+    const parts = specifier.replace(/^[@~#$^_]+\/?/, "").split("/");
+    return parts.flatMap((_, index) => this.filesEndingIn(parts.slice(index).join("/")));
   }
 
   /** The nearest manifest. One that only sets `type` for a folder is no package of its own. */
@@ -123,6 +148,7 @@ export class Packages {
       const home = join(folder, "node_modules", name);
       const manifest = this.manifestIn(home);
       if (manifest) return { folder: home, manifest };
+      if (this.workspace.reader.isFile(join(home, "index.js"))) return { folder: home, manifest: {} };
       if (folder === dirname(folder)) return undefined;
     }
   }
@@ -165,7 +191,7 @@ export class Packages {
     return this.manifests.get(folder);
   }
 
-  private find(path: string): File | undefined {
+  find(path: string): File | undefined {
     const compiledFrom = [path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2"), path.replace(/\.js$/, ".tsx")];
     for (const candidate of [path, ...compiledFrom, ...EXTENSIONS.map((extension) => path + extension)]) {
       const file = this.byPath.get(candidate);
@@ -187,9 +213,13 @@ export class Packages {
 
   private findAlias(specifier: string, from: File): File | undefined {
     const owner = this.ownerOf(from.path);
-    if (specifier.startsWith("#") && owner) return this.findMapped(owner.manifest.imports, specifier, owner.folder);
+    const imported = owner && this.findMapped(owner.manifest.imports, specifier, owner.folder);
+    if (imported) return imported;
+    const aliased =
+      this.findPrefixed(this.workspace.aliases, specifier, this.workspace.root) ??
+      (owner && this.findPrefixed(owner.manifest._moduleAliases, specifier, owner.folder));
     const config = this.configOf(from.path);
-    if (!config) return undefined;
+    if (aliased || !config) return aliased;
     const { paths, baseUrl, pathsBasePath } = config.options as {
       paths?: {};
       baseUrl?: string;
@@ -197,6 +227,15 @@ export class Packages {
     };
     const mapped = this.findMapped(paths, specifier, baseUrl ?? pathsBasePath ?? config.folder);
     return mapped ?? (baseUrl ? this.find(join(baseUrl, specifier)) : undefined);
+  }
+
+  /** The longest prefix wins. */
+  private findPrefixed(aliases: Workspace["aliases"], specifier: string, folder: string): File | undefined {
+    const [match] = Object.entries(aliases ?? {})
+      .map(([prefix, target]) => [prefix.replace(/\/$/, ""), String(target)])
+      .filter(([prefix]) => specifier === prefix || specifier.startsWith(`${prefix}/`))
+      .toSorted(([first], [second]) => second.length - first.length);
+    return match && this.find(join(resolve(folder, match[1]), specifier.slice(match[0].length)));
   }
 
   private findMapped(map: unknown, specifier: string, folder: string): File | undefined {
@@ -222,10 +261,6 @@ export class Packages {
     const mapped = this.findMapped(member.manifest.exports, `.${subpath}`, member.folder);
     return mapped ?? (subpath ? this.findBuilt(member.folder + subpath) : this.entriesOf(member)?.[0]);
   }
-}
-
-export function packageName(specifier: string): string {
-  return specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
 }
 
 function stringsIn(value: unknown): string[] {

@@ -1,67 +1,118 @@
-// Reads a dependency's entry file, when a callee that it defines has to be judged.
-import { join } from "node:path";
+// Reads a dependency's source, when a callee that it defines has to be judged.
+import { isBuiltin } from "node:module";
+import type { File } from "../../syntax/file.js";
 import type { FunctionNode } from "../../syntax/nodes.js";
 import type { Workspace } from "../../model/engine-io.js";
+import { entryOf } from "../flow/foreign.js";
+import type { Heap } from "../flow/heap.js";
 import { functionIn } from "../flow/query.js";
-import { type Cell, type Foreign, isThing, type Value } from "../flow/values.js";
+import {
+  type Cell,
+  type DependencySource,
+  type Foreign,
+  isForeign,
+  isThing,
+  type Value,
+  type Writes,
+} from "../flow/values.js";
 import { packageName } from "../packages/packages.js";
+import { entryFileOf, sourcesFrom } from "./dependency-files.js";
+import { probeWrites } from "./probe-writes.js";
 import type { Program } from "./program.js";
 
-/** A larger file is a bundle or a utility belt, and costs more to read than it tells. */
-const MAX_CHARACTERS = 40_000;
+/** How many packages deep one that only passes on another is followed. */
+const MAX_REEXPORTS = 2;
 
-export class Dependencies {
+export class Dependencies implements DependencySource {
   private readonly loaded = new Map<string, Program | undefined>();
+  private readonly probed = new Map<string, Program | undefined>();
+  private readonly values = new Map<Foreign, Value | undefined>();
+  private readonly writes = new Map<Foreign, Map<string, Writes | undefined>>();
 
   constructor(
     private readonly program: Program,
     private readonly analyse: ((workspace: Workspace) => Program) | undefined,
   ) {}
 
+  isInstalled(module: string, from: File): boolean {
+    return !isBuiltin(module) && this.program.packages.installed(packageName(module), from.path) !== undefined;
+  }
+
+  defines(foreign: Foreign): boolean {
+    return this.definitionOf(foreign) !== undefined;
+  }
+
   definitionOf(foreign: Foreign): FunctionNode | undefined {
     const value = this.valueOf(foreign);
     return value && functionIn(value);
   }
 
-  valueOf({ module, importer, path }: Foreign): Value | undefined {
-    const inner = this.load(module, importer.path);
-    if (!inner) return undefined;
-    const { heap, modules } = inner.flows;
-    let cell: Cell = modules.of(inner.files[0]).exports;
-    for (const name of path) {
-      const [only] = cell.values;
-      if (cell.values.length !== 1 || !isThing(only)) return undefined;
-      cell = name === "()" ? heap.holding(heap.instanceOf(only)) : heap.read(cell, name);
-      heap.solve();
-    }
-    return cell.values.length === 1 ? cell.values[0] : undefined;
+  valueOf(foreign: Foreign): Value | undefined {
+    if (!this.values.has(foreign)) this.values.set(foreign, this.follow(foreign, foreign.path, this.loaded, 0)?.value);
+    return this.values.get(foreign);
   }
 
-  private load(module: string, from: string): Program | undefined {
+  writesOf(callee: Foreign, index: number, count: number): Writes | undefined {
+    const known = this.writes.get(callee) ?? new Map<string, Writes | undefined>();
+    const key = `${index}/${count}`;
+    if (!known.has(key)) {
+      // A probe changes what the source's parameters hold, so it gets an analysis of its own.
+      const found = this.follow(callee, callee.path, this.probed, 0);
+      const isFunction = found && isThing(found.value) && found.value.callable;
+      this.writes.set(
+        callee,
+        known.set(key, isFunction ? probeWrites(found.inner.flows, found.value, index, count) : undefined),
+      );
+    }
+    return known.get(key);
+  }
+
+  private follow(
+    { module, importer, isShaped }: Foreign,
+    path: readonly string[],
+    cache: Map<string, Program | undefined>,
+    depth: number,
+  ): { value: Value; inner: Program } | undefined {
+    const inner = isShaped ? undefined : this.load(module, importer.path, cache);
+    if (!inner) return undefined;
+    const { heap, modules } = inner.flows;
+    let value = onlyValueIn(modules.of(inner.files[0]).exports);
+    for (const [index, step] of [...path, undefined].entries()) {
+      const isPassedOn = value && isForeign(value) && !entryOf(value) && depth < MAX_REEXPORTS;
+      if (isPassedOn)
+        return this.follow(value as Foreign, [...(value as Foreign).path, ...path.slice(index)], cache, depth + 1);
+      if (value && step !== undefined) value = valueAfter(heap, value, step);
+    }
+    return value && { value, inner };
+  }
+
+  private load(module: string, from: string, cache: Map<string, Program | undefined>): Program | undefined {
     const { packages, workspace } = this.program;
     const name = packageName(module);
-    const installed = this.analyse && packages.installed(name, from);
-    if (!installed) return undefined;
-    const { main, exports } = installed.manifest;
-    // With an `exports` map, `main` may not be what is loaded.
-    const entry =
-      module === name
-        ? typeof exports === "string"
-          ? exports
-          : exports
-            ? undefined
-            : (main ?? "index")
-        : module.slice(name.length);
-    if (typeof entry !== "string") return undefined;
-    const base = join(installed.folder, entry);
-    if (!this.loaded.has(base)) {
-      const path = [base, `${base}.js`, join(base, "index.js")].find((each) => workspace.reader.isFile(each));
-      const text = path && workspace.reader.readText(path);
-      const sources =
-        text && text.length <= MAX_CHARACTERS ? [{ path, text, rewritable: false, namedAlone: true }] : undefined;
-      const inner = sources && this.analyse!({ ...workspace, root: installed.folder, sources });
-      this.loaded.set(base, inner?.files[0] && !inner.files[0].problem ? inner : undefined);
+    const installed = this.analyse && !isBuiltin(module) && packages.installed(name, from);
+    const entry = installed && entryFileOf(installed, module.slice(name.length), workspace.reader);
+    if (!entry) return undefined;
+    if (!cache.has(entry)) {
+      const { cwd, reader } = workspace;
+      const sources = sourcesFrom(entry, installed.folder, reader);
+      const inner = sources.length > 0 ? this.analyse!({ root: installed.folder, cwd, reader, sources }) : undefined;
+      cache.set(entry, inner?.files[0] && !inner.files[0].problem ? inner : undefined);
     }
-    return this.loaded.get(base);
+    return cache.get(entry);
   }
+}
+
+function valueAfter(heap: Heap, value: Value, step: string): Value | undefined {
+  if (!isThing(value)) return undefined;
+  const isCall = step === "()" || step === "new";
+  if (isCall && !value.callable) return undefined;
+  const cell = isCall ? heap.union(value.callable!.returns) : heap.read(heap.holding(value), step);
+  if (step === "new") heap.add(cell, heap.instanceOf(value));
+  heap.solve();
+  return onlyValueIn(cell);
+}
+
+function onlyValueIn({ values }: Cell): Value | undefined {
+  const found = values.filter((value) => value !== "primitive" && value !== "assumed");
+  return found.length === 1 ? found[0] : undefined;
 }

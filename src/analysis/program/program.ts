@@ -15,7 +15,8 @@ import { append } from "../../syntax/scopes.js";
 import type { Workspace } from "../../model/engine-io.js";
 import { Dependencies } from "./dependencies.js";
 import { Flows } from "../flow/flows.js";
-import { targetsOf } from "../flow/query.js";
+import { takesNoCallbacks } from "../flow/foreign.js";
+import { valuesOf } from "../flow/query.js";
 import type { Foreign } from "../flow/values.js";
 import { Packages } from "../packages/packages.js";
 import { Types } from "../types/types.js";
@@ -24,6 +25,11 @@ const programs = new Memo<File, Program>();
 
 export function programOf(file: File): Program {
   return programs.get(file)!;
+}
+
+function isUnresolved(callee: ts.Expression): boolean {
+  const values = valuesOf(callee);
+  return values.includes("unknown") || values.every((value) => value === "primitive");
 }
 
 export class Program {
@@ -48,23 +54,24 @@ export class Program {
     this.files = parsed.filter((file) => !file.tree.isDeclarationFile);
     for (const file of parsed) programs.set(file, this);
     this.packages = new Packages(workspace, this.files);
-    this.flows = new Flows(this.packages, workspace.reader, this.files);
+    this.dependencies = new Dependencies(this, depth === 0 ? (inner) => new Program(inner, 1) : undefined);
+    this.flows = new Flows(this.packages, workspace, this.files, depth === 0 ? this.dependencies : undefined);
     // A dependency's heap is read further whenever one of its members is asked for.
     if (depth === 0) this.flows.heap.releaseWatchers();
-    this.dependencies = new Dependencies(this, depth === 0 ? (inner) => new Program(inner, 1) : undefined);
     this.types = new Types(this);
   }
 
   /** Whether the package stubs or mocks the value, or what it is reached through. */
-  isPatched({ module, path }: Foreign): boolean {
+  isPatched(foreign: Foreign): boolean {
+    const { module, path } = foreign;
     const { patchedForeign } = this.flows.heap;
+    if (module === "mongoose" && this.modelMethods().has(path.at(-1)!)) return true;
+    // A test double that still takes a callback says nothing of a library that takes none.
+    if (takesNoCallbacks(foreign)) return false;
     const names = [path, ["promises", ...path]].flatMap((steps) =>
       steps.map((_, index) => [module, ...steps.slice(0, index + 1)].join(".")),
     );
-    return (
-      [module, ...names].some((name) => patchedForeign.has(name)) ||
-      (module === "mongoose" && this.modelMethods().has(path.at(-1)!))
-    );
+    return [module, ...names].some((name) => patchedForeign.has(name));
   }
 
   /** The names that a schema's `statics`, `methods` and `query` give to models, over those of the library. */
@@ -86,7 +93,7 @@ export class Program {
       this.unresolved = new Map();
       for (const call of this.files.flatMap((file) => file.scopes.calls)) {
         const { callee } = shapeOf(call);
-        if (isMember(callee) && targetsOf(callee).includes("unknown")) append(this.unresolved, lastName(callee)!, call);
+        if (isMember(callee) && isUnresolved(callee)) append(this.unresolved, lastName(callee)!, call);
       }
     }
     return this.unresolved.get(name) ?? [];

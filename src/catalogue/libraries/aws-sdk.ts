@@ -3,8 +3,21 @@ import type { Library } from "../types.js";
 
 const operation = oneShot(1, { promise: { via: "suffix", method: "promise" }, returns: "Request" });
 
+const versions = ">=2.7 <3";
+
+const DynamoDB = members("() DocumentClient", factory("Service"));
+
+const services = {
+  Service: {
+    "*": operation,
+    // These sign locally and return no request.
+    ...members("createPresignedPost getSignedUrl", oneShot(1, { synchronous: true })),
+  },
+  Request: { ...emitter("Request"), send: oneShot(1), ...members("eachItem eachPage", repeats()) },
+};
+
 export const awsSdk: Library = {
-  versions: ">=2.7 <3",
+  versions,
   shapes: {
     module: {
       // Named one by one, because credentials and signers are classes here too and have no `.promise()`.
@@ -17,12 +30,11 @@ export const awsSdk: Library = {
       ),
       DynamoDB: namespace("DynamoDB"),
     },
-    DynamoDB: members("() DocumentClient", factory("Service")),
-    Service: {
-      "*": operation,
-      // These sign locally and return no request.
-      ...members("createPresignedPost getSignedUrl", oneShot(1, { synchronous: true })),
-    },
-    Request: { ...emitter("Request"), send: oneShot(1), ...members("eachItem eachPage", repeats()) },
+    DynamoDB,
+    ...services,
   },
 };
+
+export const awsClient: Library = { versions, shapes: { module: { "()": factory("Service") }, ...services } };
+
+export const awsDynamoDb: Library = { versions, shapes: { module: DynamoDB, ...services } };

@@ -3,7 +3,9 @@ import type { Library, Shape } from "../types.js";
 
 const promise = omitCallback();
 const operation = oneShot(1, { promise });
-const until = (major: number) => oneShot(1, { promise: omitCallback(`<${major}`) });
+const list = oneShot(1, { promise, yieldsArray: true });
+const until = (major: number, replacement?: string) =>
+  oneShot(1, { promise: omitCallback(`<${major}`), ...(replacement && { replacement }) });
 
 function driver(major: 2 | 3 | 4, versions: string): Library {
   /** Before version 4, a method that returns a handle also passes it to a callback, often at once. */
@@ -21,8 +23,10 @@ function driver(major: 2 | 3 | 4, versions: string): Library {
     ),
     // From version 6 these give the document instead of `{ value }`.
     ...members("findOneAndDelete findOneAndReplace findOneAndUpdate", until(6)),
-    stats: until(6),
-    ...members("insert remove update", until(5)),
+    stats: until(6, "aggregate with $collStats"),
+    insert: until(5, "insertOne or insertMany"),
+    remove: until(5, "deleteOne or deleteMany"),
+    update: until(5, "updateOne or updateMany"),
     ...(major < 4 && members("ensureIndex findAndModify findAndRemove save", operation)),
     find: handle("Cursor"),
     aggregate: handle("Cursor"),
@@ -36,24 +40,30 @@ function driver(major: 2 | 3 | 4, versions: string): Library {
 
   return {
     versions,
+    ...(major === 4 && { withoutCallbacks: ">=5" }),
     shapes: {
       module: {
         MongoClient: namespace("MongoClient"),
         ...(major < 4 && { connect }),
+        ...(major === 2 && { Db: factory("Db") }),
       },
       MongoClient: { "()": factory("Client"), connect },
       Client: { ...emitter("Client"), connect, ...(major > 2 && { close, db: factory("Db") }) },
       Db: {
-        ...members("collections command createIndex dropCollection dropDatabase renameCollection stats", operation),
+        ...members("command createIndex dropCollection dropDatabase renameCollection stats", operation),
         createCollection: oneShot(1, { promise, yields: "Collection" }),
         collection: handle("Collection"),
+        collections: { ...list, yields: "Collection" },
+        admin: factory("Admin"),
         listCollections: factory("Cursor"),
-        ...(major === 2 && { ...emitter("Db"), close, db: factory("Db") }),
+        ...(major === 2 && { ...emitter("Db"), close, db: factory("Db"), open: oneShot(1, { promise, yields: "Db" }) }),
       },
+      Admin: members("buildInfo command listDatabases ping serverInfo serverStatus", operation),
       Collection,
       Cursor: {
         ...emitter("Cursor"),
-        ...members("count explain hasNext next toArray", operation),
+        ...members("count explain hasNext next", operation),
+        toArray: list,
         close,
         ...members("batchSize collation filter hint limit maxTimeMS project skip sort", factory("Cursor")),
         ...members("each forEach", repeats()),

@@ -23,8 +23,10 @@ const driver = (versions: string, statements: Shape): Library => ({
 // When one of several statements fails, the results of the earlier ones come with the error.
 export const mysql = driver("2", { query: oneShot(2, { resultsBesideError: true, returns: "Query" }) });
 
-// Its promise API is a separate wrapper object, and yields `[rows, fields]`.
+// Its promise API is a separate wrapper object, and yields `[rows, fields]`. Earlier releases copy the error.
+const promiseWrapper = { method: "promise", versions: ">=3.27" };
+
 export const mysql2 = driver(
   "2 || 3",
-  members("execute query", oneShot("varies", { resultsBesideError: true, returns: "Query" })),
+  members("execute query", oneShot("varies", { promiseWrapper, resultsBesideError: true, returns: "Query" })),
 );

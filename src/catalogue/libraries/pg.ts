@@ -14,12 +14,13 @@ export const pg: Library = {
       ...emitter("Client"),
       // The callback gets the client; in most versions the promise does not.
       connect: oneShot(1, { yields: "Client" }),
-      query: oneShot(1, { promise }),
+      // A shared config object keeps the callback of an earlier call, and a submittable is returned as it is.
+      query: oneShot(1, { promise: { ...promise, needsOwnArgument: true } }),
       end: oneShot(0, { promise }),
     },
     Pool: {
       ...emitter("Pool"),
-      connect: { ...checkOut, promise },
+      connect: { ...checkOut, promise, secondResultIs: "release" },
       query: oneShot(1, { promise }),
       end: oneShot(0, { promise }),
     },

@@ -7,7 +7,8 @@ const queries = (returns: string): Shape => ({
   run: oneShot(0, { resultOnThis: true, returns }),
   // No result at all when there is no row.
   get: oneShot("varies", { returns }),
-  ...members("all map", oneShot(1, { returns })),
+  all: oneShot(1, { returns, yieldsArray: true }),
+  map: oneShot(1, { returns }),
   each: repeats(returns),
 });
 

@@ -1,0 +1,98 @@
+// An object that is handed to unseen code may come back with other methods.
+import type { Invocation } from "./calls.js";
+import type { Flows } from "./flows.js";
+import { foreignName } from "./foreign.js";
+import { type Foreign, holdsFunction, isThing, lineage, type Thing } from "./values.js";
+
+const SOUNDS_LIKE_MIXING = /extend|assign|mix|merge|inherit|defaults|augment|override|copyProp|defineProperties/i;
+const SOUNDS_LIKE_WRAPPING = /instrument|decorate|patch|intercept|wrapAll|wrapMethods|memoizeAll/i;
+
+interface Handing {
+  call: Invocation;
+  callee: Foreign | undefined;
+  seen: Set<Thing>;
+  /** How many values the arguments had when they were last looked at. */
+  size: number;
+}
+
+export class HandedObjects {
+  private readonly handings: Handing[] = [];
+  private readonly compared = new Map<Thing, Set<Thing>>();
+  private readonly methods = new Map<Thing, Set<string>>();
+
+  constructor(private readonly flows: Flows) {}
+
+  note(call: Invocation, callee?: Foreign): void {
+    if (call.args.length > 0) this.handings.push({ call, callee, seen: new Set(), size: 0 });
+  }
+
+  /** Runs when the methods of each object are known. Says whether it found anything new. */
+  settle(): boolean {
+    let hasChanged = false;
+    this.methods.clear();
+    for (const handing of this.handings) {
+      const size = handing.call.args.reduce((sum, { values }) => sum + values.length, 0);
+      if (size === handing.size) continue;
+      handing.size = size;
+      for (const [index, argument] of handing.call.args.entries()) {
+        for (const target of argument.values) {
+          if (!isThing(target) || !isReadFrom(target) || this.methodsOf(target).size === 0) continue;
+          if (this.addOverrides(handing.call, index, target)) hasChanged = true;
+          if (handing.seen.has(target)) continue;
+          handing.seen.add(target);
+          this.addWrites(handing, index, target);
+          hasChanged = true;
+        }
+      }
+    }
+    return hasChanged;
+  }
+
+  /** Whatever the callee is, a method may be replaced by its namesake in another argument. */
+  private addOverrides({ args }: Invocation, index: number, target: Thing): boolean {
+    const { heap } = this.flows;
+    const sources = args.flatMap((cell, at) => (at === index ? [] : cell.values.filter(isThing)));
+    const methods = this.methodsOf(target);
+    const compared = this.compared.get(target) ?? new Set([target]);
+    this.compared.set(target, compared);
+    let hasChanged = false;
+    for (const source of sources) {
+      if (source.kind !== "object" || compared.has(source)) continue;
+      compared.add(source);
+      for (const [name, replacement] of source.properties) {
+        if (!methods.has(name) || !holdsFunction(replacement)) continue;
+        heap.flow(replacement, heap.property(target, name));
+        hasChanged = true;
+      }
+    }
+    return hasChanged;
+  }
+
+  private methodsOf(thing: Thing): Set<string> {
+    let names = this.methods.get(thing);
+    if (names) return names;
+    this.methods.set(thing, (names = new Set()));
+    for (const each of lineage(thing))
+      for (const [name, cell] of each.properties) if (holdsFunction(cell)) names.add(name);
+    return names;
+  }
+
+  private addWrites({ call, callee }: Handing, index: number, target: Thing): void {
+    const { heap, definitions, source } = this.flows;
+    const name = `${call.name ?? ""} ${callee ? foreignName(callee) : ""}`;
+    const writes = callee && source?.writesOf(callee, index, call.args.length);
+    for (const written of writes?.names ?? []) heap.add(heap.property(target, written), "unknown");
+    const isGuessed = index === 0 && !writes?.isComplete;
+    if (writes?.replacesAny || (isGuessed && SOUNDS_LIKE_WRAPPING.test(name)))
+      for (const method of this.methodsOf(target)) heap.add(heap.property(target, method), "unknown");
+    if (writes?.copies || (isGuessed && SOUNDS_LIKE_MIXING.test(name))) {
+      const others = [...call.args.filter((_, at) => at !== index), ...(call.rest ? [call.rest] : [])];
+      for (const other of others) definitions.copy(target, other);
+    }
+  }
+}
+
+/** A replacement matters only where the program looks a member up. */
+function isReadFrom(thing: Thing): boolean {
+  return thing.kind !== "array" && thing.heirs.values.some((heir) => isThing(heir) && heir.lookups.size > 0);
+}

@@ -1,0 +1,153 @@
+import { describe, expect, test } from "vitest";
+import { isAssumed, targetsOf } from "../../dist/src/analysis/flow/query.js";
+import { analysed, using } from "./support/analysed.js";
+
+describe("an object that is handed to unseen code", () => {
+  const targets = (handing, files = {}, options = "{ fetch: function replacement(cb) {} }") =>
+    analysed({
+      ...files,
+      "main.js": `const tool = require("tool");
+        function Loader(options) { ${handing}; }
+        Loader.prototype.fetch = function (cb) {};
+        Loader.prototype.size = function (cb) { this.fetch(cb); };
+        new Loader(${options}).size(() => {});`,
+    }).targets("this.fetch");
+  const tool = (text) => ({ "node_modules/tool/index.js": `module.exports = ${text};` });
+
+  test("may get a method from another argument", () => {
+    expect(targets("tool(this, options)")).toEqual(["main.js:fetch", "main.js:fetch"]);
+  });
+
+  test("keeps a method that no other argument has", () => {
+    expect(targets("tool(this, options)", {}, "{ other() {} }")).toEqual(["main.js:fetch"]);
+  });
+
+  test.for([
+    ["copies", "function (a, b) { for (const key in b) a[key] = b[key]; }"],
+    ["wraps every method", "function (a) { for (const key in a) a[key] = function () {}; }"],
+    ["sets that method", "function (a) { a.fetch = function () {}; }"],
+  ])("may get anything from a dependency that %s", ([, text]) => {
+    expect(targets("tool(this, options)", tool(text), "process.settings")).toEqual(["main.js:fetch", "unknown"]);
+  });
+
+  test.for([
+    ["only reads", "function (a, b) { return a.name + b.name; }"],
+    ["sets another method", "function (a) { a.other = function () {}; }"],
+    ["adds its own methods", "function (a) { const own = { on() {} }; for (const key in own) a[key] = own[key]; }"],
+  ])("is left as it is by a dependency that %s", ([, text]) => {
+    expect(targets("tool(this, options)", tool(text), "process.settings")).toEqual(["main.js:fetch"]);
+  });
+
+  test("may get anything from a mixer that cannot be read", () => {
+    expect(targets("tool.mixIn(this, options)", {}, "process.settings")).toEqual(["main.js:fetch", "unknown"]);
+  });
+});
+
+describe("a write to an unknown object", () => {
+  const outcome = (name, text) => {
+    const { targets, callee } = analysed({
+      "store.js": "exports.get = function (cb) {}; unseen(exports);",
+      "main.js": `const store = require("./store"); store.get(() => {}); require("./part");`,
+      "part.js": "",
+      [name]: text,
+    });
+    return targets("store.get").includes("unknown") ? "unknown" : isAssumed(callee("store.get")) ? "assumed" : "proved";
+  };
+
+  test.for([
+    ["part.js", "thing.get = true;", "proved"],
+    ["part.js", "thing.get = results.get;", "assumed"],
+    ["part.js", "thing.get = function () {};", "unknown"],
+    ["part.js", "thing.get = memoize(thing.get);", "unknown"],
+    ["test/a.js", "thing.get = double;", "unknown"],
+    ["plugin.js", "module.exports = (thing) => { thing.get = () => {}; };", "unknown"],
+    ["public/page.js", "thing.get = function () {};", "assumed"],
+  ])("in %s, `%s` leaves the method %s", ([name, text, expected]) => {
+    expect(outcome(name, text)).toBe(expected);
+  });
+});
+
+describe("a computed import", () => {
+  const drivers = {
+    "db/redis.js": "exports.get = function (cb) {};",
+    "db/mongo/index.js": "exports.get = function (cb) {};",
+    "db/mongo/part.js": "exports.get = function (cb) {};",
+    "db/cache.js": "exports.clear = function () {};",
+    "main.js": 'const db = require("./db/" + name); db.get(done); db.missing(done);',
+  };
+
+  test("gives the modules of its folder", () => {
+    const { targets, callee, escapes } = analysed(drivers);
+    expect(targets("db.get")).toEqual(["db/mongo/index.js:get", "db/redis.js:get"]);
+    expect(isAssumed(callee("db.get"))).toBe(true);
+    expect(targets("db.missing")).toEqual(["unknown"]);
+    expect(escapes("clear")).toBe(true);
+  });
+
+  test("may give a module that cannot be read", () => {
+    expect(analysed({ ...drivers, "db/disk.coffee": "" }).targets("db.get")).toContain("unknown");
+  });
+
+  test("does not hide the methods of mixins, or of objects that the program passes around", () => {
+    const { targets, callee, escapes } = analysed({
+      "user/data.js": "module.exports = function (User) { User.fields = function (cb) {}; };",
+      "user/name.js": "module.exports = function (User) { User.name = function (cb) { User.fields(cb); }; };",
+      "user/index.js": 'require("./data")(exports); require("./name")(exports);',
+      "page.js": "exports.show = function (users, cb) { users.name(cb); cb(); };",
+      "main.js": 'require("./page").show(require("./user"), function shown() {}); require(plugin);',
+    });
+    expect(targets("User.fields")).toEqual(["user/data.js:fields"]);
+    expect(targets("users.name")).toEqual(["user/name.js:name"]);
+    expect(isAssumed(callee("users.name"))).toBe(true);
+    expect(targets("cb")).toEqual(["main.js:shown", "unknown"]);
+    expect(escapes("show")).toBe(true);
+  });
+
+  test("a function that is handed out still gets any object", () => {
+    const { targets } = analysed({
+      "page.js": "exports.show = function (users, cb) { users.name(cb); };",
+      "main.js": 'const { show } = require("./page"); show({ name(cb) {} }, done); unseen(show); require(plugin);',
+    });
+    expect(targets("users.name")).toEqual(["main.js:name", "unknown"]);
+  });
+});
+
+describe("a dependency's source", () => {
+  const definition = (text, files) => {
+    const { program, callee } = analysed({ "main.js": `const api = ${text}; api.find(done);`, ...files });
+    const [target] = targetsOf(callee("api.find"));
+    return target === "unknown" ? target : program.dependencies.definitionOf(target)?.getText();
+  };
+
+  test("is followed through calls and its own files", () => {
+    expect(
+      definition('require("shelf").connect()', {
+        "node_modules/shelf/package.json": '{ "exports": { ".": { "import": "./x.mjs", "require": "./lib/a.js" } } }',
+        "node_modules/shelf/lib/a.js": 'const Shelf = require("./shelf"); exports.connect = () => new Shelf();',
+        "node_modules/shelf/lib/shelf.js": "module.exports = class { find(cb) {} };",
+      }),
+    ).toBe("find(cb) {}");
+  });
+
+  test("is followed into a package that it passes on", () => {
+    expect(
+      definition('require("outer")()', {
+        "node_modules/outer/index.js": 'module.exports = require("inner");',
+        "node_modules/inner/index.js": "module.exports = () => ({ find(cb) {} });",
+      }),
+    ).toBe("find(cb) {}");
+  });
+
+  test("says nothing of a result that may be the caller's own", () => {
+    const files = { "node_modules/pick/index.js": "module.exports = (given) => given || { find(cb) {} };" };
+    expect(definition('require("pick")(mine)', files)).toBe("unknown");
+  });
+});
+
+test("a combinator that is imported alone and renamed is still told apart", () => {
+  const { targets } = analysed({
+    ...using({ async: "3.2.6" }),
+    "main.js": 'const all = require("async/eachLimit"); all([{ run(cb) {} }], 2, (job, next) => job.run(next), done);',
+  });
+  expect(targets("job.run")).toEqual(["main.js:run"]);
+});
