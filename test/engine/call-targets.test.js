@@ -151,3 +151,46 @@ test("a combinator that is imported alone and renamed is still told apart", () =
   });
   expect(targets("job.run")).toEqual(["main.js:run"]);
 });
+
+test.for([
+  ["only passes them on", 'exports.a = require("./a"); exports.b = require("./b");', false],
+  ["brings them together", 'require("./b").use(require("./a"));', true],
+])(
+  "two programs share their method names only through an index that connects them: one that %s",
+  ([, index, isShared]) => {
+    const { targets, program, thing } = analysed({
+      "package.json": '{ "main": "index.js" }',
+      "index.js": `${index} exports.use = require("./b").use;`,
+      "a.js": "exports.get = function (cb) {}; exports.get(done); unseen(exports);",
+      "b.js": "exports.use = function (store) { store.get(done); store.get = () => {}; };",
+    });
+    expect(targets("exports.get").includes("unknown")).toBe(isShared);
+    expect(program.unresolvedCalls("get", thing("use").node).map((call) => call.getText())).toContain(
+      "store.get(done)",
+    );
+    expect(
+      program.unresolvedCalls("get", program.files[1].tree).some((call) => call.getText() === "store.get(done)"),
+    ).toBe(isShared);
+  },
+);
+
+describe("what a combinator passes on", () => {
+  const targets = (text, manifest = {}) =>
+    analysed({
+      "package.json": JSON.stringify({ main: "main.js", dependencies: { async: "3.2.6" }, ...manifest }),
+      "main.js": `const async = require("async"); const jobs = [{ run(cb) {} }]; ${text}`,
+    }).targets("job.run");
+  const each = "async.each(jobs, (job, next) => job.run(next), done);";
+
+  test("includes what is spliced into the list, or added to it by a consumer", () => {
+    expect(targets(`jobs.splice(0, 0, unseen); ${each}`)).toEqual(["main.js:run", "unknown"]);
+    expect(targets(`exports.jobs = jobs; ${each}`)).toEqual(["main.js:run", "unknown"]);
+  });
+
+  test("is a list for a task with several results", () => {
+    const gather = (results) =>
+      `async.parallel({ job: (next) => next(null, ${results}) }, (err, { job }) => job.run(done));`;
+    expect(targets(gather("jobs[0]"))).toEqual(["main.js:run"]);
+    expect(targets(gather("jobs[0], 1"))).toEqual(["main.js:run", "unknown"]);
+  });
+});

@@ -36,6 +36,8 @@ describe("what may call an export", () => {
       ["size", "other"],
     ],
     ["a path that may start anew", 'require(require("path").resolve(__dirname, "env", name))', ["size", "other"]],
+    ["a computed name behind an alias", 'require("src/" + name)', ["size", "other"]],
+    ["a computed package", 'require("passport-" + name)', []],
     ["computed data", 'require(folder + "/package.json")', []],
   ])("%s", ([, text, expected]) => {
     expect(escaping({ "start.js": text })).toEqual(expected);

@@ -184,13 +184,15 @@ export class Calls {
 
   invoke(thing: Thing, call: Invocation): void {
     const { heap } = this.flows;
-    const { parameters, restFrom, returns, receiver, uses } = thing.callable!;
+    const { parameters, restFrom, surplus, returns, receiver, uses } = thing.callable!;
     call.isResolved = true;
     uses.add(call.node);
     call.args.forEach((argument, index) => {
       const parameter = parameters[Math.min(index, restFrom ?? index)];
       if (parameter) heap.flow(argument, parameter);
     });
+    const isOpenEnded = call.rest !== undefined && call.rest !== heap.primitive;
+    if (surplus && (isOpenEnded || call.args.length > parameters.length)) heap.add(surplus, "unknown");
     const missing = parameters.slice(Math.min(call.args.length, restFrom ?? Infinity));
     for (const parameter of missing) heap.flow(call.rest ?? heap.primitive, parameter);
     if (call.node.kind === K.NewExpression) {

@@ -72,10 +72,9 @@ class Lender {
     const { heap } = this.flows;
     if (!last || !plainCallable(last)) return;
     const resultOf = (task: ts.Expression): Cell => {
-      const [only, second] = this.resultsOf(task, 2) ?? [heap.unknown, heap.primitive];
-      const result = heap.union(only);
+      const result = new Cell();
       // Several results are gathered in an array.
-      heap.watch(second, (value) => value !== "primitive" && heap.add(result, "unknown"));
+      heap.flow(this.resultsOf(task, 1, result)?.[0] ?? heap.unknown, result);
       return result;
     };
     if (ts.isArrayLiteralExpression(tasks))
@@ -99,13 +98,13 @@ class Lender {
   }
 
   /** What the task passes to its callback after the error. The callback itself stays unknown code as well. */
-  private resultsOf(task: ts.Expression, count: number): Cell[] | undefined {
+  private resultsOf(task: ts.Expression, count: number, surplus?: Cell): Cell[] | undefined {
     const { heap } = this.flows;
     const callback = plainCallable(task)?.parameters.at(-1);
     if (!callback) return undefined;
     const parameters = Array.from({ length: count + 1 }, () => new Cell());
     const thing: Thing = createThing("function", task);
-    thing.callable = { parameters, returns: new Cell(), receiver: new Cell(), uses: new Set() };
+    thing.callable = { parameters, surplus, returns: new Cell(), receiver: new Cell(), uses: new Set() };
     heap.add(callback, thing);
     return parameters.slice(1);
   }

@@ -11,18 +11,19 @@ const MAX_DEPTH = 12;
 
 export type Reach =
   | { kind: "anything" }
-  /** A dependency, a built-in or data. */
-  | { kind: "no-source" }
+  | { kind: "data" }
+  /** A specifier that starts like a package's. */
+  | { kind: "bare"; start: string }
   | { kind: "file"; path: string }
   | { kind: "folder"; prefix: string; suffix: string };
 
 export function reachOf(specifier: ts.Expression, from: File): Reach {
   const pattern = patternOf(specifier, from, 0);
-  if (/\.(json|node)$/.test(pattern)) return { kind: "no-source" };
+  if (/\.(json|node)$/.test(pattern)) return { kind: "data" };
   const parts = pattern.split(GAP);
   const [start] = parts;
   if (start === "" || /^[@~#]/.test(start)) return { kind: "anything" };
-  if (!start.startsWith(".") && !isAbsolute(start)) return { kind: "no-source" };
+  if (!start.startsWith(".") && !isAbsolute(start)) return { kind: "bare", start };
   const prefix = isAbsolute(start) ? join(start) : join(dirname(from.path), start);
   if (parts.length === 1) return { kind: "file", path: prefix };
   const climbs = parts.slice(1).some((part) => part.includes(".."));

@@ -1,27 +1,18 @@
 // Turns syntax into flows between cells: the call graph and what escapes both follow from them.
 import { type File, identifiersIn, scopeAt } from "../../syntax/file.js";
-import {
-  forEachChild,
-  type FunctionNode,
-  isAssignmentOperator,
-  isFunctionLiteral,
-  K,
-  lastName,
-  propertyName,
-  stringValue,
-  ts,
-  unwrap,
-} from "../../syntax/nodes.js";
+import { forEachChild, K, lastName, propertyName, stringValue, ts, unwrap } from "../../syntax/nodes.js";
 import { type Binding, bindingOf, type Scope } from "../../syntax/scopes.js";
 import type { Workspace } from "../../model/engine-io.js";
 import type { Packages } from "../packages/packages.js";
 import { Calls } from "./calls.js";
 import { Definitions } from "./definitions.js";
 import { Exposure } from "./exposure.js";
+import { compute } from "./expressions.js";
 import { Extensions } from "./extensions.js";
 import { operationAwaitedIn } from "./foreign.js";
 import { HandedObjects } from "./handed-objects.js";
 import { Heap } from "./heap.js";
+import { ImportGroups } from "./import-groups.js";
 import { yielded } from "./library-calls.js";
 import { Modules } from "./modules.js";
 import { Patches } from "./patches.js";
@@ -47,6 +38,7 @@ export class Flows {
   readonly calls = new Calls(this);
   readonly definitions = new Definitions(this);
   readonly handed = new HandedObjects(this);
+  readonly groups = new ImportGroups(this);
   readonly modules: Modules;
   readonly exposure: Exposure;
   frame!: Frame;
@@ -66,6 +58,7 @@ export class Flows {
       for (const node of file.scopes.dynamic) this.forgetNames(scopeAt(node));
     }
     this.exposure.exposeFiles();
+    this.groups.connect();
     this.requests.open();
     do this.heap.solve();
     while (this.settle());
@@ -151,7 +144,7 @@ export class Flows {
 
   evaluate(node: ts.Node): Cell {
     const binding = bindingOf(node);
-    return binding ? this.cellOf(binding) : ((node as WithCell).cell ??= this.compute(node));
+    return binding ? this.cellOf(binding) : ((node as WithCell).cell ??= compute(this, node));
   }
 
   assign(target: ts.Node, value: Cell, written?: ts.Expression): void {
@@ -219,76 +212,6 @@ export class Flows {
     return elements;
   }
 
-  private compute(node: ts.Node): Cell {
-    const { heap, frame } = this;
-    switch (node.kind) {
-      case K.Identifier: {
-        const name = (node as ts.Identifier).text;
-        if (name === "module" || name === "exports") return this.modules.of(frame.file).globals[name];
-        return name === "undefined" ? heap.primitive : heap.unknown;
-      }
-      case K.ThisKeyword:
-        return frame.receiver;
-      case K.SuperKeyword:
-        return (node.parent.kind === K.CallExpression ? frame.superClass : frame.superMembers) ?? heap.unknown;
-      case K.PropertyAccessExpression:
-      case K.ElementAccessExpression: {
-        const access = node as ts.AccessExpression;
-        if (ts.isElementAccessExpression(access)) this.evaluate(access.argumentExpression);
-        const owner = this.evaluate(access.expression);
-        const name = lastName(access);
-        if (name === "length")
-          heap.watch(owner, (value) => isThing(value) && value.callable && (value.isMeasured = true));
-        return heap.read(owner, name);
-      }
-      case K.CallExpression:
-      case K.NewExpression:
-        return this.calls.evaluate(node as ts.CallExpression | ts.NewExpression);
-      case K.FunctionDeclaration:
-      case K.FunctionExpression:
-      case K.ArrowFunction:
-        return heap.holding(this.definitions.function(node as FunctionNode));
-      case K.ClassDeclaration:
-      case K.ClassExpression:
-        return heap.holding(this.definitions.class(node as ts.ClassLikeDeclaration));
-      case K.ObjectLiteralExpression:
-        return heap.holding(this.definitions.object(node as ts.ObjectLiteralExpression));
-      case K.ArrayLiteralExpression:
-        return heap.arrayOf(
-          node,
-          heap.union(...(node as ts.ArrayLiteralExpression).elements.map((each) => this.evaluate(each))),
-        );
-      case K.SpreadElement:
-        return this.elementsOf(this.evaluate((node as ts.SpreadElement).expression));
-      case K.ParenthesizedExpression:
-      case K.NonNullExpression:
-      case K.AsExpression:
-      case K.SatisfiesExpression:
-      case K.TypeAssertionExpression:
-      case K.ExpressionWithTypeArguments:
-        return this.evaluate((node as ts.ParenthesizedExpression).expression);
-      case K.AwaitExpression:
-        return this.awaited(this.evaluate((node as ts.AwaitExpression).expression));
-      case K.ConditionalExpression: {
-        const { condition, whenTrue, whenFalse } = node as ts.ConditionalExpression;
-        this.evaluate(condition);
-        return heap.union(this.evaluate(whenTrue), this.evaluate(whenFalse));
-      }
-      case K.BinaryExpression:
-        return this.binary(node as ts.BinaryExpression);
-      case K.TaggedTemplateExpression:
-      case K.YieldExpression:
-      case K.JsxElement:
-      case K.JsxSelfClosingElement:
-      case K.JsxFragment:
-        this.leakParts(node);
-        return heap.unknown;
-      default:
-        forEachChild(node, this.visit);
-        return node.kind === K.MetaProperty ? heap.unknown : heap.primitive;
-    }
-  }
-
   awaited(promised: Cell): Cell {
     const result = new Cell();
     this.heap.watch(promised, (value) => {
@@ -298,33 +221,5 @@ export class Flows {
       else this.heap.add(result, value);
     });
     return result;
-  }
-
-  leakParts(node: ts.Node): void {
-    forEachChild(node, (part) => {
-      const isContainer =
-        (part.kind >= K.JsxElement && part.kind <= K.JsxExpression) || part.kind === K.TemplateExpression;
-      if (ts.isExpression(part) && !isContainer) this.heap.leak(this.evaluate(part));
-      else this.leakParts(part);
-    });
-  }
-
-  private binary({ left, right, operatorToken: { kind } }: ts.BinaryExpression): Cell {
-    if (kind === K.EqualsToken) {
-      const value = this.evaluate(right);
-      this.assign(left, value, right);
-      const owner = isFunctionLiteral(unwrap(right)) && (left as ts.AccessExpression).expression;
-      if (owner && lastName(left) !== "exports")
-        this.definitions.makeMethod(unwrap(right) as FunctionNode, this.evaluate(owner));
-      return value;
-    }
-    const [first, second] = [this.evaluate(left), this.evaluate(right)];
-    if (kind === K.CommaToken || kind === K.AmpersandAmpersandToken)
-      return kind === K.CommaToken ? second : this.heap.union(this.heap.primitive, second);
-    if (kind === K.BarBarToken || kind === K.QuestionQuestionToken) return this.heap.union(first, second);
-    if (!isAssignmentOperator(kind) || kind < K.BarBarEqualsToken || kind > K.QuestionQuestionEqualsToken)
-      return this.heap.primitive;
-    this.assign(left, second);
-    return first;
   }
 }

@@ -13,6 +13,7 @@ import {
   isOpaque,
   isThing,
   LOADABLE,
+  PUBLIC,
   type Thing,
   type Value,
   type Watcher,
@@ -197,6 +198,7 @@ export class Heap {
     this.watch(later, () => {
       for (const cell of [...value.properties.values(), value.rest, value.parents]) this.leak(cell, exposure);
       for (const related of [value.instance, value.maker]) if (related) this.expose(related, exposure);
+      if (value.kind === "array" && exposure & PUBLIC) this.add(value.rest, "unknown");
       if (value.callable) this.callFromOutside(value, exposure);
     });
     this.add(later, "unknown");

@@ -118,7 +118,7 @@ function globalName(callee: ts.Expression | undefined): string | undefined {
 }
 
 const ARRAY_METHOD =
-  /^(push|unshift|pop|shift|at|slice|concat|reverse|sort|filter|forEach|map|some|every|find|findIndex|join|indexOf|includes)$/;
+  /^(push|unshift|splice|fill|pop|shift|at|slice|concat|reverse|sort|filter|forEach|map|some|every|find|findIndex|join|indexOf|includes)$/;
 
 export function callArrayMethod(flows: Flows, call: Invocation, array: Thing): void {
   const { heap } = flows;
@@ -126,8 +126,8 @@ export function callArrayMethod(flows: Flows, call: Invocation, array: Thing): v
   const given = [...call.args, ...(call.rest ? [call.rest] : [])];
   const self = heap.holding(array);
   const visited = new Cell();
-  if (/^(push|unshift|concat)$/.test(name)) {
-    for (const cell of given) {
+  if (/^(push|unshift|splice|fill|concat)$/.test(name)) {
+    for (const cell of name === "splice" && !call.rest ? given.slice(2) : given) {
       heap.flow(cell, array.rest);
       if (name === "concat")
         heap.watch(cell, (value) => isThing(value) && value.kind === "array" && heap.flow(value.rest, array.rest));
@@ -138,7 +138,7 @@ export function callArrayMethod(flows: Flows, call: Invocation, array: Thing): v
     flows.calls.callAll(given[0], { node, receiver: given[1], argumentNodes: [], args, result: visited });
   }
   if (name === "map") heap.flow(heap.arrayOf(call.node, visited), call.result);
-  else if (/^(slice|concat|reverse|sort|filter)$/.test(name)) heap.add(call.result, array);
+  else if (/^(slice|splice|fill|concat|reverse|sort|filter)$/.test(name)) heap.add(call.result, array);
   else heap.flow(/^(pop|shift|at|find)$/.test(name) ? array.rest : heap.primitive, call.result);
 }
 callArrayMethod.handles = (name: string): boolean => ARRAY_METHOD.test(name);

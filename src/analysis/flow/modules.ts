@@ -101,7 +101,8 @@ export class Modules {
       const specifier = `./${relative(dirname(from.path), reach.path)}`;
       return this.load(specifier, from);
     }
-    if (reach.kind === "anything") this.exposeAll();
+    const isAliased = reach.kind === "bare" && reach.start.includes("/") && this.packages.mayBeAlias(reach.start, from);
+    if (reach.kind === "anything" || isAliased) this.exposeAll();
     if (reach.kind !== "folder") return heap.unknown;
     const key = `${reach.prefix}\n${reach.suffix}`;
     if (!this.choices.has(key)) this.choices.set(key, this.loadFolder(reach));

@@ -18,7 +18,6 @@ export class Patches {
   private readonly patches = new Map<string, Patch[]>();
   private readonly lookups = new Map<string, [Thing, Cell][]>();
   private readonly pending = new Set<string>();
-  private groups?: Map<File, File>;
 
   constructor(private readonly flows: Flows) {}
 
@@ -49,7 +48,8 @@ export class Patches {
       const spared = (this.lookups.get(name) ?? []).filter(([thing, lookup]) => {
         const isPatched = patches.some(
           ({ file, kind }) =>
-            (kind === "code" || holdsFunction(lookup)) && (!file || this.mayReach(file, fileOf(thing.node))),
+            (kind === "code" || holdsFunction(lookup)) &&
+            (!file || this.flows.groups.mayReach(file, fileOf(thing.node))),
         );
         this.flows.heap.add(lookup, isPatched ? "unknown" : "assumed");
         return !isPatched;
@@ -71,32 +71,4 @@ export class Patches {
       (isMember(argument) && argument.name.text === name);
     return lastName(node.expression) === "bind" || node.arguments.some(isWrapped) ? "wrapper" : "data";
   }
-
-  /** Code gets at another file's objects through imports, or because a loader or a test runner brings them together. */
-  private mayReach(patcher: File, owner: File): boolean {
-    const { exposure, modules } = this.flows;
-    if (exposure.isTest(patcher) || this.groupOf(patcher) === this.groupOf(owner)) return true;
-    return exportsAnything(patcher) ? !modules.imported.has(patcher) : !exportsAnything(owner);
-  }
-
-  /** One of the files that imports connect to this one, the same for all of them. */
-  private groupOf(file: File): File {
-    if (!this.groups) {
-      this.groups = new Map();
-      for (const [imported, importers] of this.flows.modules.imported) {
-        for (const importer of importers) {
-          const [first, second] = [this.groupOf(importer), this.groupOf(imported)];
-          if (first !== second) this.groups.set(first, second);
-        }
-      }
-    }
-    let group = file;
-    while (this.groups.has(group)) group = this.groups.get(group)!;
-    if (group !== file) this.groups.set(file, group);
-    return group;
-  }
-}
-
-function exportsAnything({ usesImports, scopes }: File): boolean {
-  return usesImports || scopes.unbound.has("module") || scopes.unbound.has("exports");
 }

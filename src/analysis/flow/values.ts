@@ -87,6 +87,8 @@ export interface Callable {
   node?: FunctionNode;
   parameters: Cell[];
   restFrom?: number;
+  /** Gets "unknown" when a call passes more arguments than there are parameters. */
+  surplus?: Cell;
   returns: Cell;
   receiver: Cell;
   isMethod?: true;

@@ -1,6 +1,6 @@
 // Everything that is known of one workspace.
 import { Memo } from "../../syntax/memo.js";
-import { type File, parseFile } from "../../syntax/file.js";
+import { type File, fileOf, parseFile } from "../../syntax/file.js";
 import { shapeOf } from "../../syntax/imports.js";
 import {
   functionName,
@@ -87,8 +87,8 @@ export class Program {
     ));
   }
 
-  /** Calls of a method of this name on objects that are out of sight. */
-  unresolvedCalls(name: string): readonly ts.CallExpression[] {
+  /** Calls of a method of this name on objects that are out of sight; with `owner`, only those that may reach its file. */
+  unresolvedCalls(name: string, owner?: ts.Node): readonly ts.CallExpression[] {
     if (!this.unresolved) {
       this.unresolved = new Map();
       for (const call of this.files.flatMap((file) => file.scopes.calls)) {
@@ -96,17 +96,21 @@ export class Program {
         if (isMember(callee) && isUnresolved(callee)) append(this.unresolved, lastName(callee)!, call);
       }
     }
-    return this.unresolved.get(name) ?? [];
+    return this.near(this.unresolved.get(name) ?? [], owner);
   }
 
   /** Places that take a member of this name as a value. */
-  takenMembers(name: string): readonly ts.PropertyAccessExpression[] {
+  takenMembers(name: string, owner?: ts.Node): readonly ts.PropertyAccessExpression[] {
     if (!this.taken) {
       this.taken = new Map();
       for (const file of this.files)
         for (const member of file.scopes.takenMembers) append(this.taken, member.name.text, member);
     }
-    return this.taken.get(name) ?? [];
+    return this.near(this.taken.get(name) ?? [], owner);
+  }
+
+  private near<Place extends ts.Node>(places: readonly Place[], owner: ts.Node | undefined): readonly Place[] {
+    return owner ? places.filter((place) => this.flows.groups.mayReach(fileOf(place), fileOf(owner))) : places;
   }
 
   /** Whether a name that ends like a twin's stands anywhere in the workspace. */
