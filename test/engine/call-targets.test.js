@@ -194,3 +194,22 @@ describe("what a combinator passes on", () => {
     expect(targets(gather("jobs[0], 1"))).toEqual(["main.js:run", "unknown"]);
   });
 });
+
+test("a method's `this` is only what the method was found on", () => {
+  const { targets } = analysed({
+    "main.js": `class Disk { open(cb) { this.read(cb); } read(cb) {} }
+      class Net { open(cb) {} }
+      (given || new Disk() || new Net()).open(done);`,
+  });
+  expect(targets("this.read")).toEqual(["main.js:read"]);
+});
+
+test.for([
+  ["return { get(cb) {} };", ["main.js:get"]],
+  ["if (early) return; return { get(cb) {} };", ["main.js:get", "unknown"]],
+])("`new` of a function that ends in `%s` gives %j", ([body, expected]) => {
+  const { targets } = analysed({
+    "main.js": `function Store() { ${body} } const store = new Store(); store.get(done);`,
+  });
+  expect(targets("store.get")).toEqual(expected);
+});

@@ -21,12 +21,15 @@ export interface Invocation {
   rest?: Cell;
   result: Cell;
   isResolved?: true;
+  /** Each function has already been given, as its `this`, the receivers on which it is found. */
+  isDispatched?: true;
 }
 
 export { ASYNC_LIBRARY } from "./combinators.js";
 
 export class Calls {
   private unresolved: Invocation[] = [];
+  private readonly dispatched = new Set<Cell>();
 
   constructor(private readonly flows: Flows) {}
 
@@ -134,6 +137,8 @@ export class Calls {
       !callArrayMethod.handles(name) &&
       !callEmitterMethod.handles(name)
     ) {
+      call.isDispatched = true;
+      heap.watch(call.receiver!, (value) => isThing(value) && this.dispatch(value, name));
       return this.callAll(target, call);
     }
     heap.watch(call.receiver!, (value) => {
@@ -158,6 +163,17 @@ export class Calls {
       const method = { ...call, receiver: self, isResolved: undefined };
       this.unresolved.push(method);
       this.callAll(heap.read(self, name), method);
+    });
+  }
+
+  /** A method never gets the other values of the receiver, which would spread one unknown object to all its calls. */
+  private dispatch(receiver: Thing, name: string): void {
+    const { heap } = this.flows;
+    const method = heap.lookUp(receiver, name);
+    if (this.dispatched.has(method)) return;
+    this.dispatched.add(method);
+    heap.watch(method, (value) => {
+      if (isThing(value) && value.callable && !value.callable.isBound) heap.add(value.callable.receiver, receiver);
     });
   }
 
@@ -198,10 +214,10 @@ export class Calls {
     if (call.node.kind === K.NewExpression) {
       const instance = heap.instanceOf(thing);
       heap.add(receiver, instance);
-      heap.add(call.result, instance);
+      if (!thing.callable!.replacesInstance) heap.add(call.result, instance);
       heap.watch(returns, (value) => value !== "primitive" && heap.add(call.result, value));
     } else {
-      if (call.receiver && !thing.callable!.isBound) heap.flow(call.receiver, receiver);
+      if (call.receiver && !call.isDispatched && !thing.callable!.isBound) heap.flow(call.receiver, receiver);
       heap.flow(returns, call.result);
     }
   }

@@ -1,6 +1,7 @@
 // The things that functions, classes and object literals make.
-import { argumentsUsesOf } from "../../syntax/file.js";
+import { argumentsUsesOf, initializerOf } from "../../syntax/file.js";
 import {
+  collect,
   type FunctionNode,
   hasModifier,
   isAsync,
@@ -12,6 +13,7 @@ import {
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
 import type { Flows, Frame } from "./flows.js";
 import { receiverFor } from "./foreign.js";
 import { addsMethodsToParameter } from "./unseen-arguments.js";
@@ -29,6 +31,7 @@ export class Definitions {
     const outer = flows.frame;
     const callable: Callable = { node, parameters: [], returns: new Cell(), receiver: new Cell(), uses: new Set() };
     if (addsMethodsToParameter(node)) callable.isMixin = true;
+    if (alwaysReturnsObject(node)) callable.replacesInstance = true;
     thing.callable = callable;
     (node as WithCell).thing = thing;
     this.uncalled.push(thing);
@@ -170,4 +173,18 @@ export class Definitions {
     } else if (ts.isClassStaticBlockDeclaration(member)) flows.visit(member.body);
     flows.frame = outer;
   }
+}
+
+function alwaysReturnsObject({ body }: FunctionNode): boolean {
+  const givesObject = ({ expression }: ts.ReturnStatement): boolean =>
+    expression !== undefined &&
+    ts.isObjectLiteralExpression(initializerOf(bindingOf(expression)) ?? unwrap(expression));
+  const last =
+    body && ts.isBlock(body) ? body.statements.findLast((each) => !ts.isFunctionDeclaration(each)) : undefined;
+  return (
+    last !== undefined &&
+    ts.isReturnStatement(last) &&
+    givesObject(last) &&
+    collect(body!, ts.isReturnStatement).every(givesObject)
+  );
 }

@@ -34,10 +34,12 @@ export class HandedObjects {
       const size = handing.call.args.reduce((sum, { values }) => sum + values.length, 0);
       if (size === handing.size) continue;
       handing.size = size;
+      const tables = handing.call.args.map(({ values }) => values.filter(isThing).filter((each) => this.isTable(each)));
       for (const [index, argument] of handing.call.args.entries()) {
+        const sources = tables.flatMap((found, at) => (at === index ? [] : found));
         for (const target of argument.values) {
           if (!isThing(target) || !isReadFrom(target) || this.methodsOf(target).size === 0) continue;
-          if (this.addOverrides(handing.call, index, target)) hasChanged = true;
+          if (sources.length > 0 && this.addOverrides(target, sources)) hasChanged = true;
           if (handing.seen.has(target)) continue;
           handing.seen.add(target);
           this.addWrites(handing, index, target);
@@ -49,15 +51,14 @@ export class HandedObjects {
   }
 
   /** Whatever the callee is, a method may be replaced by its namesake in another argument. */
-  private addOverrides({ args }: Invocation, index: number, target: Thing): boolean {
+  private addOverrides(target: Thing, sources: readonly Thing[]): boolean {
     const { heap } = this.flows;
-    const sources = args.flatMap((cell, at) => (at === index ? [] : cell.values.filter(isThing)));
     const methods = this.methodsOf(target);
     const compared = this.compared.get(target) ?? new Set([target]);
     this.compared.set(target, compared);
     let hasChanged = false;
     for (const source of sources) {
-      if (source.kind !== "object" || compared.has(source)) continue;
+      if (compared.has(source)) continue;
       compared.add(source);
       for (const [name, replacement] of source.properties) {
         if (!methods.has(name) || !holdsFunction(replacement)) continue;
@@ -66,6 +67,10 @@ export class HandedObjects {
       }
     }
     return hasChanged;
+  }
+
+  private isTable(thing: Thing): boolean {
+    return thing.kind === "object" && this.methodsOf(thing).size > 0;
   }
 
   private methodsOf(thing: Thing): Set<string> {

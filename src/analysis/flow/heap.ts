@@ -231,7 +231,7 @@ export class Heap {
     else if (value !== "assumed") watcher(value);
   }
 
-  private lookUp(thing: Thing, name: string): Cell {
+  lookUp(thing: Thing, name: string): Cell {
     if (thing.kind === "array" && name === "length") return this.primitive;
     if (thing.callable && name === "prototype") return this.holding(this.instanceOf(thing));
     if (thing.maker && name === "constructor") return this.holding(thing.maker);

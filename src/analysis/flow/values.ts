@@ -93,6 +93,8 @@ export interface Callable {
   receiver: Cell;
   isMethod?: true;
   isBound?: true;
+  /** It always returns an object, which `new` then gives instead of the instance. */
+  replacesInstance?: true;
   /** It adds methods to one of its parameters. */
   isMixin?: true;
   /** The calls that may reach it, and the places that hand it to `bind`, `promisify` or an `async` combinator. */
