@@ -1,13 +1,18 @@
 // The order of passes: analyse the workspace once, then select, print, check and report for each plan.
+import { findingsIn } from "../transforms/detect/findings.js";
+import { changeHolding, describeFix, findFixes, withFixes } from "../transforms/detect/repairing.js";
 import type { Fix } from "../transforms/detect/repairs.js";
+import { TRANSFORMS } from "../transforms/index.js";
 import { Program } from "./analysis/program/program.js";
-import { type Output, produce } from "./offer/output.js";
-import { changeHolding, describeFix, findFixes, withFixes } from "./offer/repair.js";
-import { changesIn, detectionsIn, findingsIn, notesOn, refusalsIn } from "./offer/verdicts.js";
-import { Selector } from "./select/selection.js";
-import { TRANSFORM_NAMES } from "./model/verdicts.js";
-import { locate } from "./syntax/file.js";
 import type { Plan, Planner, PlanOptions, Workspace } from "./model/engine-io.js";
+import { TRANSFORM_NAMES } from "./model/verdicts.js";
+import { blockersIn } from "./offer/blockers.js";
+import { changesIn } from "./offer/changes.js";
+import { notesOn } from "./offer/notes.js";
+import { type Output, produce } from "./offer/output.js";
+import { detectionsIn, refusalsIn } from "./offer/refusals.js";
+import { Selector } from "./select/selection.js";
+import { locate } from "./syntax/file.js";
 
 interface Analysis {
   program: Program;
@@ -22,7 +27,7 @@ export function createPlanner(workspace: Workspace, options: PlanOptions): Plann
     const program = new Program(input);
     return {
       program,
-      selector: new Selector(program, rewrites ? options : { ...options, transforms: TRANSFORM_NAMES }),
+      selector: new Selector(program, rewrites ? options : { ...options, transforms: TRANSFORM_NAMES }, TRANSFORMS),
     };
   };
   const original = analyse(workspace);
@@ -34,7 +39,7 @@ export function createPlanner(workspace: Workspace, options: PlanOptions): Plann
     only: ReadonlySet<string> | undefined,
   ): Analysis & { output: Output; kept: readonly Fix[] } => {
     const analysis = kept.length > 0 ? analyse(withFixes(workspace, kept)) : original;
-    const output = produce(analysis.program, analysis.selector, only);
+    const output = produce(analysis.program, analysis.selector, options, only);
     const converted = kept.filter((fix) => changeHolding(fix, output));
     return converted.length < kept.length ? convert(converted, only) : { ...analysis, output, kept };
   };
@@ -48,8 +53,8 @@ export function createPlanner(workspace: Workspace, options: PlanOptions): Plann
       return {
         changes,
         refusals: refusalsIn(selector.owners, output, cwd),
-        blockers: [],
         findings,
+        blockers: blockersIn(output, cwd),
         detections: detects ? detectionsIn(selector.owners, output, cwd) : [],
         notes: rewrites ? notesOn(program, output) : [],
         unparsed: program.files.flatMap((file) =>

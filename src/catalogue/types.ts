@@ -37,6 +37,8 @@ export interface OneShot {
   secondResultIs?: string;
   /** What to call instead, in the versions above the range of `promise`. */
   replacement?: string;
+  /** The replacement takes the same arguments and does the same. */
+  isAliasOfReplacement?: true;
   /** `util.promisify` yields an object with these keys, one for each result. */
   promisifyKeys?: readonly string[];
   /** A failure may carry results too. "on-error": `util.promisify` puts them on the error under `promisifyKeys`. */

@@ -44,6 +44,7 @@ const isBareCatch = (node: ts.Node): boolean => ts.isCatchClause(node) && !node.
 const isTypedCatch = (node: ts.Node): boolean => ts.isCatchClause(node) && node.variableDeclaration?.type !== undefined;
 const isNullish = (node: ts.Node): boolean => isOperator(node, K.QuestionQuestionToken);
 const isVariadic = (node: ts.Node): boolean => ts.isRestTypeNode(node) && !ts.isArrayTypeNode(node.type);
+const isTypeImport = (node: ts.Node): boolean => ts.isImportClause(node) && node.phaseModifier === K.TypeKeyword;
 const isInlineTypeImport = (node: ts.Node): boolean => ts.isImportSpecifier(node) && node.isTypeOnly;
 
 export const FEATURES: readonly Feature[] = [
@@ -74,6 +75,7 @@ export const FEATURES: readonly Feature[] = [
 
   { name: "conditional types", typescript: "2.8.0", isAt: kind(K.ConditionalType) },
   { name: "`unknown`", typescript: "3.0.0", isAt: kind(K.UnknownKeyword) },
+  { name: "`import type`", typescript: "3.8.0", isAt: isTypeImport },
   { name: "labelled tuples", typescript: "4.0.0", isAt: kind(K.NamedTupleMember) },
   { name: "variadic tuples", typescript: "4.0.0", isAt: isVariadic },
   { name: "a type on a `catch` variable", typescript: "4.0.0", isAt: isTypedCatch },

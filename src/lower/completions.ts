@@ -1,26 +1,50 @@
 // `cb(err)` becomes `throw err`, and `cb(null, value)` delivers the value.
 import { type Timer, timerOf } from "../analysis/contracts/callees.js";
 import { errorFactOf, isThenable } from "../analysis/contracts/delivered.js";
-import { assuming, factOf, isFalsy, isTruthy, reduce } from "../analysis/facts/facts.js";
-import { standFor } from "../analysis/flow/query.js";
 import { completionAt } from "../analysis/contracts/outcomes.js";
-import { identifiersIn, isConstant } from "../syntax/file.js";
-import { isCall, isInert, isMember, isPath, isUsableName, lastName, some, ts, unwrap } from "../syntax/nodes.js";
+import { conditionsAt } from "../analysis/facts/conditions.js";
+import { assuming, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../analysis/facts/facts.js";
+import { standFor } from "../analysis/flow/query.js";
+import { tailRecursionsIn } from "../analysis/hazards/recursion.js";
+import { identifiersIn } from "../syntax/file.js";
+import {
+  contains,
+  enclosingFunction,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isInert,
+  isMember,
+  isPath,
+  isUsableName,
+  K,
+  lastName,
+  some,
+  ts,
+  unwrap,
+} from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { type Context, quote, record, refuse, type Sink } from "./context.js";
+import { arrow, type Code, helper, joined, placeholder, variable } from "../tree/code.js";
+import { quote, refuse } from "../tree/refusal.js";
+import { assigning, awaiting, type Statement } from "../tree/tree.js";
+import { assume, type Context, record, type Sink } from "./context.js";
 import { checkFree } from "./leftovers.js";
 import { evaluated } from "./sinks.js";
-import { arrow, assigning, awaiting, type Code, placeholder, type Statement, variable } from "../tree/tree.js";
 
 export function sinkFor(reference: ts.Expression, context: Context): Sink {
   const sink = context.sinks.get(bindingOf(reference)!)!;
-  if (sink.guard !== context.guard)
-    refuse(
-      "callback-escapes",
-      reference,
-      `${quote(reference)} is completed from inside a task that has a callback of its own`,
-    );
-  return sink;
+  if (sink.guard === context.guard) return sink;
+  for (let guard = context.guard.outer; guard; guard = guard.outer)
+    if (guard === sink.guard) return { ...sink, onlySucceeds: true, settle: () => refuseBypass(reference) };
+  refuse(
+    "callback-escapes",
+    reference,
+    `${quote(reference)} is completed from inside a task that has a callback of its own`,
+  );
+}
+
+export function refuseBypass(at: ts.Node): never {
+  refuse("callback-escapes", at, "the callback fails without going through the handler around it");
 }
 
 export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefined, context: Context): Statement[] {
@@ -35,6 +59,10 @@ export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefine
   const finish = (values: readonly ts.Expression[], later: Context): Statement[] =>
     complete(sink, sink.isForgiving && !isRejection ? [undefined, ...values.slice(0, 1)] : values, at, later);
   if (!timer) return finish(args, context);
+  if (isIncidental(timer, call, reference, context)) {
+    assume(context, "incidental-deferral", call.expression);
+    return finish(args, context);
+  }
   return afterTimer(timer, call, at, context, finish);
 }
 
@@ -78,11 +106,22 @@ export function complete(
     return sink.resolve(values, at);
   };
   if (!error || isFalsy(fact)) return succeed();
-  if (sink.onlySucceeds)
-    refuse("callback-escapes", error, "the callback fails without going through the function's own handler");
-  const beside = given.map((result) => valueOf(result)).filter((result) => !isDoomed(result));
+  if (sink.onlySucceeds) refuseBypass(error);
+  const isOnPurpose = isTruthy(errorFactOf(error, NO_FACTS));
+  // What is worked out from the results of a step that has failed is only forwarded.
+  const isForwarded = (result: ts.Expression): boolean =>
+    !isOnPurpose &&
+    name !== undefined &&
+    identifiersIn(result).some(
+      (each) => bindingOf(each)?.scope === name.scope && bindingOf(each)?.kind === "parameter",
+    );
+  const computed = given.map((result) => valueOf(result)).filter((result) => !isDoomed(result));
+  const beside = computed.filter((result) => isInert(result) || !isForwarded(result));
+  if (beside.length < computed.length) assume(context, "no-result-beside-error", error);
   const thrown = reduce(error, facts);
   if (isTruthy(fact)) {
+    if (sink.keepsBeside && isOnPurpose && given.length > 0)
+      return [{ kind: "throw", value: [helper("besideError"), "(", joined([thrown, ...given]), ")"], at }];
     if (!isInert(thrown) && !beside.every(isInert))
       refuse("result-beside-error", error, "a computed result is delivered beside the error");
     return [...evaluated(beside, at), { kind: "throw", value: thrown, at }];
@@ -103,7 +142,7 @@ export function complete(
       },
     ];
   }
-  const held = isPath(thrown) ? undefined : variable("error");
+  const held = isPath(thrown) ? undefined : variable("err");
   const check: Statement = {
     kind: "if",
     test: { code: held ?? thrown },
@@ -131,12 +170,14 @@ export function settled(
           ts.isSpreadElement(node) ||
           ts.isElementAccessExpression(node),
       ) &&
-      identifiersIn(argument).every((name) => !bindingOf(name) || isConstant(bindingOf(name)!));
+      identifiersIn(argument).every(isSettledBy(argument));
     if (isStable) return argument;
     const wish = ts.isNewExpression(argument)
       ? "error"
-      : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
-    const held = variable(wish && isUsableName(wish) ? wish : "value");
+      : ts.isObjectLiteralExpression(argument)
+        ? "input"
+        : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
+    const held = variable(wish && isUsableName(wish) ? wish : "argument");
     before.push(assigning(held, argument, "const", at));
     standFor(held, argument);
     return placeholder(held);
@@ -156,4 +197,42 @@ export function waitPromise(timer: Code, delay?: Code): Code {
     arrow([resolve], [{ kind: "return", value: [timer, "(", resolve, delay ? [", ", delay] : "", ")"] }], false),
     ")",
   ];
+}
+
+/** `if (!ids.length) return setImmediate(cb, null, [])`, whose outcome no later turn of the event loop could change. */
+function isIncidental(
+  timer: Timer,
+  call: ts.CallExpression,
+  reference: ts.Expression,
+  { lowering, inLoop }: Context,
+): boolean {
+  const host = bindingOf(reference)!.scope.node;
+  if (timer === "setTimeout" || inLoop || lowering.options.strict || enclosingFunction(call) !== host) return false;
+  const tests = [...conditionsAt(call, host)].filter(([test]) => contains(test.parent, call));
+  const isOfArguments = (name: ts.Identifier): boolean =>
+    bindingOf(name)?.scope.node === host || (!bindingOf(name) && name.text in globalThis);
+  const readsState = (test: ts.Node): boolean =>
+    some(
+      test,
+      (each) =>
+        each.kind === K.ThisKeyword ||
+        (isMember(each) && bindingOf(each.expression) !== undefined && each.name.text !== "length"),
+    );
+  return (
+    tests.length > 0 &&
+    tests.every(([test]) => identifiersIn(test).every(isOfArguments) && !readsState(test)) &&
+    tailRecursionsIn(host as FunctionNode).length === 0
+  );
+}
+
+/** Whether every assignment to the name is over by the time that the expression is evaluated. */
+function isSettledBy(expression: ts.Node): (name: ts.Identifier) => boolean {
+  return (name) => {
+    const binding = bindingOf(name);
+    const isOver = (write: ts.Node): boolean =>
+      write.end <= expression.pos &&
+      enclosingFunction(write) === binding!.scope.node &&
+      !ts.findAncestor(write, (each) => (isFunction(each) ? "quit" : ts.isIterationStatement(each, false)));
+    return !binding || (binding.declarations.length === 1 && binding.writes.every(isOver));
+  };
 }

@@ -3,36 +3,17 @@ import { carriersOf } from "../analysis/callbacks/carriers.js";
 import type { Contract } from "../analysis/contracts/contract.js";
 import type { Facts } from "../analysis/facts/facts.js";
 import type { Program } from "../analysis/program/program.js";
-import type { ReasonCode } from "../model/reasons.js";
-import type { EvidenceKind, TransformName } from "../model/verdicts.js";
+import type { AssumptionName } from "../model/assumptions.js";
+import type { PlanOptions } from "../model/engine-io.js";
 import { type File, mentions } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import type { FunctionNode, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
-import type { Code, Pattern, Statement } from "../tree/tree.js";
-
-/** Thrown to leave code as it is. Not an `Error`, because a stack trace would cost more than the rest of planning. */
-export class Refused {
-  constructor(
-    readonly code: ReasonCode,
-    readonly at: ts.Node,
-    readonly cause: string,
-  ) {}
-}
-
-export function refuse(code: ReasonCode, at: ts.Node, cause: string): never {
-  throw new Refused(code, at, cause);
-}
-
-export function faultAt(node: ts.Node, error: unknown): Refused {
-  return new Refused("tool-fault", node, error instanceof Error ? error.message : String(error));
-}
-
-/** A short piece of source for a message. */
-export function quote(node: ts.Node): string {
-  const text = node.getText().replace(/\s+/g, " ");
-  return `\`${text.length > 48 ? `${text.slice(0, 45)}...` : text}\``;
-}
+import type { Code } from "../tree/code.js";
+import type { Effect } from "../tree/effects.js";
+import { quote, refuse, Refused } from "../tree/refusal.js";
+import type { Pattern, Statement } from "../tree/tree.js";
+import type { Rules } from "./rules.js";
 
 export interface Promised {
   code: Code;
@@ -43,12 +24,19 @@ export interface Promised {
   isPlain?: boolean;
 }
 
+/** Stands for the innermost `try` or function: a `throw` reaches a sink only from code with the same guard. */
+export interface Guard {
+  /** Set for a `try` that a `return` leaves without running anything. */
+  outer?: Guard;
+  /** Nobody waits for the function, so a path may end without calling back. */
+  mayEnd?: boolean;
+}
+
 /** Stands for a callback: says what calling it becomes. Failing is always `throw`. */
 export interface Sink {
   /** How many results are of interest. */
   wanted: number;
-  /** A `throw` reaches this sink only from code with the same guard. */
-  guard: object;
+  guard: Guard;
   /** Its results go to variables, which keep their values when it gets none. */
   stores?: boolean;
   /** It is seen from inside a `try` that would catch its failures. */
@@ -57,48 +45,13 @@ export interface Sink {
   isForgiving?: boolean;
   /** Any failure, thrown or passed, fails the test. */
   isTest?: boolean;
+  /** Nothing follows it and nobody waits for it, so work that was only started before it may be awaited. */
+  isLast?: boolean;
+  /** Results that are passed on purpose beside an error travel with it. */
+  keepsBeside?: boolean;
   resolve(values: readonly Code[], at: ts.Node | undefined): Statement[];
   settle(promised: Promised, at: ts.Node | undefined): Statement[];
 }
-
-/** Something that can be started and that completes a sink. */
-export interface Operation {
-  contract: Contract;
-  /** Results that come beside an error are found on the error, under these keys. */
-  errorKeys?: readonly string[];
-  run(sink: Sink, context: Context): Statement[];
-}
-
-/** A call that passes a callback to functions of the package. */
-export interface Use {
-  node: ts.Node;
-  callee: ts.Expression;
-  receiver?: ts.Expression;
-  args: readonly ts.Expression[];
-  index: number;
-  wanted: number;
-  definitions: FunctionNode[];
-  /** The caller reads an array of results, however many there are. */
-  needsArray?: boolean;
-}
-
-export type Effect =
-  | { kind: "step"; call: ts.Node; callee: ts.Expression; evidence: EvidenceKind }
-  | { kind: "use"; use: Use }
-  /** The function's body has become part of the host. */
-  | { kind: "merged"; node: FunctionNode; inLoop: boolean; keepsFrame?: boolean }
-  | { kind: "replace"; node: ts.Node; code: Code }
-  | { kind: "remove"; node: ts.Statement | ts.VariableDeclaration }
-  /** A local function is rewritten where it is declared. */
-  | { kind: "redeclare"; node: FunctionNode; code: Code; isPlain: boolean; keepsError: boolean }
-  | { kind: "alias"; from: Binding; to: Binding }
-  | { kind: "annotate"; variable: Binding; type: string }
-  | { kind: "needs"; transform: TransformName }
-  /** An edit outside the host, which several hosts may ask for. */
-  | { kind: "beside"; node: ts.Node; text: (original: Code) => Code; declares?: string };
-
-/** How a call reaches the async form of functions of the package, when it can. */
-export type Reach = (use: Use, record: (effect: Effect) => void) => Promised | undefined;
 
 export interface Lowering {
   program: Program;
@@ -106,11 +59,12 @@ export interface Lowering {
   /** The code that is being replaced. */
   root: ts.Node;
   effects: Effect[];
-  reach: Reach;
+  rules: Rules;
+  options: PlanOptions;
   /** Functions that must stay able to finish at once, with the code that relies on it. */
   synchronous: ReadonlyMap<ts.Node, ts.Node>;
-  /** No later transform will make more functions async, so a wrapper around one may be hoisted for good. */
-  isLastRun: boolean;
+  /** Lowered bodies, which the ways of converting one function share. */
+  bodies: Map<string, { statements: Statement[]; effects: Effect[] } | Refused>;
   /** Bounds the work spent on alternatives. */
   fuel: number;
 }
@@ -119,23 +73,31 @@ export interface Context {
   lowering: Lowering;
   facts: Facts;
   sinks: ReadonlyMap<Binding, Sink>;
-  /** Local functions that are being turned into loops, with what calling them again becomes. */
-  loops: ReadonlyMap<Binding, { guard: object; again(args: readonly Code[], at: ts.Node | undefined): Statement[] }>;
-  guard: object;
+  /** Functions that are being turned into loops, with what calling them again becomes. */
+  loops: ReadonlyMap<
+    Binding | FunctionNode,
+    { guard: Guard; again(args: readonly Code[], at: ts.Node | undefined): Statement[] }
+  >;
+  guard: Guard;
   inLoop: boolean;
   /** The callback that every path has to complete. Without one, a path may simply end. */
   owed?: Binding;
+  /** The callback of a framework, to which the `try` around the whole function passes what is thrown. */
+  forwarding?: { next: Binding; sink: Sink };
+}
+
+/** Something that can be started and that completes a sink. */
+export interface Operation {
+  contract: Contract;
+  /** The continuation's results, where they are not its parameters. */
+  results?: (Binding | undefined)[];
+  /** Results that come beside an error are found on the error, under these keys. */
+  errorKeys?: readonly string[];
+  run(sink: Sink, context: Context): Statement[];
 }
 
 export function record({ lowering }: Context, effect: Effect): void {
   lowering.effects.push(effect);
-}
-
-export function effectsOf<Kind extends Effect["kind"]>(
-  effects: readonly Effect[],
-  kind: Kind,
-): Extract<Effect, { kind: Kind }>[] {
-  return effects.filter((effect): effect is Extract<Effect, { kind: Kind }> => effect.kind === kind);
 }
 
 /** Runs `work`; if it is refused, forgets what it recorded and returns the refusal. */
@@ -164,4 +126,24 @@ export function carriers(callback: Binding): Binding[] {
 export function carries(node: ts.TextRange, { sinks }: Context): boolean {
   for (const callback of sinks.keys()) if (carriers(callback).some((carrier) => mentions(node, carrier))) return true;
   return false;
+}
+
+export function assume({ lowering }: Pick<Context, "lowering">, name: AssumptionName, about: ts.Node): void {
+  if (lowering.options.strict)
+    refuse(
+      "needs-assumption",
+      about,
+      `it rests on \`${name}\` for ${quote(about)}`,
+      name === "calls-back-once" ? { callee: about as ts.Expression } : undefined,
+    );
+  lowering.effects.push({ kind: "assume", name, about });
+}
+
+export function insideTry(context: Context): Context {
+  return { ...context, guard: { outer: context.guard, mayEnd: context.guard.mayEnd } };
+}
+
+/** For code that goes into a function of its own. */
+export function insideClosure(context: Context): Context {
+  return { ...context, guard: {}, loops: new Map(), inLoop: false };
 }

@@ -4,9 +4,11 @@ import { isTest } from "../analysis/contracts/outcomes.js";
 import { mentions, within } from "../syntax/file.js";
 import { isCall, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { carriers, carries, type Context, type Lowering, quote, refuse } from "./context.js";
+import { isNode } from "../tree/code.js";
 import { referencesIn } from "../tree/references.js";
-import { isNode, type Statement } from "../tree/tree.js";
+import { quote, refuse } from "../tree/refusal.js";
+import type { Statement } from "../tree/tree.js";
+import { carriers, carries, type Context, type Lowering } from "./context.js";
 
 /** Code that stays as it is must not touch a callback that goes. */
 export function checkFree(node: ts.Node | ts.TextRange, context: Context): void {

@@ -1,37 +1,32 @@
 // Lowers statements that call back into statements that await, return and throw.
-import { lowerEventCompletion } from "../../transforms/control-flow/events.js";
-import { lowerFanIn } from "../../transforms/control-flow/fan-in.js";
-import { isLocalCarrier, lowerLocalCall } from "../../transforms/flatten/local-functions.js";
 import { isCallee } from "../analysis/callbacks/callbacks.js";
-import { assuming, NO_FACTS, simplify } from "../analysis/facts/facts.js";
+import { hasContinuation } from "../analysis/contracts/continuations.js";
+import { matchErrorCheck } from "../analysis/contracts/error-checks.js";
 import { completionAt } from "../analysis/contracts/outcomes.js";
+import { shapeOf } from "../syntax/call-shape.js";
+import { chainOf } from "../syntax/chains.js";
 import { mentions, within } from "../syntax/file.js";
-import { shapeOf } from "../syntax/imports.js";
 import { isCall, isFunctionLiteral, isInert, isOperator, K, some, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { lowerCompletion } from "./completions.js";
-import { attempt, carriers, carries, type Context, quote, refuse, Refused } from "./context.js";
-import { hasContinuation } from "./continuations.js";
+import { isNode, piecesOf } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
+import { quote, refuse } from "../tree/refusal.js";
+import { framesOf, isHoisted, type Statement, type StatementOf, testCode } from "../tree/tree.js";
+import { complete, lowerCompletion, sinkFor } from "./completions.js";
+import { carriers, carries, type Context } from "./context.js";
+import { lowerLastCall, lowerWithMeanwhile, refuseNotLast } from "./last-calls.js";
 import { checkFree } from "./leftovers.js";
-import { type Matters, specialise } from "./read.js";
+import { isLocalCarrier, lowerLocalCall } from "./local-functions.js";
+import { withoutPresenceTest } from "./presence.js";
+import type { Matters } from "./read.js";
+import { applyRules } from "./rules.js";
 import { lowerStep } from "./steps.js";
-import {
-  flatten,
-  framesOf,
-  isHoisted,
-  isNode,
-  piecesOf,
-  type Statement,
-  type StatementOf,
-  testCode,
-} from "../tree/tree.js";
 
 export function mattersIn(context: Context, error?: Binding): Matters {
   return (node) =>
     carries(node, context) ||
     (error !== undefined && mentions(node, error)) ||
-    some(node, (each) => isCall(each) && hasContinuation(each));
+    some(node, (each) => isCall(each) && (hasContinuation(each) || chainOf(each) !== undefined));
 }
 
 /** `isTail`: the original function ends when control runs off the list, or, in a `switch`, when it breaks. */
@@ -49,7 +44,10 @@ export function lower(list: readonly Statement[], context: Context, isTail = fal
     const carrying =
       context.owed && !isLocalDeclaration(statement, context) && carries(statement.at ?? { pos: 0, end: 0 }, context);
     const rest = carrying ? list.slice(index) : undefined;
-    const whole = rest && (lowerFanIn(rest, result, context, isTail) ?? lowerEventCompletion(rest, context, isTail));
+    const whole =
+      rest &&
+      (applyRules(context, "rest", rest, result, context, isTail) ??
+        (isLast ? undefined : lowerWithMeanwhile(rest, context, isTail)));
     const lowered = whole ?? lowerOne(statement, context, isLast, breakIsTail, next);
     result.push(...lowered);
     isDone = terminates(lowered);
@@ -66,7 +64,7 @@ function lowerOne(
 ): Statement[] {
   switch (statement.kind) {
     case "exit":
-      if (context.owed)
+      if (context.owed && !context.guard.mayEnd)
         refuse(
           "may-never-fire",
           statement.at ?? context.owed.declarations[0],
@@ -112,12 +110,11 @@ function lowerExpression(
     return statement.isReturned && context.owed && isInert(node) ? [] : [statement];
   }
   if (!isCarrying) {
-    const step =
-      !context.owed && isLast && hasContinuation(node)
-        ? attempt(context, () => lowerStep(node, statement.at, context))
-        : undefined;
-    return step && !(step instanceof Refused) ? step : [statement];
+    const isUnowed = !context.owed || context.guard.mayEnd;
+    return (isUnowed && isLast ? lowerLastCall(node, statement.at, context) : undefined) ?? [statement];
   }
+  const check = matchErrorCheck(node);
+  if (check) return complete(sinkFor(check.callback, context), [check.error], statement.at, context);
   const { callee } = shapeOf(node);
   const completed = [callee, node.arguments[0]].find(
     (each) => each && context.sinks.has(bindingOf(unwrap(each))!) && completionAt(unwrap(each))?.call === node,
@@ -146,25 +143,6 @@ function isOnlySettling(next: Statement | undefined, context: Context): boolean 
   );
 }
 
-function refuseNotLast(
-  call: ts.CallExpression,
-  completed: ts.Expression | undefined,
-  next: Statement | undefined,
-  context: Context,
-): never {
-  const isGuarded = ts.isIfStatement(call.parent.parent) || ts.isIfStatement(call.parent.parent?.parent ?? call);
-  const isFailure = call.arguments.length > 0 && call.arguments[0].kind !== K.NullKeyword;
-  const endsBranch = !next?.at || next.at.parent !== call.parent.parent;
-  if (completed && isGuarded && isFailure && endsBranch)
-    refuse("missing-return", call, `the code goes on after ${quote(call)}`);
-  if (ts.findAncestor(call, (each) => (ts.isFunctionLike(each) ? "quit" : ts.isIterationStatement(each, false)))) {
-    refuse("fires-many-times", call, `${quote(call.expression)} runs in a loop, each time with the callback`);
-  }
-  if (completed && next?.at && carries(next.at, context))
-    refuse("may-fire-twice", call, `the callback is used again after ${quote(call)}`);
-  refuse("work-after-callback", call, `more code runs after ${quote(call.expression)} is called`);
-}
-
 function lowerIf(statement: StatementOf<"if">, context: Context, isLast: boolean, breakIsTail: boolean): Statement[] {
   const tests = piecesOf(testCode(statement.test)).filter(isNode);
   if (tests.some((test) => carries(test, context)))
@@ -176,52 +154,6 @@ function lowerIf(statement: StatementOf<"if">, context: Context, isLast: boolean
       otherwise: lower(statement.otherwise, context, isLast, breakIsTail),
     },
   ];
-}
-
-/** `if (cb) cb(err)` is a plain completion, provided that a missing callback changes nothing else. */
-function withoutPresenceTest(statement: StatementOf<"if">, context: Context, isLast: boolean): Statement[] {
-  const callbacks = [...context.sinks.keys()];
-  const present = specialise([statement], assuming(NO_FACTS, callbacks, "function"));
-  const test = statement.test as ts.Expression;
-  const isDecided = isNode(test) && typeof simplify(test, assuming(NO_FACTS, callbacks, "function")) === "boolean";
-  if (!isDecided)
-    checkFree(
-      piecesOf(testCode(statement.test))
-        .filter(isNode)
-        .find((each) => carries(each, context))!,
-      context,
-    );
-  const isOnlyCompleting = (each: Statement): boolean => {
-    if (each.kind === "exit") return isLast || (terminates(statement.whenTrue) && terminates(statement.otherwise));
-    if (each.kind === "if") return piecesOf(testCode(each.test)).filter(isNode).every(isInert);
-    const call = each.kind === "expression" ? unwrap(each.expression) : undefined;
-    return (
-      call !== undefined &&
-      isCall(call) &&
-      context.sinks.has(bindingOf(shapeOf(call).callee)!) &&
-      call.arguments.every(isInert)
-    );
-  };
-  const isKnown = callbacks.every(
-    (callback) => !mentions(test, callback) || context.facts.get(callback) === "function",
-  );
-  const isEarlyReturn =
-    present.length === 0 &&
-    statement.whenTrue.every((each) => each.kind === "exit") &&
-    isFollowedByCompletion(statement, context);
-  if (!isKnown && !isEarlyReturn && !flatten([...statement.whenTrue, ...statement.otherwise]).every(isOnlyCompleting)) {
-    refuse("callback-optional", test, `more than the call of the callback depends on ${quote(test)}`);
-  }
-  return present;
-}
-
-function isFollowedByCompletion({ at }: Statement, context: Context): boolean {
-  const siblings = (at?.parent as ts.Block | undefined)?.statements ?? [];
-  const isWork = (node: ts.Node): boolean =>
-    isCall(node)
-      ? !context.sinks.has(bindingOf(node.expression)!)
-      : !ts.isStatement(node) && !some(node, isCall) && !isInert(node);
-  return ts.isFunctionLike(at?.parent.parent) && siblings.every((each) => each.pos <= at!.pos || !some(each, isWork));
 }
 
 function lowerCompound(

@@ -3,13 +3,15 @@ import { isIgnored } from "../analysis/hazards/ignored.js";
 import { argumentsUsesOf, fileOf, isThisAt, thisUsesOf } from "../syntax/file.js";
 import { type FunctionNode, isAsync, isIdentifier, literalIn, parametersOf, ts, withBinding } from "../syntax/nodes.js";
 import { bindingOf, lookUp } from "../syntax/scopes.js";
-import { type Context, quote, record, refuse } from "./context.js";
+import { slice } from "../tree/code.js";
+import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
+import { type Context, record } from "./context.js";
 
 /** Checks that a function's body means the same inside its host, and records that it goes there. */
 export function merge(
   { node, boundTo: given }: { node: FunctionNode; boundTo?: ts.Expression },
   context: Context,
-  { keepsFrame = false, allowsPattern = false, allowsAsync = false } = {},
+  { keepsFrame = false, allowsPattern = false, allowsAsync = false, isTask = false } = {},
 ): void {
   if ((isAsync(node) && !allowsAsync) || node.asteriskToken)
     refuse("unsupported-syntax", node, "the callback is an async function or a generator");
@@ -23,6 +25,7 @@ export function merge(
     ? undefined
     : parametersOf(node).find(({ name }) => (bindingOf(name)?.declarations.length ?? 0) > 1);
   if (redeclared) refuse("unsupported-syntax", redeclared, `the parameter ${quote(redeclared.name)} is declared again`);
+  declareRedeclared(node, context);
   const shadowing = [...(fileOf(node).scopes.of.get(node)?.bindings.values() ?? [])].find(
     ({ kind, name, scope }) =>
       kind === "class" && (lookUp(scope.parent, name) ?? fileOf(node).scopes.unbound.has(name)),
@@ -42,9 +45,28 @@ export function merge(
   if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
     refuse("unsupported-syntax", first, "the callback has a directive of its own");
   const witness = context.lowering.synchronous.get(node);
-  if (witness) refuse("relies-on-sync", node, `${quote(witness)} needs the outcome as soon as the call returns`);
+  if (witness)
+    refuse("relies-on-sync", node, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);
   const loop = ts.findAncestor(node.parent, (each) =>
     each === context.lowering.root ? "quit" : ts.isIterationStatement(each, false),
   );
-  record(context, { kind: "merged", node, inLoop: !keepsFrame && (context.inLoop || loop !== undefined), keepsFrame });
+  record(context, {
+    kind: "merged",
+    node,
+    inLoop: !keepsFrame && (context.inLoop || loop !== undefined),
+    keepsFrame,
+    isTask,
+  });
+}
+
+/** A `var` that only reused a parameter's name gets a declaration of its own. */
+function declareRedeclared(node: FunctionNode, context: Context): void {
+  for (const { declarations, writes } of parametersOf(node).flatMap(({ name }) => bindingOf(name)?.redeclared ?? [])) {
+    const list = declarations[0].parent.parent;
+    record(context, {
+      kind: "replace",
+      node: list,
+      code: [writes.length > 0 ? "let" : "const", slice(list, list.getStart() + "var".length, list.end)],
+    });
+  }
 }

@@ -1,8 +1,10 @@
 // Reads a function body into the tree, and specialises it for what is known of the error.
+import { matchErrorCheck } from "../analysis/contracts/error-checks.js";
 import { type Facts, runAssertion, simplify } from "../analysis/facts/facts.js";
 import { type FunctionNode, isCall, isInert, isOperator, K, some, statementsIn, ts, unwrap } from "../syntax/nodes.js";
+import { isNode } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
-import { type Body, isHoisted, isNode, mapLists, type Statement } from "../tree/tree.js";
+import { type Body, isHoisted, mapLists, type Statement } from "../tree/tree.js";
 
 /** Says whether an expression has to be split into statements, because a callback or an error is at stake in it. */
 export type Matters = (node: ts.Node) => boolean;
@@ -22,6 +24,12 @@ function read(node: ts.Statement, matters: Matters): Statement[] {
   if (ts.isReturnStatement(node)) return readReturn(node.expression, node, matters);
   if (ts.isThrowStatement(node)) return [{ kind: "throw", value: node.expression, at: node }];
   if (ts.isExpressionStatement(node)) return readExpression(node.expression, node, matters);
+  const check = ts.isIfStatement(node) ? matchErrorCheck(node.expression) : undefined;
+  if (check && ts.isIfStatement(node)) {
+    const passing: Statement = { kind: "expression", expression: node.expression, at: node.expression };
+    const otherwise = node.elseStatement ? open(node.elseStatement) : [];
+    return [{ kind: "if", test: check.error, whenTrue: [passing, ...open(node.thenStatement)], otherwise, at: node }];
+  }
   if (ts.isIfStatement(node)) {
     return [
       {

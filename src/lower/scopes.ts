@@ -1,9 +1,13 @@
 // What merging functions into one does to their `var`s and to aliases of `this`.
+import { alwaysLeaves } from "../analysis/facts/conditions.js";
+import { NO_FACTS } from "../analysis/facts/facts.js";
 import { fileOf, initializerOf, thisOwnerOf } from "../syntax/file.js";
 import { contains, enclosingFunction, type FunctionNode, K, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
-import { type Effect, effectsOf, type Lowering, refuse } from "./context.js";
-import { slice } from "../tree/tree.js";
+import { slice } from "../tree/code.js";
+import { type Effect, effectsOf } from "../tree/effects.js";
+import { refuse } from "../tree/refusal.js";
+import type { Lowering } from "./context.js";
 
 function inlined(effects: readonly Effect[]): Set<ts.Node> {
   return new Set(effectsOf(effects, "merged").flatMap(({ node, keepsFrame }) => (keepsFrame ? [] : [node])));
@@ -27,27 +31,29 @@ export function isCaptured(binding: Binding, effects: readonly Effect[]): boolea
   });
 }
 
-/** Each call of a function has its own `var`s, so each round of the loop that replaces it must too. */
-export function keepVarsPerRound({ effects, file }: Lowering): void {
-  for (const { node, inLoop } of effectsOf(effects, "merged")) {
-    const variables = inLoop
-      ? [...file.scopes.of.get(node)!.bindings.values()].filter(({ kind }) => kind === "var")
-      : [];
-    const lists = new Set(
-      variables
-        .filter((each) => isCaptured(each, effects) || !isAlwaysAssigned(each))
-        .flatMap((each) => each.declarations.map((name) => ts.findAncestor(name, ts.isVariableDeclarationList)!)),
-    );
-    for (const list of lists) {
+/** Each call of a function has its own `var`s. They get block scope where a loop's rounds, or namesakes, would share them. */
+export function scopeMergedVars({ effects, file, root }: Lowering): void {
+  const merged = effectsOf(effects, "merged").filter(({ keepsFrame }) => !keepsFrame);
+  const variablesOf = (node: ts.Node): Binding[] => [...(file.scopes.of.get(node)?.bindings.values() ?? [])];
+  const all = [root, ...merged.map(({ node }) => node)].flatMap(variablesOf);
+  for (const { node, inLoop } of merged) {
+    const variables = variablesOf(node).filter(({ kind }) => kind === "var");
+    const needsOwn = (each: Binding): boolean => inLoop && (isCaptured(each, effects) || !isAlwaysAssigned(each));
+    const hasNamesake = (each: Binding): boolean =>
+      all.some((other) => other !== each && other.name === each.name && other.kind === "var");
+    const listsOf = (each: Binding): ts.VariableDeclarationList[] =>
+      each.declarations.map((name) => ts.findAncestor(name, ts.isVariableDeclarationList)!);
+    for (const list of new Set(variables.filter((each) => needsOwn(each) || hasNamesake(each)).flatMap(listsOf))) {
       const declared = variables.filter((each) => contains(list, each.declarations[0]));
       const loose =
-        declared.find((each) => !fitsBlock(each, list)) ?? (declared.length === 0 ? variables[0] : undefined);
-      if (loose)
+        declared.find((each) => !fitsBlock(each, list, effects)) ?? (declared.length === 0 ? variables[0] : undefined);
+      if (loose && variables.some((each) => needsOwn(each) && listsOf(each).includes(list)))
         refuse(
           "loop-variable",
           loose.declarations[0],
           `each round needs its own \`${loose.name}\`, which cannot be given block scope`,
         );
+      if (loose) continue;
       const isFixed =
         declared.every((each) => each.writes.length === 0) && list.declarations.every((each) => each.initializer);
       effects.push({
@@ -63,25 +69,24 @@ function blockOf(list: ts.VariableDeclarationList): ts.Node {
   return ts.isVariableStatement(list.parent) ? list.parent.parent : list.parent;
 }
 
-function fitsBlock(binding: Binding, list: ts.VariableDeclarationList): boolean {
+function fitsBlock(binding: Binding, list: ts.VariableDeclarationList, effects: readonly Effect[]): boolean {
   const block = blockOf(list);
-  const isLoopHead = ts.isIterationStatement(block, false) && block === list.parent;
   const isInUserLoop =
     ts.findAncestor(list, (each) => (each === binding.scope.node ? "quit" : ts.isIterationStatement(each, false))) !==
     undefined;
   const isAfter = (reference: ts.Node): boolean =>
     contains(block, reference) && reference.pos >= binding.declarations[0].parent.end;
+  const isFreshEachTime = !isInUserLoop || (isAlwaysAssigned(binding) && !isCaptured(binding, effects));
   return (
     binding.declarations.length === 1 &&
-    ts.isBlock(block) &&
-    !isLoopHead &&
-    !isInUserLoop &&
+    (ts.isBlock(block) || ts.isForStatement(block)) &&
+    isFreshEachTime &&
     binding.references.every(isAfter)
   );
 }
 
 /** Whether no read can see what an earlier round left in the variable. */
-function isAlwaysAssigned(binding: Binding): boolean {
+export function isAlwaysAssigned(binding: Binding): boolean {
   const declaration = ts.findAncestor(binding.declarations[0], ts.isVariableDeclaration)!;
   const list = declaration.parent as ts.VariableDeclarationList;
   let block = blockOf(list);
@@ -89,7 +94,7 @@ function isAlwaysAssigned(binding: Binding): boolean {
   if (
     ts.isTryStatement(parent) &&
     parent.tryBlock === block &&
-    /\b(return|throw)\b/.test(parent.catchClause?.block.statements.at(-1)?.getText() ?? "throw")
+    (!parent.catchClause || alwaysLeaves(parent.catchClause.block, NO_FACTS))
   )
     block = parent.parent;
   const isAssigned =

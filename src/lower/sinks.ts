@@ -1,17 +1,9 @@
 // The ways in which results leave a piece of code: returned, or stored before jumping on.
 import type { ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
-import type { Promised, Sink } from "./context.js";
-import {
-  assigning,
-  awaiting,
-  type Code,
-  isInertCode,
-  joined,
-  type Label,
-  type Statement,
-  variable,
-} from "../tree/tree.js";
+import { awaited, type Code, isInertCode, joined, variable } from "../tree/code.js";
+import { assigning, awaiting, type Label, type Statement } from "../tree/tree.js";
+import type { Guard, Promised, Sink } from "./context.js";
 
 /** Results that nobody wants are still computed, if that can be noticed. */
 export function evaluated(values: readonly Code[], at: ts.Node | undefined): Statement[] {
@@ -24,12 +16,12 @@ function waitFor({ code, isPlain }: Promised, at: ts.Node | undefined): Statemen
 
 /** The first result as an expression. */
 export function firstOf({ code, form, isPlain }: Promised): Code {
-  if (form === "first") return isPlain ? code : ["await ", code];
-  return [isPlain ? code : ["(await ", code, ")"], form === "array" ? "[0]" : `.${form[0]}`];
+  if (form === "first") return isPlain ? code : awaited(code);
+  return [isPlain ? code : ["(", awaited(code), ")"], form === "array" ? "[0]" : `.${form[0]}`];
 }
 
 /** An async function returns nothing, its one result, or an array of several. */
-export function returnSink(wanted: number, guard: object, none?: string): Sink {
+export function returnSink(wanted: number, guard: Guard, none?: string): Sink {
   const sink: Sink = {
     wanted,
     guard,
@@ -59,7 +51,7 @@ export function returnSink(wanted: number, guard: object, none?: string): Sink {
 export function storeSink(
   all: readonly (Binding | undefined)[],
   label: Label,
-  guard: object,
+  guard: Guard,
   how: "break" | "continue" = "break",
 ): Sink {
   const targets = all.slice(0, all.findLastIndex(Boolean) + 1);
@@ -87,7 +79,7 @@ export function storeSink(
 }
 
 /** Hands the first result to `use`, as `results.push(value)` does, and goes on with the loop. */
-export function collectSink(use: (value: Code) => Code, label: Label, guard: object): Sink {
+export function collectSink(use: (value: Code) => Code, label: Label, guard: Guard): Sink {
   const resolve: Sink["resolve"] = ([value = "undefined", ...extra], at) => [
     { kind: "code", code: use(value), at },
     ...evaluated(extra, at),
@@ -99,7 +91,7 @@ export function collectSink(use: (value: Code) => Code, label: Label, guard: obj
 /** Runs code that completes a sink, and leaves its results in new variables. */
 export function storing(
   targets: readonly (Binding | undefined)[],
-  guard: object,
+  guard: Guard,
   at: ts.Node | undefined,
   run: (sink: Sink) => Statement[],
 ): { declaration: Statement[]; block: Statement } {

@@ -1,121 +1,159 @@
-// A step is a call that takes a callback. This decides whether it can be awaited, and what follows it.
-import { combinatorOperation } from "../../transforms/control-flow/combinators.js";
-import { lowerAsRepeatedStep } from "../../transforms/control-flow/loops.js";
-import { isLocalCarrier, lowerCallOf, lowerIntoLocal, takeLocal } from "../../transforms/flatten/local-functions.js";
-import { chainOf } from "../../transforms/promise-chains/chains.js";
-import { promiseOperation } from "../../transforms/promisify/promise-call.js";
-import { lowerContinuation, withoutError } from "../../transforms/try-catch/handlers.js";
-import { lowerSettlement } from "../../transforms/try-catch/settlement.js";
-import { isCallbackName, isErrorName } from "../analysis/callbacks/callbacks.js";
-import {
-  type Callee,
-  calleeOfCall,
-  dispatchesOnLength,
-  isSettlement,
-  type Timer,
-} from "../analysis/contracts/callees.js";
+// A step is a call that takes a callback. This decides what becomes of the callback.
+import { callbackOf, isNoOperation } from "../analysis/callbacks/callbacks.js";
+import { type Callee, calleeOfCall, type Timer } from "../analysis/contracts/callees.js";
+import { combinatorOf } from "../analysis/contracts/combinators.js";
+import { continuationArgument, continuationIn } from "../analysis/contracts/continuations.js";
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
-import { thingOf } from "../analysis/flow/query.js";
-import { isInsideTry } from "../analysis/contracts/guards.js";
-import { isIgnored } from "../analysis/hazards/ignored.js";
-import { isTest } from "../analysis/contracts/outcomes.js";
+import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { interestInResult } from "../analysis/hazards/results.js";
-import { hasShapeEvidence } from "../analysis/contracts/shape.js";
-import { outcomeReadAfter } from "../analysis/hazards/synchronous.js";
-import { isSeenToBeCaught, throwsToCatcher } from "../analysis/hazards/throws.js";
-import { functionNamedBy, functionOf } from "../syntax/file.js";
-import { helperNamedBy, shapeOf } from "../syntax/imports.js";
+import { shapeOf } from "../syntax/call-shape.js";
+import { chainOf } from "../syntax/chains.js";
+import { functionNamedBy, functionOf, initializerOf, isThisAt } from "../syntax/file.js";
+import { helperNamedBy, matchFace } from "../syntax/helpers.js";
+import { importedBy } from "../syntax/imports.js";
 import {
-  enclosingFunction,
+  type FunctionNode,
+  isAsync,
   isCall,
+  isFunction,
+  isFunctionLiteral,
   isIdentifier,
   isMember,
   isOperator,
   K,
-  lastName,
   literalIn,
-  parametersOf,
   some,
-  ts,
+  type ts,
   unwrap,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { afterTimer, settled, sinkFor } from "./completions.js";
-import { attempt, carries, type Context, type Operation, quote, record, refuse, Refused } from "./context.js";
-import { continuationArgument, continuationIn } from "./continuations.js";
-import { checkFree } from "./leftovers.js";
-import { merge } from "./merge.js";
+import { quote, refuse, Refused } from "../tree/refusal.js";
 import type { Statement } from "../tree/tree.js";
+import { afterTimer, refuseBypass, settled, sinkFor } from "./completions.js";
+import { attempt, carries, type Context, type Operation } from "./context.js";
+import { isForwarded } from "./last-calls.js";
+import { checkFree } from "./leftovers.js";
+import { adaptResults } from "./library-results.js";
+import { isLocalCarrier, lowerCallOf, lowerIntoLocal, takeLocal } from "./local-functions.js";
+import { lower, mattersIn } from "./lower.js";
+import { merge } from "./merge.js";
+import { operationFor, runInto } from "./operations.js";
+import { usedParameters } from "./paths.js";
+import { readBody } from "./read.js";
+import { applyRules } from "./rules.js";
+import { checkPosition, isBlind } from "./step-checks.js";
 
-export function lowerStep(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
+/** `adapt` may change how the step is started. */
+export function lowerStep(
+  call: ts.CallExpression,
+  at: ts.Node | undefined,
+  context: Context,
+  adapt = (operation: Operation): Operation => operation,
+): Statement[] {
   checkPosition(call);
-  const caught = lastName(call.expression) === "catch" ? chainOf(call)?.links.at(-2) : undefined;
-  if (caught?.onValue && !caught.onError && carries(caught.onValue, context)) {
-    // A test's `done` does not throw. Any other callback that does is called a second time by the `catch`.
-    if (!context.sinks.get(bindingOf(call.arguments[0])!)?.isTest)
-      refuse("callback-in-try", call, "the `catch` also gets whatever the callback throws in the `then` before it");
-    record(context, { kind: "step", call, callee: call.expression, evidence: "shape" });
-    return lowerSettlement(caught.call, at, context, call.arguments[0]);
-  }
-  if (isSettlement(call)) {
-    if (interestInResult(call) !== "none") refuse("return-value-used", call, "the promise that `then` returns is used");
-    return lowerSettlement(call, at, context);
-  }
-  if (helperNamedBy(call.expression)) refuse("adapter-only", call, "it is an adapter already");
-  const { callee, args } = shapeOf(call);
-  const argument = args.findLast((each) => carries(each, context)) ?? continuationArgument(call);
+  if (chainOf(call))
+    return (
+      applyRules(context, "call", call, at, context) ??
+      refuse("unsupported-syntax", call, "the callback is completed from a promise chain")
+    );
+  const { callee, receiver, args } = shapeOf(call);
+  const work = matchFace(callee)?.work;
+  if (helperNamedBy(callee) || isAsync(callee) || (work && isFunctionLiteral(work)))
+    refuse("adapter-only", call, "it is an adapter already");
+  const unfinished = carries(call, context) ? applyRules(context, "call", call, at, context) : undefined;
+  if (unfinished) return unfinished;
+  const isForwarding = !carries(call, context) && isForwarded(call, context);
+  const argument = isForwarding ? args.at(-1) : callbackArgument(call, context);
   checkFree(callee, context);
   if (!argument) refuse("unsupported-syntax", call, "the callback is not one of the call's arguments");
   const others = args.filter((each) => each !== argument);
   const known = calleeOfCall(call, argument);
   if (!known.combinator) for (const other of others) checkFree(other, context);
   if (known.timer) return lowerTimer(known.timer, call, at, context);
-  const round = context.loops.get(bindingOf(argument)!);
-  if (round?.guard === context.guard) return round.again([], at);
-  if (isAlwaysSync(known.contract) && !context.owed)
-    refuse("always-synchronous", call, `${quote(callee)} always calls back before it returns`);
-  const { before, values } = known.combinator ? { before: [], values: others } : outsideTry(others, argument, at);
-  const operation = operationFor(call, argument, known, at, context, values);
 
   const value = unwrap(argument);
-  const passed =
-    isOperator(value, K.BarBarToken) && functionNamedBy(value.right)?.body?.getText().replace(/\s/g, "") === "{}"
-      ? value.left
-      : value;
-  if (context.sinks.has(bindingOf(passed)!)) {
-    const sink = sinkFor(passed, context);
-    if (sink.onlySucceeds)
-      refuse("callback-escapes", passed, "the callback fails without going through the function's own handler");
+  const passed = isOperator(value, K.BarBarToken) && isNoOperation(value.right) ? value.left : value;
+  const round = roundOf(known, argument, passed, context);
+  if (round) return round.again(context.loops.has(bindingOf(argument)!) ? [] : others, at);
+  if (isAlwaysSync(known.contract) && !context.owed)
+    refuse("always-synchronous", call, `${quote(callee)} always calls back before it returns`, { callee });
+
+  const { before, values } = known.combinator ? { before: [], values: others } : outsideTry(others, argument, at);
+  const operation = adapt(operationFor(call, argument, known, at, context, values));
+  if (isForwarding || context.sinks.has(bindingOf(passed)!)) {
+    const sink = isForwarding ? context.forwarding!.sink : sinkFor(passed, context);
+    if (sink.onlySucceeds) refuseBypass(passed);
     if (sink.isForgiving) refuse("adapter-only", passed, `${quote(passed)} is the callback itself`);
-    if (known.contract.valueFirstAt) refuse("not-error-first", call, `${quote(callee)} does not call back error first`);
+    if (known.contract.valueFirstAt)
+      refuse("not-error-first", call, `${quote(callee)} does not call back error first`, { callee });
     return operation.run(sink, context);
   }
   const continuation = continuationIn(argument);
-  if (!continuation) {
-    const local = bindingOf(value) ?? bindingOf(literalIn(argument)?.node.name);
-    if (isLocalCarrier(local, context) && !known.contract.valueFirstAt) {
-      const loop = attempt(context, () => lowerAsRepeatedStep(call, functionOf(local!)!, operation, at, context));
-      return loop && !(loop instanceof Refused) ? loop : lowerIntoLocal(local!, operation, at, context);
-    }
-    checkFree(argument, context);
-    refuse(
-      "unsupported-syntax",
-      argument,
-      "the callback is neither written in place nor a local function used only here",
-    );
-  }
-  merge(continuation, context);
-  if (!literalIn(argument)) takeLocal(continuation.node, context);
+  if (!continuation) return lowerIntoShared(call, argument, operation, at, context);
+  const { node } = continuation;
+  const adapted = adaptResults(operation, { callee, receiver, args: others }, known, node, context);
+  merge({ node, boundTo: adapted.boundTo ?? continuation.boundTo }, context);
+  if (!literalIn(argument)) takeLocal(node, context);
   return [
     ...before,
-    ...(known.contract.valueFirstAt ? withoutError : lowerContinuation)(operation, continuation.node, at, context),
+    ...(known.contract.valueFirstAt
+      ? withoutError(operation, node, at, context)
+      : applyRules(context, "continuation", adapted.operation, node, at, context)!),
   ];
 }
 
-/** Whether the continuation at most tests its error for being there. */
-function isBlind(argument: ts.Expression): boolean {
-  const node = continuationIn(argument)?.node;
-  return node !== undefined && (bindingOf(parametersOf(node)[0]?.name)?.references.every(isTest) ?? true);
+/** A combinator's tasks may reach the callback too, but its own is the last. */
+function callbackArgument(call: ts.CallExpression, context: Context): ts.Expression | undefined {
+  const { callee, args } = shapeOf(call);
+  if (combinatorOf(callee) && calleeOfCall(call, args.at(-1)!).combinator) return args.at(-1);
+  return args.findLast((each) => carries(each, context)) ?? continuationArgument(call);
+}
+
+/** The loop whose next round the call starts: it passes the loop's function, or calls it with the same callback. */
+function roundOf(
+  { definitions }: Callee,
+  argument: ts.Expression,
+  passed: ts.Expression,
+  context: Context,
+): ReturnType<Context["loops"]["get"]> {
+  const isSelf = definitions?.length === 1 && callbackOf(definitions[0])?.binding === bindingOf(passed);
+  const round = context.loops.get(isSelf ? definitions[0] : bindingOf(argument)!);
+  return round?.guard === context.guard ? round : undefined;
+}
+
+function lowerIntoShared(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  operation: Operation,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  const local = bindingOf(unwrap(argument)) ?? bindingOf(literalIn(argument)?.node.name);
+  if (isLocalCarrier(local, context) && !operation.contract.valueFirstAt) {
+    const loop = attempt(context, () =>
+      applyRules(context, "repeat", call, functionOf(local!)!, operation, at, context),
+    );
+    return loop && !(loop instanceof Refused) ? loop : lowerIntoLocal(local!, operation, at, context);
+  }
+  checkFree(argument, context);
+  refuse(
+    "unsupported-syntax",
+    argument,
+    "the callback is neither written in place nor a local function used only here",
+  );
+}
+
+/** For a callback that gets a value and no error. */
+function withoutError(
+  operation: Operation,
+  node: FunctionNode,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  return [
+    ...runInto(operation, usedParameters(node), at, context).flat(),
+    ...lower(readBody(node, mattersIn(context)), context),
+  ];
 }
 
 /** A handler that never looks at the error would hide a crash in the arguments, so those that can crash are computed first. */
@@ -125,12 +163,24 @@ function outsideTry(
   at: ts.Node | undefined,
 ): { before: Statement[]; values: readonly ts.Expression[] } {
   const isRisky = (part: ts.Node): boolean =>
-    isMember(part) &&
-    (isMember(part.expression) || isCall(part.parent)) &&
-    !/^(this|self|that|path|process|os|Date|Math|Buffer|config)\b/.test(part.getText());
+    isMember(part) && (isMember(part.expression) || isCall(part.parent)) && !isSurelyThere(part.expression);
   const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky)) : -1;
   const { before, values } = settled(args.slice(0, last + 1), at);
   return { before, values: [...values, ...args.slice(last + 1)] };
+}
+
+/** The object itself, a module, a global, or a request's own parts. */
+function isSurelyThere(expression: ts.Expression): boolean {
+  const root = isMember(expression) ? expression.expression : expression;
+  const owner = bindingOf(root)?.scope.node;
+  const isRequest = owner !== undefined && isFunction(owner) && handlerOf(owner) !== undefined;
+  return (
+    isThisAt(root) ||
+    initializerOf(bindingOf(root))?.kind === K.ThisKeyword ||
+    isRequest ||
+    importedBy(root) !== undefined ||
+    (isIdentifier(root) && !bindingOf(root))
+  );
 }
 
 function lowerTimer(timer: Timer, call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {
@@ -139,124 +189,9 @@ function lowerTimer(timer: Timer, call: ts.CallExpression, at: ts.Node | undefin
   if (interest === "used" || (interest === "public" && timer !== "nextTick"))
     refuse("return-value-used", call, `the timer that ${quote(call.expression)} returns is handed to callers`);
   const node = literalIn(argument)?.node ?? functionNamedBy(argument);
-  if (!node) checkFree(argument, context);
-  return afterTimer(timer, call, at, context, (values, later) =>
-    lowerCallOf(node!, argument, values, undefined, later),
-  );
-}
-
-export function checkPosition(call: ts.CallExpression): void {
-  if (isIgnored(call)) refuse("ignored", call, "the call is marked `uncallback-ignore`");
-  if (isInsideTry(call))
-    refuse("synchronous-throw", call, "the call stands in a `try`, which would no longer catch what it throws at once");
-  if (ts.isOptionalChain(call))
-    refuse("unsupported-syntax", call, "the call is optional, so the callback may never run");
-  if (call.arguments.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the call's arguments are spread");
-}
-
-export function operationFor(
-  call: ts.CallExpression,
-  argument: ts.Expression,
-  known: Callee,
-  at: ts.Node | undefined,
-  context: Context,
-  others: readonly ts.Expression[] = shapeOf(call).args.filter((each) => each !== argument),
-): Operation {
-  const { callee, receiver, args } = shapeOf(call);
-  const index = args.indexOf(argument);
-  const { contract, combinator } = known;
-  const isPassed =
-    context.sinks.has(bindingOf(unwrap(argument))!) ||
-    (isIdentifier(argument) && isCallbackName(argument.text) && !functionNamedBy(argument));
-  const isTyped = !known.evidence && context.lowering.program.types.declaresOneShot(call, argument);
-  const evidence =
-    known.evidence ?? (isTyped ? "types" : isPassed || hasShapeEvidence(call, argument) ? "shape" : undefined);
-  checkContract(call, callee, known);
-  if (!evidence) refuse("unknown-callee", call, `${quote(callee)} is not known to call back once`);
-  const witness = contract.mayBeSync || contract.hasUnknownTiming ? relianceAround(call, context) : undefined;
-  if (witness) refuse("relies-on-sync", call, `${quote(witness)} needs the outcome as soon as the call returns`);
-  const read = contract.mayBeSync && !context.owed ? outcomeReadAfter(call, argument, true) : undefined;
-  if (read)
-    refuse("relies-on-sync", call, `${quote(read)} is used after the call, and its callback may have set it by then`);
-  checkContinuation(call, argument, known, context);
-  const interest = interestInResult(call);
-  const isKept =
-    interest === "used" ||
-    (interest === "public" && contract.returns !== "nothing") ||
-    (interest === "escapes" && contract.returns === "handle");
-  if (isKept && (contract.returns !== "nothing" || !isReturned(call)))
-    refuse(
-      "return-value-used",
-      call,
-      `what ${quote(callee)} returns ${interest === "used" ? "is used" : "reaches callers that cannot be seen"}`,
-    );
-  if (!combinator && throwsToCatcher(call)) {
-    refuse("synchronous-throw", call, `${quote(callee)} or an argument can throw at once, and a caller may catch that`);
+  if (!node || !carries(argument, context)) {
+    checkFree(call, context);
+    refuse("unsupported-syntax", call, "the timer's function does not lead to the callback");
   }
-  // Node throws at once for a bad argument. As a rejection, that would pass for an ordinary failure.
-  if (known.api?.foreign.library?.builtIn && isBlind(argument) && !shapeOf(call).bridge && isSeenToBeCaught(call))
-    refuse("synchronous-throw", call, `${quote(callee)} throws at once for a bad argument, and a caller catches that`);
-  record(context, { kind: "step", call, callee, evidence });
-  if (combinator) return combinatorOperation(call, combinator, contract, at);
-  return promiseOperation({ node: call, callee, receiver, args: others, index, call }, known, at);
-}
-
-function relianceAround(call: ts.Node, { lowering }: Context): ts.Node | undefined {
-  for (let owner = enclosingFunction(call); owner; owner = enclosingFunction(owner)) {
-    if (lowering.synchronous.has(owner)) return lowering.synchronous.get(owner);
-  }
-  return undefined;
-}
-
-function isReturned(call: ts.Node): boolean {
-  return call.parent.kind === K.ReturnStatement || call.parent.kind === K.ArrowFunction;
-}
-
-export function checkContract(at: ts.Node, callee: ts.Expression, { contract }: Callee): void {
-  if (contract.fires === "many") refuse("fires-many-times", at, `${quote(callee)} can call back more than once`);
-  if (contract.workAfterAt)
-    refuse("work-after-callback", at, `${quote(callee)} goes on working after it has called back`);
-  if (contract.thenableAt)
-    refuse(
-      "thenable-result",
-      at,
-      `${quote(callee)} delivers ${quote(contract.thenableAt)}, which has a \`then\` method`,
-    );
-  if (contract.valueFirstAt && (contract.fires !== "once" || contract.counts.some((count) => count > 0)))
-    refuse("not-error-first", at, `${quote(callee)} does not call back error first`);
-}
-
-function checkContinuation(
-  call: ts.CallExpression,
-  argument: ts.Expression,
-  { contract, combinator }: Callee,
-  context: Context,
-): void {
-  const node = continuationIn(argument)?.node;
-  if (!node) return;
-  if (thingOf(node).isMeasured || dispatchesOnLength(call))
-    refuse("callback-this", call, `${quote(call.expression)} may look at how many parameters its callback has`);
-  const [first, second] = parametersOf(node).map(({ name }) => bindingOf(name));
-  if (contract.valueFirstAt && second?.references.length)
-    refuse("not-error-first", call, `${quote(call.expression)} does not call back error first`);
-  const isValue =
-    first !== undefined && first.references.length > 0 && !isErrorName(first.name) && contract.failures.length === 0;
-  if (isValue && contract.fires !== "once")
-    refuse("not-error-first", call, `${quote(first.declarations[0])} does not look like an error`);
-  for (const result of context.lowering.file.isTypeScript ? parametersOf(node).slice(1, 2) : []) {
-    if (context.lowering.program.types.isThenable(result))
-      refuse("thenable-result", result, `the type of ${quote(result.name)} has a \`then\` method`);
-  }
-  const called = second?.references.find(
-    ({ parent }) => ts.isPropertyAccessExpression(parent) && parent.name.text === "then",
-  );
-  if (called) refuse("thenable-result", called, `${quote(called)} has a \`then\` method`);
-  const throws = contract.mayBeSync && !combinator && throwsToCatcher(node.body!, call, 1);
-  if (throws && !context.sinks.get(context.owed!)?.isTest) {
-    refuse(
-      "synchronous-throw",
-      call,
-      `${quote(call.expression)} can call back at once, and then a caller may catch what the callback throws`,
-    );
-  }
+  return afterTimer(timer, call, at, context, (values, later) => lowerCallOf(node, argument, values, undefined, later));
 }

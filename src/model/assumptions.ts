@@ -1,9 +1,46 @@
 // What a change may take for granted. The names are public: add new ones, never rename or remove one.
 export const ASSUMPTIONS = {
   "calls-back-once":
-    "The callee's source does not settle it, but it completes a callback that is due once, so it is taken to call back once, error first.",
-  "one-result":
-    "Nothing in the workspace shows how many results the callee gives, or shows more than one, so it is taken to give one.",
+    "The callee's source does not settle it, but the code around its calls already depends on it: it calls back once, error first.",
+  "one-result": "The callee gives as many results as the workspace takes from it, or one where nothing shows more.",
+  "result-count-unseen":
+    "The function gave a result on some paths and none on others. No caller out of sight depends on that number, as a waterfall would.",
+  "no-result-beside-error":
+    "Nothing depends on a result beside an error: an unseen callee gives none, and no caller out of sight reads one, or a `null`, that was merely forwarded.",
+  "no-unseen-override": "No subclass or patch out of sight replaces this method with a version that needs a callback.",
+  "no-sync-reliance": "Some path called back before the call returned. Nothing depends on that.",
+  "incidental-deferral":
+    "A guard on the arguments put off its answer only so as not to call back at once, which an async function never does.",
+  "no-early-event":
+    "The result is an event emitter. No caller out of sight needs to listen to it in the very tick in which it is delivered.",
+  "no-async-context":
+    "The callee sets no asynchronous context, such as an `AsyncLocalStorage`, that the code after it relies on.",
+  "collection-is-array":
+    "The collection is an array, rather than an object or `null`, and keeps its length while it is worked through.",
+  "optional-argument":
+    "An optional argument is never a function, and passing `undefined` for it means the same as leaving it out.",
+  "no-rejection-listener":
+    "The program that uses this code lets an unhandled rejection end the process, as an uncaught exception does.",
+  "framework-handler":
+    "The function is called only by its framework, which ignores what it returns and hands errors to its callback.",
+  "plain-error": "A failure is an `Error`. The `async` library wraps anything else that an async task throws.",
+  "return-value-unused":
+    "The function returned `false` or `null` only to leave early. No caller out of sight tells that from `undefined`.",
+  "distant-work-order":
+    "Several calls down, a function goes on working after it has called back. Nothing here depends on running before that work.",
+  "callee-as-seen":
+    "The callee is one of those that the workspace shows: a computed import loads a module from its folder, and no code out of sight applies the same mixin or plugin.",
+  "bounded-recursion":
+    "The recursion ends after a modest number of rounds. Each round now keeps a promise until the last has finished.",
+  "callback-does-not-throw":
+    "The callback does not throw. If it did, the `catch` after it would have called it a second time.",
+  "async-goes-unnoticed": "The function is handed to code out of sight, which treats an async function like any other.",
+  "callback-is-given":
+    "The function calls its callback without testing for it, so every caller out of sight passes one.",
+  "callback-order":
+    "The callee may fire several callbacks in one tick. None of the later ones needs what this one writes.",
+  "library-object":
+    "The receiver is an object of the installed library, whose method of this name no longer takes a callback.",
 } satisfies Record<string, string>;
 
 export type AssumptionName = keyof typeof ASSUMPTIONS;

@@ -13,12 +13,12 @@ export const REASONS = {
   "unknown-callee": reason(
     "unsafe",
     "Nothing shows that the callee calls back once, error first: it is not in the catalogue, its definition does not settle it, and the callback does not complete an outer one.",
-    "If it calls back once, convert the call by hand with `util.promisify`.",
+    "If it calls back once, say so with --once.",
   ),
   "fires-many-times": reason(
     "unsafe",
     "The callback can fire more than once, and a promise settles only once.",
-    "Keep the callback, or move to an async iterator by hand.",
+    "If it cannot happen here, say so with --once. Otherwise keep the callback, or move to an async iterator by hand.",
   ),
   "not-error-first": reason(
     "unsafe",
@@ -100,6 +100,46 @@ export const REASONS = {
     "The chain uses, or hands its caller, a library's promise, whose extra methods a native one lacks.",
     "Replace the library's own methods first.",
   ),
+  "missed-event": reason(
+    "unsafe",
+    "The callback listens to its result or to the callee's object. An event could fire before the code after `await` runs.",
+    "Attach the listeners before the call, or convert it by hand.",
+  ),
+  "async-context": reason(
+    "unsafe",
+    "The callee runs its callback in an asynchronous context, such as an `AsyncLocalStorage` or a domain. The code after `await` would be outside it.",
+    "Let the callee take an async function and run it in the context.",
+  ),
+  "unbounded-recursion": reason(
+    "unsafe",
+    "The functions hand one callback round a cycle for as long as there is work. As promises, each round would stay in memory.",
+    "Write the cycle as a loop.",
+  ),
+  "async-is-noticed": reason(
+    "unsafe",
+    "The function is handed to code that treats an async function differently, or the toolchain compiles async functions into something that the `async` library does not recognise.",
+    "Convert the code that inspects it first, or raise the compiler's target to ES2017.",
+  ),
+  "needs-assumption": reason(
+    "unsupported",
+    "The change rests on an assumption, and --strict allows none.",
+    "Vouch for the callee with --once, or run without --strict.",
+  ),
+  "would-leave-callbacks": reason(
+    "unsupported",
+    "A callback inside the function cannot be awaited, so the result would mix both styles.",
+    "Answer the reason that is given for that callback.",
+  ),
+  "error-outlives-catch": reason(
+    "unsupported",
+    "The error path and the success path share so much code that the error would have to be kept in a variable.",
+    "Return early on the error, or move the shared code into a function.",
+  ),
+  "cannot-be-async": reason(
+    "unsupported",
+    "The code around the call cannot become async, and an async function for so few steps would be harder to read.",
+    "Move the call to the end of a function whose result nobody uses.",
+  ),
   "callbacks-removed": reason(
     "user-bug",
     "The installed version of the library takes no callback here, and has no promise form with the same result.",
@@ -107,7 +147,7 @@ export const REASONS = {
   ),
   "adapter-only": reason(
     "unsupported",
-    "The function only hands its callback on and must keep taking one, so converting it would add an adapter and remove nothing.",
+    "The function has little to remove and must keep taking a callback, or its callees have no promise form, so the result would be harder to read.",
     "Use --public break, or include its callers in the paths.",
   ),
   "unsupported-syntax": reason(

@@ -20,7 +20,7 @@ export interface Location {
 }
 
 /** Why a callee is taken to call back once and error-first, strongest first. */
-export type EvidenceKind = "catalogue" | "definition" | "types" | "shape";
+export type EvidenceKind = "catalogue" | "definition" | "types" | "vouched" | "shape";
 
 export interface Evidence {
   kind: EvidenceKind;

@@ -1,14 +1,15 @@
 // Prints a selection, and drops whatever fails the checks until the rest passes.
 import type { Program } from "../analysis/program/program.js";
+import { type Host, needsOf } from "../hosts/host.js";
+import type { FileText, PlanOptions } from "../model/engine-io.js";
 import { type Printed, printFile } from "../print/file.js";
-import { HelperFiles } from "../print/helper.js";
+import { HelperFiles } from "../print/helper-files.js";
+import type { Choice, FileSelection, Restrictions } from "../select/choices.js";
+import { ruleOut, type Selector } from "../select/selection.js";
 import { type File, fileOf } from "../syntax/file.js";
 import { append } from "../syntax/scopes.js";
-import type { FileText } from "../model/engine-io.js";
-import type { Choice, FileSelection, Restrictions } from "../select/choices.js";
-import { effectsOf, Refused } from "../lower/context.js";
-import { type Host, needsOf } from "../lower/host.js";
-import { ruleOut, type Selector } from "../select/selection.js";
+import { effectsOf } from "../tree/effects.js";
+import { Refused } from "../tree/refusal.js";
 
 export interface Output {
   selections: Map<File, FileSelection>;
@@ -16,7 +17,12 @@ export interface Output {
   files: FileText[];
 }
 
-export function produce(program: Program, selector: Selector, only: ReadonlySet<string> | undefined): Output {
+export function produce(
+  program: Program,
+  selector: Selector,
+  options: PlanOptions,
+  only: ReadonlySet<string> | undefined,
+): Output {
   const restrictions: Restrictions = { only, ruledOut: new Map() };
   for (;;) {
     const selections = selector.select(restrictions);
@@ -28,14 +34,17 @@ export function produce(program: Program, selector: Selector, only: ReadonlySet<
       );
       for (const each of new Set([file, ...elsewhere])) append(byFile, each, host);
     }
-    const helpers = new HelperFiles(program, [
-      ...new Set(choices.filter(({ host }) => needsOf(host).some((need) => "helper" in need)).map(({ file }) => file)),
-    ]);
+    const helpers = new HelperFiles(
+      program,
+      [
+        ...new Set(
+          choices.filter(({ host }) => needsOf(host).some((need) => "helper" in need)).map(({ file }) => file),
+        ),
+      ],
+      options.helper,
+    );
     const printed = new Map([...byFile].map(([file, hosts]) => [file, printSafely(file, hosts, program, helpers)]));
-    const added = [...helpers.files.values()].map((helper) => {
-      const text = helpers.textOf(helper);
-      return { path: helper.path, text, isChanged: helper.existing?.text !== text };
-    });
+    const added = helpers.texts();
 
     const failures = new Map<Host, [Refused["code"], string]>();
     for (const { faults } of printed.values())
@@ -69,7 +78,7 @@ export function produce(program: Program, selector: Selector, only: ReadonlySet<
 /** An error outside every change comes from a signature that changed, first suspected in its own file. */
 function suspects(host: Host | undefined, file: File | undefined, choices: readonly Choice[]): Host[] {
   if (host) return [host];
-  const signatures = choices.filter(({ way }) => !["region", "then", "chain", "bridge", "inline"].includes(way));
+  const signatures = choices.filter(({ way }) => !["region", "settlement", "chain", "bridge", "inline"].includes(way));
   const near = (list: readonly Choice[]): Choice[] => list.filter((choice) => choice.file === file);
   return [near(signatures), signatures, near(choices), choices]
     .find((list) => list.length > 0)!

@@ -6,7 +6,7 @@ import { ts } from "../syntax/nodes.js";
 
 export const HELPER_STEM = "async-bridge";
 
-const CURRENT_NAME = /^(withCallback|fromCallback)/;
+const CURRENT_NAME = /^(withCallback|fromCallback|besideError$)/;
 /** The first release's helpers, whose names are common, each with a piece of its text. */
 const EARLIER_HELPERS = new Map([
   ["asCallback", "several results"],

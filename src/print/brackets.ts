@@ -1,5 +1,6 @@
 // Lays out printed items as an array, an object or a destructuring pattern.
-import type { Layout, Pattern } from "../tree/tree.js";
+import type { Layout } from "../tree/code.js";
+import type { Pattern } from "../tree/tree.js";
 import { indented, unmarked } from "./marks.js";
 import type { Style } from "./style.js";
 
@@ -8,14 +9,14 @@ const WIDEST_ON_ONE_LINE = 59;
 export function printLayout(
   [open, close]: Layout["brackets"],
   items: readonly string[],
-  { indent, bracePadding }: Style,
+  { indent, bracePadding, trailingComma }: Style,
 ): string {
   const texts = items.map((text) => (/^(\w+): \1$/.test(unmarked(text)) ? text.slice(text.indexOf(" ") + 1) : text));
   const line = texts.join(", ");
   const padding = open === "{" ? bracePadding : "";
-  if (!line.includes("\n") && unmarked(line).length <= WIDEST_ON_ONE_LINE)
+  if (open !== "(" && !line.includes("\n") && unmarked(line).length <= WIDEST_ON_ONE_LINE)
     return open + padding + line + padding + close;
-  return `${open}${indented(`\n${texts.join(",\n")}`, indent)}\n${close}`;
+  return `${open}${indented(`\n${texts.join(",\n")}${trailingComma}`, indent)}\n${close}`;
 }
 
 /** An empty target is a result that nobody reads. */

@@ -23,6 +23,9 @@ const NEW_GLOBALS = new Set([
   "Error",
   "NodeJS",
   "Buffer",
+  "Object",
+  "process",
+  "queueMicrotask",
 ]);
 
 /** `variables` are the original bindings, by the numbers in the marks. */

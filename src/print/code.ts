@@ -1,25 +1,15 @@
 // Prints the tree in the file's style.
 import type { Types } from "../analysis/types/types.js";
-import { conditionCode } from "../shape/jumps.js";
-import {
-  type Closure,
-  type Code,
-  flatten,
-  framesOf,
-  isHoisted,
-  isNode,
-  isVariable,
-  type Need,
-  type Pattern,
-  type Statement,
-  type StatementOf,
-} from "../tree/tree.js";
 import type { Comment } from "../syntax/comments.js";
-import type { File } from "../syntax/file.js";
-import { enclosingFunction, isOpenEnded, K, statementsIn, ts } from "../syntax/nodes.js";
+import { type File, fileOf } from "../syntax/file.js";
+import { helperFor } from "../syntax/helpers.js";
+import { contains, enclosingFunction, isOpenEnded, K, statementsIn, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import type { Attachments } from "./comments.js";
+import { type Closure, type Code, type Expression, helper, isNode, isVariable, type Need } from "../tree/code.js";
+import { isHoisted, type Pattern, type Statement, type StatementOf } from "../tree/tree.js";
 import { printLayout, printPattern } from "./brackets.js";
+import type { Attachments } from "./comments.js";
+import { printCompound, printConditional, printLoop } from "./control.js";
 import { JumpTargets } from "./jump-targets.js";
 import { dedented, indentAt, indented, unmarked } from "./marks.js";
 import type { SourceText } from "./source-text.js";
@@ -40,31 +30,55 @@ export interface Surroundings {
 export class CodePrinter {
   private targets = new JumpTargets();
 
-  constructor(private readonly around: Surroundings) {}
+  constructor(readonly around: Surroundings) {}
 
   code(code: Code): string {
     const { source } = this.around;
-    if (typeof code === "string") return code;
+    if (typeof code === "string") return this.withTypeImports(code);
     if (Array.isArray(code)) return code.map((each: Code) => this.code(each)).join("");
     if (isVariable(code)) return source.variable(code);
     if (isNode(code)) return code.pos < 0 ? source.variable(bindingOf(code)!) : source.of(code.getStart(), code.end);
-    const piece = code as Exclude<Code, string | readonly Code[] | Binding | ts.Node>;
-    if (piece.kind === "slice") return source.of(piece.pos, piece.end);
-    if (piece.kind === "need") return this.around.provide(piece);
-    return piece.kind === "layout"
-      ? printLayout(
-          piece.brackets,
-          piece.items.map((item) => this.code(item)),
+    return this.expression(code as Expression);
+  }
+
+  /** The checker spells a type that the file does not import as `import("…").Name`. */
+  private withTypeImports(text: string): string {
+    if (!text.includes('import("')) return text;
+    return text.replace(/import\("([^"]+)"\)\.(?!default\b)([\w$]+)/g, (_, from: string, type: string) =>
+      this.around.provide({ kind: "need", type, from }),
+    );
+  }
+
+  private expression(part: Expression): string {
+    switch (part.kind) {
+      case "slice":
+        return this.around.source.of(part.pos, part.end);
+      case "need":
+        return this.around.provide(part);
+      case "layout":
+        return printLayout(
+          part.brackets,
+          part.items.map((item) => this.code(item)),
           this.around.style,
-        )
-      : this.closure(piece);
+        );
+      case "step":
+        return this.code(part.spelling!.code);
+      case "await":
+        return this.value(part.value, true);
+      case "adapter":
+        return this.code([helper(helperFor(part.face)), "(", part.work, ")"]);
+      case "started":
+        return `(${this.closure(part.work)})()`;
+      case "closure":
+        return this.closure(part);
+    }
   }
 
   comment({ pos, text }: Comment): string {
     return dedented(text.replaceAll("\r\n", "\n"), indentAt(this.around.file.text, pos));
   }
 
-  private closure({ isAsync, head, parameters, body, only, keepsBraces }: Closure): string {
+  private closure({ isAsync, head, parameters, body, only, keepsBraces, returnType }: Closure): string {
     const outer = this.targets;
     this.targets = new JumpTargets();
     try {
@@ -72,19 +86,21 @@ export class CodePrinter {
       const names = parameters.map((each) =>
         "targets" in each ? this.pattern(each) : this.code(each) + (isVariable(each) ? this.annotation(each) : ""),
       );
-      const isBare =
-        !head && names.length === 1 && /^[\w$]+$/.test(unmarked(names[0])) && !this.around.style.wrapsArrowParameter;
-      const start = `${isAsync ? "async " : ""}${head ? this.code(head) : ""}${isBare ? names[0] : `(${names.join(", ")})`}`;
-      if (head) return `${start} ${this.block(body)}`;
       const [first] = body;
+      const { style, attachments } = this.around;
       const isConcise =
+        !head &&
         body.length === 1 &&
         first.kind === "return" &&
         first.value !== undefined &&
         !keepsBraces &&
-        !this.around.attachments.of(first);
-      const value = isConcise ? this.code(first.value!) : undefined;
-      return `${start} => ${value === undefined ? this.block(body) : unmarked(value).startsWith("{") ? `(${value})` : value}`;
+        !attachments.of(first);
+      const isPlainName = !head && !returnType && names.length === 1 && /^[\w$]+$/.test(unmarked(names[0]));
+      const isBare = isPlainName && !(isConcise ? style.wrapsArrowParameter : style.wrapsBlockArrowParameter);
+      const start = `${isAsync ? "async " : ""}${head ? this.code(head) : ""}${isBare ? names[0] : `(${names.join(", ")})`}${returnType ? `: ${this.code(returnType)}` : ""}`;
+      if (!isConcise) return `${start} ${head ? "" : "=> "}${this.block(body)}`;
+      const value = this.value(first.value!, false);
+      return `${start} => ${unmarked(value).startsWith("{") ? `(${value})` : value}`;
     } finally {
       this.targets = outer;
     }
@@ -92,14 +108,14 @@ export class CodePrinter {
 
   private annotation(variable: Binding): string {
     const type = this.around.annotations.get(variable);
-    return type ? `: ${type}` : "";
+    return type ? `: ${this.code(type)}` : "";
   }
 
-  private block(list: readonly Statement[]): string {
+  block(list: readonly Statement[]): string {
     return list.length === 0 ? "{}" : `{${indented(`\n${this.list(list)}`, this.around.style.indent)}\n}`;
   }
 
-  private list(list: readonly Statement[]): string {
+  list(list: readonly Statement[]): string {
     const { attachments, file } = this.around;
     const lines: string[] = [];
     const hasGapBefore = (position: number): boolean =>
@@ -126,15 +142,23 @@ export class CodePrinter {
         statement.at !== undefined && statement.at.pos >= 0 && list[index - 1]?.at !== statement.at;
       const followsComment = leading.length > 0 && leading.at(-1)!.pos > (statement.at?.getStart() ?? 0);
       add(
-        [text, ...trailing.map((comment) => this.comment(comment))].join(" "),
-        isFirstOfSource && !followsComment ? statement.at!.getStart() : undefined,
+        text + trailing.map((comment) => this.gapBefore(comment, statement) + this.comment(comment)).join(""),
+        isFirstOfSource && !followsComment && list[index - 1]?.kind !== "declare"
+          ? startOfRun(statement.at!, leading.length > 0 ? undefined : list[index - 1])
+          : undefined,
       );
       for (const comment of following) add(this.comment(comment), comment.pos);
     });
     return lines.join("\n");
   }
 
-  private statement(statement: Statement): string {
+  /** A statement that stays as it was keeps its comment aligned. */
+  private gapBefore({ pos }: Comment, { kind, at }: Statement): string {
+    const gap = kind === "source" || kind === "expression" ? this.around.file.text.slice(at?.end ?? pos, pos) : "";
+    return /^[ \t]+$/.test(gap) ? gap : " ";
+  }
+
+  statement(statement: Statement): string {
     const { semicolon, keywordSpace: space, beforeElse } = this.around.style;
     switch (statement.kind) {
       case "source":
@@ -156,11 +180,11 @@ export class CodePrinter {
       case "throw":
         return `throw ${this.code(statement.value)}${semicolon}`;
       case "if":
-        return this.conditional(statement);
+        return printConditional(statement, this);
       case "compound":
         return this.targets.within(
           { isLoop: ts.isIterationStatement(statement.node, true) },
-          () => this.compound(statement),
+          () => printCompound(statement, this),
           ts.isSwitchStatement(statement.node) || ts.isIterationStatement(statement.node, true),
         );
       case "try": {
@@ -171,7 +195,7 @@ export class CodePrinter {
         return `try ${this.block(body)}${caught}${finalizer ? `${beforeElse}finally ${this.block(finalizer)}` : ""}`;
       }
       case "loop":
-        return this.targets.within({ label: statement.label, isLoop: true }, () => this.loop(statement));
+        return this.targets.within({ label: statement.label, isLoop: true }, () => printLoop(statement, this));
       case "block":
         return this.targets.within({ label: statement.label, isLoop: false }, () => this.block(statement.body));
       case "jump":
@@ -228,69 +252,17 @@ export class CodePrinter {
       this.around.style,
     );
   }
+}
 
-  private conditional({ test, whenTrue, otherwise, at }: StatementOf<"if">): string {
-    const { style, file, attachments } = this.around;
-    const origin = at && ts.isIfStatement(at) ? at : undefined;
-    const space = origin ? (file.text[origin.getStart() + 2] === " " ? " " : "") : style.keywordSpace;
-    const first = this.branch(whenTrue, origin?.thenStatement, otherwise.length > 1);
-    const head = `if${space}(${this.code(conditionCode(test))})${first}`;
-    if (otherwise.length === 0) return head;
-    const [only] = otherwise;
-    const isChained =
-      otherwise.length === 1 &&
-      !attachments.of(only) &&
-      (only.kind === "if" || (only.kind === "source" && ts.isIfStatement(only.node)));
-    const isBraced = first.endsWith("\n}");
-    return `${head}${isBraced ? style.beforeElse : "\n"}else${isChained ? ` ${this.statement(only)}` : this.branch(otherwise, origin?.elseStatement, isBraced)}`;
-  }
-
-  /** One short statement keeps the layout that the original branch had. */
-  private branch(list: readonly Statement[], original: ts.Statement | undefined, needsBraces: boolean): string {
-    const { style, file, attachments } = this.around;
-    const [only] = list;
-    const isSimple =
-      list.length === 1 &&
-      !needsBraces &&
-      flatten(list).length === 1 &&
-      only.kind !== "declare" &&
-      !(only.kind === "assign" && only.keyword) &&
-      (only.kind !== "source" || /^(Expression|Return|Throw|Break|Continue)Statement$/.test(K[only.node.kind]));
-    const comments = isSimple ? attachments.of(only) : undefined;
-    const isBlock = original ? ts.isBlock(original) : style.bracesGuards;
-    const isOneLine = original !== undefined && !original.getText().includes("\n");
-    if (!isSimple || (isBlock && (!isOneLine || comments)) || comments?.leading.length || comments?.following.length)
-      return ` ${this.block(list)}`;
-    const text = this.list(list);
-    if (text.includes("\n") && (isBlock || isOneLine)) return ` ${this.block(list)}`;
-    if (isBlock) return ` { ${text} }`;
-    return original && file.text.slice(original.pos, original.getStart()).includes("\n")
-      ? indented(`\n${text}`, style.indent)
-      : ` ${text}`;
-  }
-
-  private compound(statement: StatementOf<"compound">): string {
-    const { source, file, style } = this.around;
-    const margin = indentAt(file.text, statement.node.getStart());
-    const frames = framesOf(statement).map(({ pos, end }) => source.of(pos, end, margin));
-    const bodies = statement.bodies.map(({ node, statements }) => {
-      if (!ts.isCaseOrDefaultClause(node)) return this.block(statements);
-      const own = indentAt(file.text, node.getStart()).slice(margin.length);
-      const isBlock =
-        statements.length === 1 && statementsIn(node)!.some(ts.isBlock) && statements[0].at?.kind === K.Block;
-      const declares = statements.some((each) => each.kind === "declare" || (each.kind === "assign" && each.keyword));
-      if (isBlock || declares) return indented(` ${isBlock ? this.list(statements) : this.block(statements)}`, own);
-      return statements.length === 0 ? "" : indented(`\n${this.list(statements)}`, own + style.indent);
-    });
-    return frames.map((frame, index) => frame + (bodies[index] ?? "")).join("");
-  }
-
-  private loop({ head, condition, counter, testsLast, body }: StatementOf<"loop">): string {
-    const { keywordSpace: space, semicolon } = this.around.style;
-    const test = condition === undefined ? undefined : this.code(condition);
-    if (head) return `${this.code(head).replace(/^for /, `for${space}`)} ${this.block(body)}`;
-    if (testsLast) return `do ${this.block(body)} while${space}(${test})${semicolon}`;
-    const name = counter && this.code(counter.variable);
-    return `${counter ? `for${space}(let ${name} = ${this.code(counter.start)};${test ? ` ${test}` : " "}; ${name}++)` : `while${space}(${test ?? "true"})`} ${this.block(body)}`;
-  }
+/** Where the code starts that follows `previous`: a blank line there stays, though the statements after it have gone or been opened. */
+function startOfRun(node: ts.Node, previous: Statement | undefined): number {
+  const before = previous?.kind === "source" ? previous.node : undefined;
+  const siblings = before && statementsIn(before.parent);
+  const next = siblings?.[siblings.indexOf(before!) + 1];
+  const hasGap =
+    next !== undefined &&
+    next.pos <= node.pos &&
+    contains(before!.parent, node) &&
+    /^[ \t]*\r?\n[ \t\r]*\n[ \t]*$/.test(fileOf(node).text.slice(next.pos, next.getStart()));
+  return (hasGap ? next : node).getStart();
 }

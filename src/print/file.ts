@@ -1,21 +1,23 @@
 // Prints one file with its hosts rewritten, and checks the result.
 import type { Program } from "../analysis/program/program.js";
-import { effectsOf } from "../lower/context.js";
-import { codeOfHost, type Host, type Rewrite } from "../lower/host.js";
-import { Names } from "./names.js";
-import { closuresIn, type Code } from "../tree/tree.js";
+import { asyncBlock, codeOfHost, type Host, type Rewrite } from "../hosts/host.js";
 import { commentsOf } from "../syntax/comments.js";
 import { type File, fileOf, parseFile } from "../syntax/file.js";
-import { contains, statementsIn, type ts } from "../syntax/nodes.js";
+import { contains, enclosingFunction, statementsIn, type ts } from "../syntax/nodes.js";
+import { append } from "../syntax/scopes.js";
+import { closuresIn, type Code, expressionsIn } from "../tree/code.js";
+import { effectsOf } from "../tree/effects.js";
+import type { Statement } from "../tree/tree.js";
 import { type Fault, findFaults } from "./check.js";
 import { CodePrinter } from "./code.js";
 import { Attachments, blockAround } from "./comments.js";
-import type { HelperFiles } from "./helper.js";
+import type { HelperFiles } from "./helper-files.js";
 import { Imports } from "./imports.js";
-import { ANY_MARK, extractMarks, HOST_END, HOST_START, type Mark, mark } from "./marks.js";
+import { ANY_MARK, extractMarks, HOST_END, HOST_START, mark, type Mark } from "./marks.js";
+import { Names } from "./names.js";
 import { removalRanges } from "./removal.js";
 import { type Edit, SourceText } from "./source-text.js";
-import { lineEndOf, styleOf } from "./style.js";
+import { styleOf } from "./style.js";
 import { withoutUnused } from "./unused.js";
 
 export interface Printed {
@@ -46,10 +48,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     );
 
   const style = styleOf(file);
-  const usesImports = file.usesImports || file.isTypeScript || helpers.isModule(file);
-  const imports = new Imports(file, style, names, helpers, usesImports);
-  const helper = helpers.helperOf(file);
-  if (helper) Object.assign(helper, { style: helper.style ?? style, lineEnd: helper.lineEnd ?? lineEndOf(file.text) });
+  const imports = new Imports(file, names, helpers, firstUseIn(own));
   const attachments = new Attachments(file);
   let printer: CodePrinter;
   const edit = ({ pos, end }: ts.TextRange, code: Code): Edit => ({ pos, end, render: () => printer.code(code) });
@@ -84,7 +83,25 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
       ),
     })),
   );
+  const appended = new Map<ts.Node, { host: Host; statement: Statement }[]>();
+  for (const host of own)
+    for (const { node, statement } of effectsOf(host.effects, "after")) append(appended, node, { host, statement });
+  const followers = [...appended].map(([node, lines]) => ({
+    host: lines[0].host,
+    ...edit(range(node), [
+      node,
+      "\n\n",
+      {
+        ...asyncBlock(
+          [],
+          lines.map(({ statement }) => statement),
+        ),
+        only: "statements",
+      },
+    ]),
+  }));
   const edits: Edit[] = [
+    ...followers,
     ...[...besides.values()].map(({ node, text }) => edit(range(node), text(node))),
     ...rewrites,
     ...removals,
@@ -156,7 +173,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     return host ? [host] : [...hosts];
   };
   const faults = [
-    ...rewrites
+    ...[...rewrites, ...followers]
       .filter((each) => !each.wasPrinted)
       .map(({ host }) => ({ message: "it lies in code that another change replaces", hosts: [host] })),
     ...findFaults(file, after, marks, source.variables).map((fault) => ({
@@ -182,4 +199,15 @@ function innermostHost(marks: readonly Mark[], position: number): number {
     else if (kind === HOST_END && open.at(-1) === id) open.pop();
   }
   return open.at(-1) ?? -1;
+}
+
+/** A face is made while the file loads, so its helper has to be there by then. */
+function firstUseIn(hosts: readonly Host[]): number {
+  const places = hosts.flatMap(({ rewrites, effects }) => [
+    ...rewrites.filter(({ code }) => expressionsIn(code, "adapter").length > 0).map(({ pos }) => pos),
+    ...effects.flatMap((each) =>
+      each.kind === "after" || (each.kind === "beside" && !enclosingFunction(each.node)) ? [each.node.getStart()] : [],
+    ),
+  ]);
+  return Math.min(...places);
 }

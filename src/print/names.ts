@@ -1,20 +1,12 @@
 // Gives the variables of merged scopes names that neither capture nor shadow.
 import type { File } from "../syntax/file.js";
-import { contains, isUsableName, type ts } from "../syntax/nodes.js";
+import { resultNameFor } from "../syntax/naming.js";
+import { contains, isMember, isUsableName, lastName, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { type Effect, effectsOf } from "../lower/context.js";
+import { type Closure, closuresIn, type Code, isExpression, isNode, isVariable } from "../tree/code.js";
+import { type Effect, effectsOf } from "../tree/effects.js";
 import { identifiersOf, rangesIn, variablesIn } from "../tree/references.js";
-import {
-  type Closure,
-  closuresIn,
-  type Code,
-  codeOf,
-  isNode,
-  isVariable,
-  listsOf,
-  type Statement,
-  targetsIn,
-} from "../tree/tree.js";
+import { codeOf, listsOf, type Statement, targetsIn } from "../tree/tree.js";
 
 interface Block {
   declared: Set<Binding>;
@@ -26,6 +18,8 @@ interface Block {
 export class Names {
   private readonly renamed = new Map<Binding, string>();
   private readonly aliases = new Map<Binding, Binding>();
+  /** What a variable that holds a call's result could be called instead. */
+  private readonly hints = new Map<Binding, string | undefined>();
   private readonly inFile: Set<string>;
 
   constructor(file: File) {
@@ -66,6 +60,9 @@ export class Names {
       for (const range of rangesIn(piece)) {
         const inside = gone.filter(({ node }) => contains(range, node));
         for (const effect of inside) if (effect.kind === "redeclare") visitCode(effect.code, block, frame);
+        for (const [node, replacement] of replaced)
+          if (contains(range, node))
+            for (const variable of variablesIn(replacement)) block.used.add(this.resolve(variable));
         for (const identifier of identifiersOf(range)) {
           const binding = bindingOf(identifier);
           const isDeclaration = binding?.declarations.includes(identifier);
@@ -77,12 +74,15 @@ export class Names {
             continue;
           if (
             replaced.has(identifier) ||
-            (binding?.scope.parent && contains(range, binding.scope.node) && binding.scope.node.pos >= range.pos)
+            (isMember(identifier.parent) && replaced.has(identifier.parent)) ||
+            (binding?.scope.parent && contains(range, binding.scope.node) && binding.scope.node.pos >= range.pos) ||
+            isScopedWithin(binding, range, replaced)
           )
             continue;
           block.used.add(binding ? this.resolve(binding) : identifier.text);
-          if (isDeclaration)
-            (binding!.kind === "var" || binding!.kind === "function" ? frame : block).declared.add(binding!);
+          const list = isDeclaration ? ts.findAncestor(identifier, ts.isVariableDeclarationList) : undefined;
+          const isHoisted = binding?.kind === "function" || (binding?.kind === "var" && !replaced.has(list!));
+          if (isDeclaration) (isHoisted ? frame : block).declared.add(binding!);
         }
       }
       for (const closure of closuresIn(piece)) visitClosure(closure, open(block));
@@ -101,6 +101,12 @@ export class Names {
       for (const statement of list) {
         const block = statement.kind === "loop" || statement.kind === "compound" ? open(outer) : outer;
         for (const variable of declaredBy(statement)) block.declared.add(variable);
+        if (statement.kind === "assign" && statement.pattern.form === "first" && isExpression(statement.value, "step"))
+          this.hints.set(
+            statement.pattern.targets[0]!,
+            resultNameFor(statement.value.site.callee) ??
+              `${lastName(statement.value.site.callee)?.replace(/^_+/, "")}Result`,
+          );
         visitCode(codeOf(statement), block, frame);
         for (const inner of listsOf(statement)) {
           // The clauses of a `switch` share one scope.
@@ -128,10 +134,25 @@ export class Names {
     // The outermost original declaration keeps its name.
     const order = (binding: Binding): number => binding.scope?.node.pos ?? Infinity;
     for (const binding of [...block.declared].sort((a, b) => order(a) - order(b) || 0)) {
-      if (taken.has(this.of(binding))) this.renamed.set(binding, this.numbered(binding.name, taken));
+      if (taken.has(this.of(binding))) this.renamed.set(binding, this.another(binding, block, taken));
       taken.add(this.of(binding));
     }
     for (const child of block.children) this.name(child);
+  }
+
+  private another(binding: Binding, block: Block, taken: Set<string>): string {
+    const namesIn = ({ declared, children }: Block): string[] => [
+      ...[...declared].map((each) => this.of(each)),
+      ...children.flatMap(namesIn),
+    ];
+    const isFree = (name: string | undefined): boolean =>
+      name !== undefined && isUsableName(name) && !taken.has(name) && !namesIn(block).includes(name);
+    const wishes = [
+      this.hints.get(binding),
+      binding.name === "err" ? "error" : binding.scope ? undefined : `${binding.name}Result`,
+      binding.name === "err" ? undefined : `new${binding.name[0].toUpperCase()}${binding.name.slice(1)}`,
+    ];
+    return wishes.find(isFree) ?? this.numbered(binding.name, taken);
   }
 
   private numbered(name: string, taken: Set<string>): string {
@@ -152,4 +173,19 @@ function gather(block: Block): void {
     gather(child);
     for (const each of child.used) if (typeof each === "string" || !child.declared.has(each)) block.used.add(each);
   }
+}
+
+/** A `var` that has been given block scope inside the range is nobody else's concern. */
+function isScopedWithin(
+  binding: Binding | undefined,
+  range: ts.TextRange,
+  replaced: ReadonlyMap<ts.Node, Code>,
+): boolean {
+  const list =
+    binding?.kind === "var" ? ts.findAncestor(binding.declarations[0], ts.isVariableDeclarationList) : undefined;
+  return (
+    list !== undefined &&
+    replaced.has(list) &&
+    contains(range, ts.isVariableStatement(list.parent) ? list.parent.parent : list.parent)
+  );
 }

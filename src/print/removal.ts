@@ -36,13 +36,16 @@ function statementRange(node: ts.Node, withComments: boolean): ts.TextRange {
   const above = commentsIn(file, { pos: node.pos, end: start });
   const kept = withComments ? above.filter((comment) => !text.slice(node.pos, comment.pos).includes("\n")) : above;
   const pos = kept.at(-1)?.end ?? node.pos;
-  const restOfLine = /^[ \t]*\r?\n/.exec(text.slice(node.end, node.end + 200))?.[0];
+  // A semicolon at the start of a later line is there for the statement that follows it.
+  const guard = /\s*\n[ \t]*;$/.exec(text.slice(start, node.end));
+  const end = guard ? start + guard.index : node.end;
+  const restOfLine = /^[ \t]*\r?\n/.exec(text.slice(end, end + 200))?.[0];
   const lineStart = text.lastIndexOf("\n", start) + 1;
   if (!withComments && restOfLine !== undefined && !/\S/.test(text.slice(lineStart, start))) {
     const isBetweenGaps =
       /(^|\n\r?\n)$/.test(text.slice(Math.max(0, lineStart - 3), lineStart)) &&
-      /^\r?\n/.exec(text.slice(node.end + restOfLine.length));
-    return { pos: lineStart, end: node.end + restOfLine.length + (isBetweenGaps ? isBetweenGaps[0].length : 0) };
+      /^\r?\n/.exec(text.slice(end + restOfLine.length));
+    return { pos: lineStart, end: end + restOfLine.length + (isBetweenGaps ? isBetweenGaps[0].length : 0) };
   }
-  return { pos: withComments ? pos : start, end: node.end };
+  return { pos: withComments ? pos : start, end };
 }

@@ -1,5 +1,7 @@
 // How a file is written, so that new text can follow it.
+import { programOf } from "../analysis/program-of.js";
 import type { File } from "../syntax/file.js";
+import { Memo } from "../syntax/memo.js";
 
 export interface Style {
   indent: string;
@@ -7,42 +9,91 @@ export interface Style {
   semicolon: string;
   /** Between a keyword and its parenthesis. */
   keywordSpace: string;
+  /** Between a declared function's name and its parenthesis. */
+  functionSpace: string;
+  /** After the last item of a list that has one to a line. */
+  trailingComma: string;
   /** Inside the braces of an object or an import. */
   bracePadding: string;
   /** Between `}` and `else` or `catch`. */
   beforeElse: string;
+  /** Of an arrow function with one parameter, without and with a block. */
   wrapsArrowParameter: boolean;
+  wrapsBlockArrowParameter: boolean;
   bracesGuards: boolean;
   declaration: "const" | "var";
   nodePrefix: string;
 }
 
-export function styleOf({ text }: File): Style {
-  const sample = text.slice(0, 40_000).replace(/\/\*[^]*?\*\/|(?<![:'"\\])\/\/.*/g, "");
-  const count = (pattern: RegExp): number => sample.match(pattern)?.length ?? 0;
-  const prefers = (first: RegExp, second: RegExp): boolean => count(first) > count(second);
+const MAX_NEIGHBOURS = 20;
+
+const styles = new Memo<File, Style>();
+
+export function styleOf(file: File): Style {
+  return styles.of(file, measureStyle);
+}
+
+/** What a file does not show is taken from the files around it. */
+function measureStyle(file: File): Style {
+  const own = sampleOf(file);
+  let around: string | undefined;
+  const neighbours = (): string => (around ??= neighboursOf(file).map(sampleOf).join("\n"));
+  const prefers = (first: RegExp, second: RegExp): boolean => {
+    const lead = (sample: string): number => (sample.match(first)?.length ?? 0) - (sample.match(second)?.length ?? 0);
+    return (own.search(first) >= 0 || own.search(second) >= 0 ? lead(own) : lead(neighbours())) > 0;
+  };
+  const wraps = ({ source }: RegExp): boolean => {
+    const [bare, wrapped] = [`[\\s(,]\\w+ =>`, `\\(\\w+\\) =>`];
+    const body = new RegExp(`(${bare}|${wrapped})${source}`).test(own + neighbours()) ? source : "";
+    return !prefers(new RegExp(bare + body, "g"), new RegExp(wrapped + body, "g"));
+  };
   return {
-    indent: indentOf(sample),
-    quote: prefers(/"[^"'\n]*"/g, /'[^'"\n]*'/g) ? '"' : "'",
+    indent: indentOf(own) ?? indentOf(neighbours()) ?? "  ",
+    quote: prefers(/""/g, /''/g) ? '"' : "'",
     semicolon: prefers(/[\w)'"\]][ \t]*\r?\n(?!\s*[.,?:)\]{;+|&])/g, /;[ \t]*(\r?\n|$)/g) ? "" : ";",
     keywordSpace: prefers(/\bif\(/g, /\bif \(/g) ? "" : " ",
-    bracePadding:
-      prefers(/\{\w[^\n]*\}/g, /\{ \w[^\n]*\}/g) && prefers(/[^$]\{\w+[:,}]/g, /\{ \w+(:|,| \})/g) ? "" : " ",
+    functionSpace: prefers(
+      /^\s*(async )?(function )?(?!(if|for|while|switch|catch|function|return|async)\b)\w+ \(.*\) \{/gm,
+      /^\s*(async )?(function )?(?!(if|for|while|switch|catch|function)\b)\w+\([^()]*\) ?\{$/gm,
+    )
+      ? " "
+      : "",
+    trailingComma: prefers(/,\s*\n\s*[}\]]/g, /[\w'")\]}]\s*\n\s*\]|:.*[\w'"]\s*\n\s*\}/g) ? "," : "",
+    bracePadding: prefers(/\{\w+[:,}]/g, /\{ \w+(:|,| \})/g) ? "" : " ",
     beforeElse: prefers(/\}\s*\n\s*(else|catch)\b/g, /\} ?(else|catch)\b/g) ? "\n" : " ",
-    wrapsArrowParameter: !prefers(/[\s(,]\w+ =>/g, /\(\w+\) =>/g),
+    wrapsArrowParameter: wraps(/(?!\s*\{)/),
+    wrapsBlockArrowParameter: wraps(/\s*\{/),
     bracesGuards: !prefers(/\bif ?\(.*\) (return|throw)\b/g, /\bif ?\(.*\) ?\{\s*(return|throw)\b/g),
     declaration: prefers(/^var /gm, /^(const|let) /gm) ? "var" : "const",
-    nodePrefix: /['"]node:\w/.test(sample) ? "node:" : "",
+    nodePrefix: /['"]node:\w/.test(file.text) ? "node:" : "",
   };
 }
 
-function indentOf(sample: string): string {
+const samples = new Memo<File, string>();
+
+/** The start of the file's code, with its comments gone and its literals emptied. */
+function sampleOf(file: File): string {
+  const LITERAL_OR_COMMENT = /\/\*[^]*?\*\/|(?<!\\)\/\/.*|(['"])(?:\\.|(?!\1).)*\1|`(?:\\.|[^`\\])*`/g;
+  return samples.of(file, ({ text }) =>
+    text
+      .slice(0, 40_000)
+      .replace(LITERAL_OR_COMMENT, (whole) => (whole[0] === "/" ? "" : whole[0] === "`" ? "text" : whole[0].repeat(2))),
+  );
+}
+
+function neighboursOf(file: File): File[] {
+  const files = programOf(file).files.filter((each) => each.rewritable && each.isTypeScript === file.isTypeScript);
+  const index = Math.max(0, files.indexOf(file) - MAX_NEIGHBOURS / 2);
+  return files.slice(index, index + MAX_NEIGHBOURS);
+}
+
+function indentOf(sample: string): string | undefined {
   const steps = new Map<string, number>();
   for (const [, outer, inner] of sample.matchAll(/^([ \t]*)\S.*\{[ \t]*\r?\n(?=\s*?^([ \t]+)\S)/gm)) {
     const step = inner.startsWith(outer) ? inner.slice(outer.length) : "";
     if (step) steps.set(step, (steps.get(step) ?? 0) + 1);
   }
-  return [...steps].sort((a, b) => b[1] - a[1])[0]?.[0] ?? "  ";
+  return [...steps].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
 export function lineEndOf(text: string): string {

@@ -1,9 +1,10 @@
 // Removes the imports and type aliases that a migration has left unused.
 import { isBuiltin } from "node:module";
-import { ASYNC_LIBRARY } from "../analysis/flow/calls.js";
+import { ASYNC_LIBRARY } from "../analysis/flow/combinators.js";
 import { commentsIn } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
-import { helperOf, importOf } from "../syntax/imports.js";
+import { helperOf } from "../syntax/helpers.js";
+import { importOf } from "../syntax/imports.js";
 import { contains, hasModifier, K, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import { removalRanges } from "./removal.js";

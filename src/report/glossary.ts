@@ -43,6 +43,7 @@ const EVIDENCE: Record<EvidenceKind, string> = {
   catalogue: "The callee is a known API of Node or of a library, in its installed version.",
   definition: "The callee's source, in the workspace or in `node_modules`, shows that it calls back once, error first.",
   types: "The callee's types declare an error-first callback and a promise form.",
+  vouched: "The user vouches for the callee with --once.",
   shape:
     "Only the call itself speaks for the callee: its callback checks an error and completes something that is due once.",
 };

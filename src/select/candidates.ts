@@ -1,53 +1,31 @@
 // The functions and calls of a file that could be converted, and the ways of converting each, best first.
-import {
-  convertCallbackFunction,
-  faceModeOf,
-  type FunctionHost,
-  type Mode,
-} from "../../transforms/flatten/callback-function.js";
-import { isTestFunction } from "../../transforms/flatten/frameworks.js";
-import { convertPlainFunction } from "../../transforms/flatten/plain-function.js";
-import { convertRegion } from "../../transforms/flatten/region.js";
-import { chainOf } from "../../transforms/promise-chains/chains.js";
-import { convertChainFunction, convertChainRegion } from "../../transforms/promise-chains/hosts.js";
-import { convertBridge, convertToThen } from "../../transforms/promisify/then.js";
-import { convertWrapper, isWrapper } from "../../transforms/promisify/wrappers.js";
 import { callbackOf, isCallbackName } from "../analysis/callbacks/callbacks.js";
+import { placeOfTask } from "../analysis/contracts/combinators.js";
+import { hasContinuation, isWrapper } from "../analysis/contracts/continuations.js";
+import { contractOf } from "../analysis/contracts/functions.js";
 import { callableOf, thingOf } from "../analysis/flow/query.js";
 import { PUBLIC } from "../analysis/flow/values.js";
-import { contractOf } from "../analysis/contracts/functions.js";
-import { programOf } from "../analysis/program/program.js";
-import { type File, fileOf, functionOf } from "../syntax/file.js";
-import { helperOf, shapeOf } from "../syntax/imports.js";
-import { contains, enclosingFunction, functionName, type FunctionNode, isMember, K, type ts } from "../syntax/nodes.js";
+import { isMongooseHook, isTestFunction } from "../analysis/hazards/frameworks.js";
+import { programOf } from "../analysis/program-of.js";
+import type { FunctionWay } from "../hosts/host.js";
+import { carriers } from "../lower/context.js";
+import type { PlanOptions } from "../model/engine-io.js";
+import { shapeOf } from "../syntax/call-shape.js";
+import { chainOf } from "../syntax/chains.js";
+import { type File, fileOf, mentions } from "../syntax/file.js";
+import { helperDefinedBy, matchBridge } from "../syntax/helpers.js";
+import {
+  contains,
+  enclosingFunction,
+  functionName,
+  type FunctionNode,
+  isAsync,
+  isFunctionLiteral,
+  isMember,
+  K,
+  type ts,
+} from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import type { Lowering } from "../lower/context.js";
-import { hasContinuation } from "../lower/continuations.js";
-import type { Host } from "../lower/host.js";
-
-export type Way = Mode | "plain" | "chains" | "wrapper" | "wrapping-function" | "region" | "then" | "chain" | "bridge";
-
-export function build(root: ts.Node, way: Way, lowering: Lowering): Host | FunctionHost | undefined {
-  switch (way) {
-    case "plain":
-      return convertPlainFunction(root as FunctionNode, lowering);
-    case "chains":
-      return convertChainFunction(root as FunctionNode, lowering);
-    case "wrapper":
-    case "wrapping-function":
-      return convertWrapper(root as ts.NewExpression, way === "wrapping-function", lowering);
-    case "region":
-      return convertRegion(root as ts.CallExpression, lowering);
-    case "then":
-      return convertToThen(root as ts.CallExpression, lowering);
-    case "chain":
-      return convertChainRegion(root as ts.CallExpression, lowering);
-    case "bridge":
-      return convertBridge(root as ts.CallExpression, lowering);
-    default:
-      return convertCallbackFunction(root as FunctionNode, way, lowering);
-  }
-}
 
 /** A function, or the top level of a file, with the code at its own level. */
 export interface Owner {
@@ -68,16 +46,16 @@ export function ownersIn(file: File): Owner[] {
   const ownerOf = (node: ts.Node): Owner => owners.get(enclosingFunction(node))!;
   for (const call of file.scopes.calls) {
     if (call.arguments.length > 0 && hasContinuation(call)) ownerOf(call).steps.push(call);
-    else if (shapeOf(call).bridge) ownerOf(call).bridges.push(call);
+    else if (shapeOf(call).bridge ?? matchBridge(call)) ownerOf(call).bridges.push(call);
     if (isMember(call.expression) && /^(then|catch|finally)$/.test(call.expression.name.text) && chainOf(call))
       ownerOf(call).chains.push(call);
   }
   for (const { parent } of file.scopes.unbound.get("Promise") ?? [])
     if (isWrapper(parent)) ownerOf(parent).wrappers.push(parent);
-  const helpers = [...file.scopes.top.bindings.values()]
-    .filter(helperOf)
-    .flatMap((binding) => functionOf(binding) ?? []);
-  return [...owners.values()].filter(({ node }) => !node || !helpers.some((helper) => contains(helper, node)));
+  const helpers = file.scopes.functions.filter((node) => node.parent === file.tree && helperDefinedBy(node));
+  return [...owners.values()].filter(
+    ({ node }) => !node || !(matchBridge(node.parent) ?? helpers.some((helper) => contains(helper, node))),
+  );
 }
 
 /** Whether the function takes a callback that is meant to get an error first. */
@@ -103,9 +81,10 @@ function isUnusedInModule(node: FunctionNode): boolean {
   );
 }
 
-/** The modes to try for a function that takes a callback, until one stands. */
-export function modesFor(node: FunctionNode, breaksPublic: boolean): Mode[] {
-  if (isTestFunction(node)) return ["test"];
+/** The ways to try for a function that takes a callback, until one stands. */
+export function waysFor(node: FunctionNode, options: PlanOptions): FunctionWay[] {
+  if (isAsync(node)) return [];
+  if (isTestFunction(node) || isMongooseHook(node)) return ["test"];
   const program = programOf(fileOf(node));
   const { exposure } = thingOf(node);
   const name = functionName(node);
@@ -116,10 +95,26 @@ export function modesFor(node: FunctionNode, breaksPublic: boolean): Mode[] {
     );
   const isKnown = exposure === 0 && (callableOf(node).uses.size > 0 || isUnusedInModule(node));
   const isBreakable =
-    breaksPublic &&
+    options.public === "break" &&
     exposure === PUBLIC &&
     !(name && program.unresolvedCalls(name).some((call) => call.arguments.length > 0));
-  const inPlace: Mode[] = isDeclared ? [] : isKnown ? ["in-place"] : isBreakable ? ["broken"] : [];
-  const face = faceModeOf(node);
-  return [...inPlace, face, ...(face === "twin" && fileOf(node).isTypeScript ? ["inline" as const] : [])];
+  const inPlace: FunctionWay[] = isDeclared ? [] : isKnown ? ["in-place"] : isBreakable ? ["broken"] : [];
+  // A task with an adapter inside a combinator that stays is worse than the task.
+  if (isFunctionLiteral(node) && placeOfTask(node)) return [];
+  return [...inPlace, ...(options.public === "twins" && exposure !== 0 ? ["twin" as const] : []), "face", "inline"];
+}
+
+/** The function, around the node, whose callback the node completes. */
+export function callbackOwnerOf(node: ts.Node): FunctionNode | undefined {
+  for (let owner = enclosingFunction(node); owner; owner = enclosingFunction(owner)) {
+    const callback = callbackOf(owner);
+    if (
+      callback &&
+      isErrorFirstFunction(owner) &&
+      !isAsync(owner) &&
+      carriers(callback.binding).some((carrier) => mentions(node, carrier))
+    )
+      return owner;
+  }
+  return undefined;
 }

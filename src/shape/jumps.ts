@@ -1,16 +1,13 @@
 // Replaces jumps by structure: `if`/`else` instead of labelled blocks, conditions instead of `while (true)`.
-import type { Test } from "../analysis/facts/facts.js";
-import { isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
-import { bindingOf } from "../syntax/scopes.js";
+import { ts } from "../syntax/nodes.js";
+import { conditionCode, negated } from "../tree/conditions.js";
 import { jumpsTo, terminates } from "../tree/control.js";
 import { referencesIn } from "../tree/references.js";
-import { type Code, isHoisted, isNode, type Label, mapLists, type Statement, type StatementOf } from "../tree/tree.js";
+import { isHoisted, type Label, mapDeep, mapLists, type Statement, type StatementOf } from "../tree/tree.js";
 
-type Condition = StatementOf<"if">["test"];
-
-export function tidyJumps(list: readonly Statement[]): Statement[] {
+export function structureJumps(list: readonly Statement[]): Statement[] {
   return list.flatMap((original, index): Statement[] => {
-    const statement = mapLists(original, tidyJumps);
+    const statement = mapLists(original, structureJumps);
     if (statement.kind === "block") return openBlock(statement, list[index + 1]);
     return statement.kind === "loop" ? tidyLoop(statement) : [statement];
   });
@@ -139,50 +136,14 @@ function tidyLoop(loop: StatementOf<"loop">): Statement[] {
   ];
 }
 
-export function negated(test: Condition): Condition {
-  if (!isNode(test as Test))
-    return "not" in test ? test.not : "code" in test ? { code: ["!(", test.code, ")"] } : { not: test as Test };
-  const node = unwrap(test as ts.Expression);
-  return ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken
-    ? unwrap(node.operand)
-    : { not: node };
+export function dropLastReturn(body: Statement[]): Statement[] {
+  return withoutTrailing(body, (each) => each.kind === "return" && each.value === undefined);
 }
 
-const OPPOSITES: Record<string, string> = { "===": "!==", "!==": "===", "==": "!=", "!=": "==" };
-const OPPOSITE_ORDERS: Record<string, string> = { "<": ">=", ">=": "<", ">": "<=", "<=": ">" };
-
-export function conditionCode(test: Condition): Code {
-  if (isNode(test as Test)) return test as ts.Node;
-  if ("code" in test) return test.code;
-  if ("operator" in test && !isNode(test as Test)) {
-    const { operator, left, right } = test as Extract<Test, { left: Test; operator: string }>;
-    const side = (part: Test): Code =>
-      operator === "&&" && isLoose(part) ? ["(", conditionCode(part), ")"] : conditionCode(part);
-    return [side(left), ` ${operator} `, side(right)];
-  }
-  const inner = (test as { not: Test }).not;
-  if (!isNode(inner)) return "not" in inner ? conditionCode(inner.not) : ["!(", conditionCode(inner), ")"];
-  const node = unwrap(inner);
-  if (ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken) return node.operand;
-  if (!ts.isBinaryExpression(node)) return ts.isLeftHandSideExpression(node) ? ["!", node] : ["!(", node, ")"];
-  const operator = node.operatorToken.getText();
-  const opposite = OPPOSITES[operator] ?? (comparesIndexWithLength(node) ? OPPOSITE_ORDERS[operator] : undefined);
-  return opposite ? [node.left, ` ${opposite} `, node.right] : ["!(", node, ")"];
-}
-
-/** An order can be turned round only when neither side may be NaN, which holds for a counter and the length of its list. */
-function comparesIndexWithLength({ left, right }: ts.BinaryExpression): boolean {
-  const index = bindingOf(left);
-  const list = isMember(right) && right.name.text === "length" ? right.expression.getText() : undefined;
-  const indexes = ({ parent }: ts.Node): boolean =>
-    ts.isPostfixUnaryExpression(parent)
-      ? indexes(parent)
-      : ts.isElementAccessExpression(parent) && parent.expression.getText() === list;
-  return index?.references.some(indexes) ?? false;
-}
-
-function isLoose(test: Test): boolean {
-  return isNode(test)
-    ? isOperator(test, K.BarBarToken, K.QuestionQuestionToken)
-    : "operator" in test && test.operator === "||";
+/** A path that the original could not take, such as the final callback of a waterfall that ends in a task. */
+export function dropUnreachable(body: Statement[]): Statement[] {
+  return mapDeep(body, (list) => {
+    const end = list.findIndex(({ kind }) => kind === "return" || kind === "throw");
+    return end < 0 ? list : list.filter((each, index) => index <= end || each.kind === "source" || isHoisted(each));
+  });
 }

@@ -1,37 +1,52 @@
 // Declares each result where it is assigned, and drops variables that only carry a value to the next line.
-import { type ts, unwrap } from "../syntax/nodes.js";
+import { isOperator, K, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { type Effect, effectsOf } from "../lower/context.js";
+import { type Code, isNode, isVariable } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
+import { type Effect, effectsOf } from "../tree/effects.js";
 import { referencesIn } from "../tree/references.js";
-import {
-  type Code,
-  flatten,
-  isNode,
-  isVariable,
-  mapLists,
-  type Statement,
-  type StatementOf,
-  targetsIn,
-} from "../tree/tree.js";
+import { flatten, mapDeep, mapLists, type Statement, type StatementOf, targetsIn } from "../tree/tree.js";
+import type { Shaping } from "./passes.js";
 
-export function tidyVariables(body: readonly Statement[], effects: readonly Effect[]): Statement[] {
+function usageIn(effects: readonly Effect[]): IsUsed {
   const aliased = new Set(effectsOf(effects, "alias").map(({ to }) => to));
-  const isUsed = (variable: Binding, list: readonly Statement[], times: number): boolean =>
-    aliased.has(variable) || referencesIn(list, variable, effects).length > times;
-  const tidy = (list: readonly Statement[]): Statement[] => {
-    let result = [...list];
-    for (let index = result.length - 1; index >= 0; index--) {
-      const statement = result[index];
-      if (statement.kind === "declare")
-        result = [...result.slice(0, index), ...placeDeclaration(statement, result.slice(index + 1), isUsed)];
-    }
-    result = result.map((each) => mapLists(each, tidy));
-    for (let index = result.length - 2; index >= 0; index--)
-      result.splice(index, Infinity, ...passOn(result.slice(index), isUsed));
-    return result;
-  };
-  return tidy(body);
+  return (variable, list, times) => aliased.has(variable) || referencesIn(list, variable, effects).length > times;
+}
+
+export function placeDeclarations(list: readonly Statement[], shaping: Shaping): Statement[] {
+  let result = [...list];
+  for (let index = result.length - 1; index >= 0; index--) {
+    const statement = result[index];
+    if (statement.kind === "declare")
+      result = [
+        ...result.slice(0, index),
+        ...placeDeclaration(statement, result.slice(index + 1), usageIn(shaping.effects)),
+      ];
+  }
+  return result.map((each) => mapLists(each, (inner) => placeDeclarations(inner, shaping)));
+}
+
+export function dropTemporaries(body: Statement[], { effects }: Shaping): Statement[] {
+  const isUsed = usageIn(effects);
+  return mapDeep(body, (list) => {
+    for (let index = list.length - 2; index >= 0; index--)
+      list.splice(index, Infinity, ...passOn(list.slice(index), isUsed));
+    return list.filter((statement) => {
+      const alias = matchRenaming(statement, list);
+      if (alias) effects.push({ kind: "alias", ...alias });
+      return !alias;
+    });
+  });
+}
+
+/** `const b = a`, where `a` is a constant of the same list. */
+function matchRenaming(statement: Statement, list: readonly Statement[]): { from: Binding; to: Binding } | undefined {
+  const isConstant = (each: Statement): each is StatementOf<"assign"> =>
+    each.kind === "assign" && each.keyword === "const";
+  if (!isConstant(statement) || statement.isAwaited || statement.pattern.form !== "first") return undefined;
+  const [from, to] = [statement.pattern.targets[0], variableOf(statement.value)];
+  const isFixed = list.some((each) => isConstant(each) && each.pattern.targets.includes(to));
+  return from && to && isFixed ? { from, to } : undefined;
 }
 
 type IsUsed = (variable: Binding, list: readonly Statement[], times: number) => boolean;
@@ -114,6 +129,19 @@ function passOn(list: Statement[], isUsed: IsUsed): Statement[] {
   if (second?.kind === "assign" && !second.isAwaited && isOnly(first, variableOf(second.value)) && first.keyword) {
     return [{ ...second, value: first.value, isAwaited: first.isAwaited, at: first.at }, ...list.slice(2)];
   }
+  // `user = _user`, which only made a task's parameter visible to the later tasks.
+  const copy = second?.kind === "source" && ts.isExpressionStatement(second.node) ? second.node.expression : undefined;
+  if (
+    copy &&
+    isOperator(copy, K.EqualsToken) &&
+    bindingOf(copy.left) &&
+    isOnly(first, variableOf(copy.right)) &&
+    first.keyword
+  )
+    return [
+      { ...first, keyword: undefined, pattern: { form: "first", targets: [bindingOf(copy.left)] } },
+      ...list.slice(2),
+    ];
   if (
     first.kind === "declare" &&
     first.variables.length === 1 &&

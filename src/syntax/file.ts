@@ -1,8 +1,8 @@
 // One parsed file, and the look-ups by position that the other layers share.
 import { relative, sep } from "node:path";
-import type { Location } from "../model/verdicts.js";
 import type { Source } from "../model/engine-io.js";
-import { type FunctionNode, K, literalIn, ts, unwrap } from "./nodes.js";
+import type { Location } from "../model/verdicts.js";
+import { type FunctionNode, isFunctionLiteral, K, literalIn, ts, unwrap, withBinding } from "./nodes.js";
 import { type Binding, bindingOf, ownsThis, resolveScopes, type Scope, type Scopes } from "./scopes.js";
 
 /** Syntax nodes on one path from the root. A pyramid takes four for each level. */
@@ -160,4 +160,13 @@ export function isThisAt(expression: ts.Expression): boolean {
   if (node.kind === K.ThisKeyword) return true;
   const value = initializerOf(bindingOf(node));
   return value?.kind === K.ThisKeyword && thisOwnerOf(value) === thisOwnerOf(node);
+}
+
+/** Where a function that is written inside another is used: itself if it is written in place, else the references to its name. */
+export function usesOfLocal(node: FunctionNode): readonly ts.Node[] {
+  const { parent } = withBinding(node);
+  const own = bindingOf(node.name)?.references ?? [];
+  if (!isFunctionLiteral(node)) return own;
+  const variable = ts.isVariableDeclaration(parent) ? bindingOf(parent.name) : undefined;
+  return [...(variable && functionOf(variable) === node ? variable.references : [node]), ...own];
 }

@@ -1,11 +1,6 @@
-// Recognises imports, and the bridges to promises, from syntax alone.
-import { functionOf } from "./file.js";
+// Recognises imports from syntax alone.
 import { isCall, isIdentifier, isMember, type Narrowed, propertyName, stringValue, ts, unwrap } from "./nodes.js";
 import { type Binding, bindingOf } from "./scopes.js";
-
-export const HELPER_FILE = "async-bridge";
-const HELPER_NAMES = ["asCallback", "promisifyResults"] as const;
-export type HelperName = (typeof HELPER_NAMES)[number];
 
 export interface Imported {
   /** Without a `node:` prefix. */
@@ -64,49 +59,4 @@ export function importOf(binding: Binding): Imported | undefined {
 
 function named(specifier: string | undefined, member?: string): Imported | undefined {
   return specifier === undefined ? undefined : { module: specifier.replace(/^node:/, ""), member };
-}
-
-/** Which of the helpers that this tool writes the expression names, if any. */
-export function helperNamedBy(expression: ts.Expression): HelperName | undefined {
-  const binding = bindingOf(expression);
-  return binding && helperOf(binding);
-}
-
-export function helperOf(binding: Binding): HelperName | undefined {
-  const name = HELPER_NAMES.find((each) => binding.name.replace(/\d+$/, "") === each);
-  if (!name) return undefined;
-  if (importOf(binding)?.module.includes(`/${HELPER_FILE}`)) return name;
-  const local = functionOf(binding);
-  const mark = name === "asCallback" ? "several results" : "resolve(results)";
-  return local?.getText().includes(mark) ? name : undefined;
-}
-
-function isPromisify(expression: ts.Expression): boolean {
-  const imported = importedBy(expression);
-  return imported?.module === "util" && imported.member === "promisify";
-}
-
-/** A call with `.call` and an on-the-spot `promisify` looked through. */
-export interface CallShape {
-  callee: ts.Expression;
-  /** Set for `callee.call(receiver, …)`. */
-  receiver?: ts.Expression;
-  args: readonly ts.Expression[];
-  /** Set for `promisify(callee)(…)`, whose callback is implied. */
-  bridge?: "promisify" | "promisifyResults";
-}
-
-export function shapeOf(call: ts.CallExpression): CallShape {
-  let shape: CallShape = { callee: unwrap(call.expression), args: call.arguments };
-  if (isMember(shape.callee) && shape.callee.name.text === "call" && call.arguments.length > 0) {
-    const callee = unwrap(shape.callee.expression);
-    // `client.call(name, cb)` is more often a method of that name, which the flow analysis tells apart.
-    if (!ts.isSpreadElement(call.arguments[0]))
-      shape = { callee, receiver: call.arguments[0], args: call.arguments.slice(1) };
-  }
-  const inner = shape.callee;
-  if (!isCall(inner) || inner.arguments.length !== 1) return shape;
-  const isResults = helperNamedBy(inner.expression) === "promisifyResults";
-  if (!isResults && !isPromisify(inner.expression)) return shape;
-  return { ...shape, callee: unwrap(inner.arguments[0]), bridge: isResults ? "promisifyResults" : "promisify" };
 }

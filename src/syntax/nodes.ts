@@ -171,7 +171,7 @@ export function isInert(node: ts.Node): boolean {
       case K.PostfixUnaryExpression:
         return true;
       case K.NewExpression:
-        return !/Error$|^errors\./.test((each as ts.NewExpression).expression.getText());
+        return !isBuiltInError((each as ts.NewExpression).expression);
       case K.PrefixUnaryExpression:
         return [K.PlusPlusToken, K.MinusMinusToken].includes((each as ts.PrefixUnaryExpression).operator);
       case K.BinaryExpression:
@@ -267,4 +267,17 @@ export function isOpenEnded(node: ts.Statement): boolean {
     K.InterfaceDeclaration,
   ].includes(node.kind);
   return !isBraced && !node.getText().endsWith(";");
+}
+
+export function isBuiltInError(node: ts.Node): boolean {
+  return (
+    isIdentifier(node) && !("resolvedTo" in node) && /^(Type|Range|Syntax|Reference|URI|Eval)?Error$/.test(node.text)
+  );
+}
+
+/** The function's `length`. */
+export function requiredParametersOf(node: FunctionNode): number {
+  const parameters = parametersOf(node);
+  const index = parameters.findIndex((each) => each.initializer || each.dotDotDotToken);
+  return index < 0 ? parameters.length : index;
 }

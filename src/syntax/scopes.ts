@@ -9,6 +9,7 @@ import {
   ts,
   wrapped,
 } from "./nodes.js";
+import { splitRedeclared } from "./redeclared.js";
 
 export type BindingKind =
   "var" | "let" | "const" | "parameter" | "function" | "own-name" | "class" | "import" | "catch" | "type";
@@ -21,6 +22,8 @@ export interface Binding {
   /** Reads and writes, in source order. */
   references: ts.Identifier[];
   writes: ts.Identifier[];
+  /** For a parameter: the later `var`s of its name that are variables of their own. */
+  redeclared?: Binding[];
 }
 
 export interface Scope {
@@ -134,6 +137,9 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
     } else if (identifier.text === "arguments") append(result.argumentsUses, owner, identifier);
     else append(result.unbound, identifier.text, identifier);
   }
+  for (const { bindings } of result.of.values())
+    for (const binding of bindings.values())
+      if (binding.kind === "parameter" && binding.declarations.length > 1) splitRedeclared(binding);
   result.dynamic.push(...(result.unbound.get("eval") ?? []));
   return result;
 }

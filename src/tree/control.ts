@@ -1,8 +1,9 @@
 // Where control goes in the tree.
 import { alwaysLeaves } from "../analysis/facts/conditions.js";
 import { NO_FACTS } from "../analysis/facts/facts.js";
-import { ts } from "../syntax/nodes.js";
-import { type Label, type Statement, type StatementOf, codeOf, flatten, piecesOf } from "./tree.js";
+import { some, ts } from "../syntax/nodes.js";
+import { expressionsIn } from "./code.js";
+import { codeOf, flatten, type Label, type Statement, type StatementOf } from "./tree.js";
 
 export function jumpsTo(list: readonly Statement[], label: Label, how?: "break" | "continue"): number {
   return flatten(list).filter((each) => each.kind === "jump" && each.label === label && (!how || each.how === how))
@@ -43,16 +44,16 @@ function compoundTerminates({ node, bodies }: StatementOf<"compound">): boolean 
   if (!ts.isSwitchStatement(node) || !node.caseBlock.clauses.some(ts.isDefaultClause)) return false;
   const hasBreak = flatten(lists.flat()).some(
     (each) =>
-      each.kind === "source" && /\bbreak\b/.test(each.node.getText()) && !ts.isIterationStatement(each.node, false),
+      each.kind === "source" && some(each.node, ts.isBreakStatement) && !ts.isIterationStatement(each.node, false),
   );
   return !hasBreak && terminates(lists.at(-1)!);
 }
 
-export function awaits(list: readonly Statement[]): boolean {
-  return flatten(list).some(
-    (each) =>
-      (each.kind === "assign" && each.isAwaited) ||
-      (each.kind === "return" && each.isPromise === true) ||
-      piecesOf(codeOf(each)).some((piece) => typeof piece === "string" && piece.includes("await ")),
+export function countAwaits(list: readonly Statement[]): number {
+  const waits = (each: Statement): boolean =>
+    (each.kind === "assign" && each.isAwaited) || (each.kind === "return" && each.isPromise === true);
+  return flatten(list).reduce(
+    (count, each) => count + Number(waits(each)) + expressionsIn(codeOf(each), "await").length,
+    0,
   );
 }

@@ -2,18 +2,9 @@
 import { fileOf, within } from "../syntax/file.js";
 import { contains, type ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import type { Effect } from "../lower/context.js";
-import {
-  type Closure,
-  type Code,
-  codeOf,
-  flatten,
-  isNode,
-  isVariable,
-  piecesOf,
-  type Slice,
-  type Statement,
-} from "./tree.js";
+import { type Closure, type Code, isNode, isVariable, piecesOf, type Slice } from "./code.js";
+import type { Effect } from "./effects.js";
+import { codeOf, flatten, type Statement } from "./tree.js";
 
 export type Reference = ts.Identifier | Binding;
 
@@ -41,6 +32,8 @@ export function referencesIn(list: readonly Statement[], binding: Binding, effec
     for (const range of rangesIn(code))
       found.push(...within(binding.references, range).filter((reference) => !isGone(reference, range, effects)));
     for (const effect of effects) {
+      const isReplacement = effect.kind === "replace" && variablesIn(effect.code).includes(binding);
+      if (isReplacement && rangesIn(code).some((range) => contains(range, effect.node))) found.push(binding);
       if (effect.kind !== "redeclare" || !rangesIn(code).some((range) => contains(range, effect.node))) continue;
       for (const closure of piecesOf(effect.code))
         if ((closure as Closure).kind === "closure")

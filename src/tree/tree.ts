@@ -1,43 +1,21 @@
-// The direct-style tree that callback code is read into and async code is printed from.
-import { type Test } from "../analysis/facts/facts.js";
-import type { HelperName } from "../syntax/imports.js";
-import { isInert, ts } from "../syntax/nodes.js";
+// The statements of the direct-style tree that callback code is read into and async code is printed from.
+import type { Test } from "../analysis/facts/facts.js";
+import { ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
-
-/** Text to print: generated strings, nodes of the original, variables, and things that the printer provides. */
-export type Code = string | ts.Node | Binding | Slice | Closure | Need | Layout | readonly Code[];
-
-export interface Slice {
-  kind: "slice";
-  from: ts.Node;
-  pos: number;
-  end: number;
-}
-
-export interface Closure {
-  kind: "closure";
-  isAsync: boolean;
-  /** What stands before the parameters, such as `function next`. An arrow function has none. */
-  head?: Code;
-  parameters: readonly (Binding | ts.ParameterDeclaration | Pattern)[];
-  /** Prints only the body: in braces, or as statements among others. */
-  only?: "block" | "statements";
-  keepsBraces?: boolean;
-  body: Statement[];
-}
-
-export type Need =
-  | { kind: "need"; module: string; member?: string }
-  | { kind: "need"; helper: HelperName }
-  | { kind: "need"; promisified: ts.Expression; isBound: boolean }
-  | { kind: "need"; quoted: string };
-
-/** Items on one line when they fit, else one to a line. */
-export interface Layout {
-  kind: "layout";
-  brackets: "[]" | "{}";
-  items: Code[];
-}
+import {
+  type Closure,
+  closuresIn,
+  type Code,
+  type Expression,
+  type ExpressionOf,
+  expressionsIn,
+  isExpression,
+  isNode,
+  mapCode,
+  slice,
+  type Slice,
+} from "./code.js";
+import type { Refused } from "./refusal.js";
 
 export interface Label {
   name: string;
@@ -61,7 +39,7 @@ export type Statement = { at?: ts.Node } & (
   | { kind: "expression"; expression: ts.Expression; isReturned?: boolean }
   /** The original function returns here. */
   | { kind: "exit" }
-  | { kind: "code"; code: Code; isBare?: boolean; declares?: Binding[] }
+  | { kind: "code"; code: Code; isBare?: boolean; isReturned?: boolean; declares?: Binding[] }
   | { kind: "declare"; variables: Binding[]; value?: Code }
   | { kind: "assign"; pattern: Pattern; value: Code; isAwaited: boolean; keyword?: "const" | "let" }
   | { kind: "return"; value?: Code; isPromise?: boolean; isAwaited?: boolean }
@@ -69,7 +47,15 @@ export type Statement = { at?: ts.Node } & (
   | { kind: "if"; test: Test | { code: Code }; whenTrue: Statement[]; otherwise: Statement[] }
   /** A `switch`, `try`, loop, label or block of the original, with its bodies opened. */
   | { kind: "compound"; node: ts.Statement; bodies: Body[] }
-  | { kind: "try"; body: Statement[]; error?: Binding; handler?: Statement[]; finalizer?: Statement[] }
+  | {
+      kind: "try";
+      body: Statement[];
+      error?: Binding;
+      handler?: Statement[];
+      finalizer?: Statement[];
+      /** Its handler only keeps the error in a variable, which is a reason to leave the code. */
+      keepsError?: Refused;
+    }
   | {
       kind: "loop";
       label: Label;
@@ -91,36 +77,6 @@ export interface Counter {
 
 export type StatementOf<Kind extends Statement["kind"]> = Extract<Statement, { kind: Kind }>;
 
-export function isNode(code: Code | Test): code is ts.Node {
-  return typeof code === "object" && typeof (code as ts.Node).kind === "number";
-}
-
-export function isVariable(code: Code): code is Binding {
-  return typeof code === "object" && "references" in code;
-}
-
-/** A variable that the original does not have. Naming makes its name unique. */
-export function variable(name: string): Binding {
-  return { name, kind: "let", scope: undefined as never, declarations: [], references: [], writes: [] };
-}
-
-/** A variable in the guise of a node, for code that reasons about arguments. */
-export function placeholder(binding: Binding): ts.Identifier {
-  return Object.assign(ts.factory.createIdentifier(binding.name), { resolvedTo: binding });
-}
-
-export function joined(items: readonly Code[], separator = ", "): Code[] {
-  return items.flatMap((item, index) => (index > 0 ? [separator, item] : [item]));
-}
-
-export function slice(from: ts.Node, pos: number, end: number): Slice {
-  return { kind: "slice", from, pos, end };
-}
-
-export function arrow(parameters: Closure["parameters"], body: Statement[], isAsync = true): Closure {
-  return { kind: "closure", isAsync, parameters, body };
-}
-
 export function awaiting(value: Code, at?: ts.Node): Statement {
   return { kind: "assign", pattern: { form: "first", targets: [] }, value, isAwaited: true, at };
 }
@@ -136,21 +92,6 @@ export function assigning(
 
 export function targetsIn({ targets }: Pattern): Binding[] {
   return targets.filter((target) => target !== undefined);
-}
-
-type Piece = Exclude<Code, readonly Code[] | Layout>;
-
-export function piecesOf(code: Code, into: Piece[] = []): Piece[] {
-  const items = Array.isArray(code) ? code : (code as Layout).kind === "layout" ? (code as Layout).items : undefined;
-  if (items) for (const item of items) piecesOf(item, into);
-  else into.push(code as Piece);
-  return into;
-}
-
-export function isInertCode(code: Code): boolean {
-  return piecesOf(code).every((piece) =>
-    isNode(piece) ? isInert(piece) : typeof piece === "string" ? !piece.includes("(") : isVariable(piece),
-  );
 }
 
 export function testCode(test: StatementOf<"if">["test"]): Code {
@@ -240,10 +181,6 @@ function closuresOf(statement: Statement): Closure[] {
   return closuresIn(codeOf(statement));
 }
 
-export function closuresIn(code: Code): Closure[] {
-  return piecesOf(code).filter((piece): piece is Closure => (piece as Closure).kind === "closure");
-}
-
 /** Every statement, in the order in which it is printed. */
 export function flatten(list: readonly Statement[], intoClosures = false, into: Statement[] = []): Statement[] {
   for (const statement of list) {
@@ -258,4 +195,50 @@ export function isHoisted(statement: Statement): boolean {
   return statement.kind === "source"
     ? ts.isFunctionDeclaration(statement.node)
     : statement.kind === "code" && statement.isBare === true;
+}
+
+/** The statement with `change` applied to its own code. Code of the original that does not change keeps its kind. */
+export function mapOwnCode(statement: Statement, change: (code: Code) => Code): Statement {
+  const optional = (code: Code | undefined): Code | undefined => (code === undefined ? undefined : change(code));
+  switch (statement.kind) {
+    case "code":
+      return { ...statement, code: change(statement.code) };
+    case "declare":
+    case "return":
+      return { ...statement, value: optional(statement.value) };
+    case "assign":
+    case "throw":
+      return { ...statement, value: change(statement.value) };
+    case "loop":
+      return { ...statement, head: optional(statement.head), condition: optional(statement.condition) };
+    default:
+      return statement;
+  }
+}
+
+/** Applies `change` to every list of statements, innermost first, without entering closures. */
+export function mapDeep(list: readonly Statement[], change: (list: Statement[]) => Statement[]): Statement[] {
+  return change(list.map((statement) => mapLists(statement, (inner) => mapDeep(inner, change))));
+}
+
+/** Applies `change` to every closure in the code, innermost first. */
+export function mapClosures(code: Code, change: (closure: Closure) => Closure): Code {
+  const inList = (list: Statement[]): Statement[] =>
+    list.map((each) => mapOwnCode(each, (own) => mapClosures(own, change)));
+  return mapCode(code, (part) =>
+    isExpression(part, "closure") ? change({ ...part, body: mapDeep(part.body, inList) }) : part,
+  );
+}
+
+/** Every expression of the kind, in closures too. */
+export function findDeep<Kind extends Expression["kind"]>(code: Code, kind: Kind): ExpressionOf<Kind>[] {
+  const inner = closuresIn(code).flatMap((closure) => flatten(closure.body, true).map(codeOf));
+  return expressionsIn([code, inner], kind);
+}
+
+/** The promise, when waiting for it is all that the statements do. */
+export function onlyPromise([only, ...rest]: readonly Statement[]): Code | undefined {
+  if (!only || rest.length > 0) return undefined;
+  if (only.kind === "return") return only.isPromise ? only.value : undefined;
+  return only.kind === "assign" && only.isAwaited && !only.pattern.targets.some(Boolean) ? only.value : undefined;
 }

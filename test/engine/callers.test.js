@@ -40,15 +40,15 @@ describe("a monorepo", () => {
     expect(app).toContain('await size("data.txt")');
   });
 
-  test("awaits the twin of a published package's function", async () => {
+  test("awaits a published package's function, which keeps a face", async () => {
     const { core, app } = await migrateMonorepo(NPM, { isPrivate: false });
-    expect(core).toContain(sizeAfter("sizeAsync"));
-    expect(app).toContain('await sizeAsync("data.txt")');
+    expect(core).toContain(`${sizeAfter()}exports.size = withCallback(size);`);
+    expect(app).toContain('await size("data.txt")');
   });
 
   test("keeps the callback for a package outside the paths", async () => {
     const { core, app } = await migrateMonorepo(NPM, { paths: ["packages/core"] });
-    expect(core).toContain(sizeAfter("sizeAsync"));
+    expect(core).toContain(`${sizeAfter()}exports.size = withCallback(size);`);
     expect(app).toBe(callerOf("@acme/core"));
   });
 });
@@ -90,5 +90,5 @@ test.for([
     "main.js": `require("./${name}");\n${callerOf("./size")}`,
   });
   expect(text(folder, name)).toBe(callerOf(specifier));
-  expect(text(folder, "size.js")).toContain(sizeAfter("sizeAsync"));
+  expect(text(folder, "size.js")).toContain(`${sizeAfter()}exports.size = withCallback(size);`);
 });

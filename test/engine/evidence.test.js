@@ -4,7 +4,7 @@ import { codesByLine, migrated } from "./support/migrated.js";
 import { REQUIRE_FS, sizeAfter, sizeBefore } from "./support/samples.js";
 
 test("a typed callee is awaited only when it also declares a promise form", async () => {
-  const call = (method) => `export function ${method}(client: Client): void {
+  const call = (method) => `function ${method}(client: Client): void {
   client.${method}("a", (err, value) => {
     if (err) throw err;
     console.log(value);

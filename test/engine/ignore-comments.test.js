@@ -12,17 +12,14 @@ test.for([
 ])("a function is left when the mark is %s, and the next one is not", ([, kept]) => {
   const result = transformSource(REQUIRE_FS + kept + usedBefore());
   expect(result.text).toBe(REQUIRE_FS + kept + usedAfter());
-  expect(result.refusals).toMatchObject([
-    { name: "kept", code: "ignored" },
-    { name: "fs.readFile", code: "ignored" },
-  ]);
+  expect(result.refusals).toMatchObject([{ name: "kept", code: "ignored" }]);
 });
 
 test("a marked call keeps its callback, and the function still takes one", async () => {
   const call = `// uncallback-ignore\n${printSize()}`;
   const { folder } = await migratedPrinting("5\n", { ...DATA, "main.js": REQUIRE_FS + sizeBefore() + call });
   expect(text(folder, "main.js")).toContain(call);
-  expect(text(folder, "main.js")).toContain(sizeAfter("sizeAsync"));
+  expect(text(folder, "main.js")).toContain("function size(file, cb) {\n  return withCallback(async () => {");
 });
 
 test("a marked call inside a function is not awaited", () => {
@@ -39,7 +36,7 @@ test("a marked file is left, and what it calls still takes a callback", async ()
     "main.js": `// uncallback-ignore-file\n${REQUIRE_FS}const size = require("./size");\n${sizeBefore("own")}${printSize()}`,
   });
   expect(files.map(({ file }) => file)).not.toContain("main.js");
-  expect(text(folder, "size.js")).toContain(sizeAfter("sizeAsync"));
+  expect(text(folder, "size.js")).toContain(`${sizeAfter()}module.exports = withCallback(size);`);
 });
 
 test("a marked function has no findings and no repairs", () => {

@@ -62,10 +62,9 @@ describe("a version with a promise form gets it", () => {
   });
 });
 
-describe("a version without one is promisified, with its receiver", () => {
+describe("a version without one is bridged, with its receiver", () => {
   test.for([
     ["fs-extra", "0.30.0"],
-    ["graceful-fs", "4.2.11"],
     ["mongoose", "4.13.21"],
     ["mysql", "2.18.1"],
     ["pg", "6.4.2"],
@@ -74,8 +73,12 @@ describe("a version without one is promisified, with its receiver", () => {
     ["sqlite3", "5.1.7"],
   ])("%s %s", async ([name, version]) => {
     const after = await convert(name, version);
-    expect(after).toContain("async function load(key) {\n  const value = await ");
-    expect(after).toContain(`promisify(${USES[name][1].split("(")[0]}`);
+    const call = USES[name][1].replace(/\)$/, ", cb)");
+    expect(after).toContain(`async function load(key) {\n  const value = await fromCallback((cb) => ${call});`);
+  });
+
+  test("or wrapped once, where it needs none", async () => {
+    expect(await convert("graceful-fs", "4.2.11")).toContain(`promisify(${USES["graceful-fs"][1].split("(")[0]})`);
   });
 });
 
@@ -92,16 +95,22 @@ describe("a version that dropped callbacks", () => {
     const call = "api.findOneAndUpdate({ key }, {})";
     const { files, refusals } = await migrated(projectUsing("mongodb", "6.3.0", { call }));
     expect(files.map(({ after }) => after).join("")).not.toContain("await api");
-    expect(refusals).toContainEqual(expect.objectContaining({ name: "load", code: "callbacks-removed" }));
+    expect(refusals).toContainEqual(
+      expect.objectContaining({ name: "api.findOneAndUpdate", code: "callbacks-removed" }),
+    );
   });
 });
 
-describe("what a promise cannot carry is left", () => {
-  test.for([
-    ["callback-this", { call: "api.run(key)", result: "this.lastID" }, "got ok\n"],
-    ["fires-many-times", { call: "api.each(key)" }, "got ok\ngot ok\n"],
-  ])("sqlite3: %s", async ([code, use, output]) => {
-    const { refusals } = await migratedPrinting(output, projectUsing("sqlite3", "5.1.7", use));
-    expect(refusals).toContainEqual(expect.objectContaining({ name: "load", code }));
+describe("sqlite3", () => {
+  test("`this.lastID` is awaited", async () => {
+    const files = projectUsing("sqlite3", "5.1.7", { call: "api.run(key)", result: "this.lastID" });
+    const { folder } = await migratedPrinting("got ok\n", files);
+    expect(text(folder, "main.js")).toContain("await fromCallbackThis((cb) => api.run(key, cb));");
+  });
+
+  test("`each` is left", async () => {
+    const files = projectUsing("sqlite3", "5.1.7", { call: "api.each(key)" });
+    const { refusals } = await migratedPrinting("got ok\ngot ok\n", files);
+    expect(refusals).toContainEqual(expect.objectContaining({ name: "load", code: "fires-many-times" }));
   });
 });

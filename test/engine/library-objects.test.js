@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { likelyForeignOf, targetsOf, valuesOf } from "../../dist/src/analysis/flow/query.js";
-import { removedCallbackOf } from "../../dist/src/analysis/program/removed-callbacks.js";
+import { removedCallbackOf } from "../../dist/src/analysis/contracts/removed-callbacks.js";
 import { analysed, describe as nameOf, using } from "./support/analysed.js";
 
 const withMongoose = (text, version = "8.1.0", files = {}) =>

@@ -28,9 +28,16 @@ const asConsumer = (folder, code) => node(folder, ["-e", `const { size, Store } 
 test("by default the public API takes callbacks, and no signature is listed", async () => {
   const { folder, changes } = await migrated(PUBLISHED);
   expect(signaturesIn(changes)).toEqual([]);
-  expect(text(folder, "index.js")).toContain(sizeAfter("sizeAsync"));
+  expect(text(folder, "index.js")).toContain("module.exports = { size: withCallback(size), Store };");
   expect(asConsumer(folder, printSize())).toBe("5\n");
   expect(asConsumer(folder, printSize("new Store().double"))).toBe("10\n");
+});
+
+test("twins gives the public API async members", async () => {
+  const { folder } = await migrated(PUBLISHED, { public: "twins" });
+  expect(text(folder, "index.js")).toContain(sizeAfter("sizeAsync"));
+  expect(asConsumer(folder, printSize())).toBe("5\n");
+  expect(asConsumer(folder, 'new Store().doubleAsync("data.txt").then(console.log)')).toBe("10\n");
 });
 
 test("break lists each public signature that changes, and no internal one", async () => {

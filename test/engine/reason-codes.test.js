@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { ASSUMPTIONS } from "../../dist/src/model/assumptions.js";
 import { REASONS } from "../../dist/src/model/reasons.js";
 import { checkout, text, uncallback } from "../driver/support/project.js";
 
@@ -13,7 +14,8 @@ test.for(CODES)("explain %s gives its meaning and the next step", (code) => {
 });
 
 test("explain alone lists every code", () => {
-  const lines = uncallback(checkout, ["explain"]).stdout.trimEnd().split("\n");
+  const [reasons] = uncallback(checkout, ["explain"]).stdout.split("\n\n");
+  const lines = reasons.split("\n").slice(1);
   expect(lines.map((line) => line.split(" ")[0])).toEqual(CODES.toSorted());
 });
 
@@ -22,4 +24,9 @@ test("docs/reasons.md has a row or a heading for every code", () => {
     .split("\n")
     .filter((line) => /^[|#]/.test(line));
   expect(CODES.filter((code) => !entries.some((line) => line.includes(`\`${code}\``)))).toEqual([]);
+});
+
+test("docs/guarantee.md gives every assumption with its meaning", () => {
+  const page = text(checkout, "docs/guarantee.md").replace(/ +/g, " ");
+  expect(Object.keys(ASSUMPTIONS).filter((name) => !page.includes(`\`${name}\` | ${ASSUMPTIONS[name]}`))).toEqual([]);
 });

@@ -110,11 +110,11 @@ describe("sloppy code still runs", () => {
     "main.js": REQUIRE_FS + sizeBefore().replace("cb(null, text.length);", ending) + printSize(),
   });
 
-  test("with in another function is kept, and the function beside it gets a twin", async () => {
+  test("with in another function is kept, and the function beside it keeps its callback", async () => {
     const other = "function area(r) { with (Math) return PI * r * r; }\n";
     const { folder } = await migratedPrinting("5\n", { ...DATA, "main.js": REQUIRE_FS + other + usedBefore() });
     expect(text(folder, "main.js")).toContain(`\n${other}function size(file, cb) {\n`);
-    expect(text(folder, "main.js")).toContain("async function sizeAsync(file) {");
+    expect(text(folder, "main.js")).toContain("  return withCallback(async () => {");
   });
 
   test("await as a name in another function leaves the file, with the reason", async () => {

@@ -36,7 +36,7 @@ store.both("data.txt", "absent.txt", function (err, a, b) {
   if (err) throw err;
   console.log(a, b);
   store.both("data.txt", ".", function (err) {
-    console.log(err.code);
+    if (err) console.log(err.code);
   });
 });
 `,

@@ -6,11 +6,7 @@ import { renderProgram } from "./render/program.js";
 import { Sandbox } from "./sandbox/index.js";
 import { shrink } from "./shrink.js";
 
-/** Whether the batches have every dimension, and run under `--strict` too. */
-const TESTS_EVERY_DIMENSION = false;
-
-const dimensions = TESTS_EVERY_DIMENSION ? DIMENSION_NAMES : [];
-const modes = TESTS_EVERY_DIMENSION ? ["default", "strict"] : ["default"];
+const modes = ["default", "strict"];
 
 const sandbox = new Sandbox();
 afterAll(() => sandbox.close());
@@ -19,7 +15,10 @@ async function examineBatch(firstSeed, count, rounds) {
   const failures = [];
   let changed = 0;
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-    for (const { mode, failure, isChanged } of await sandbox.examine(programOf(seed, dimensions), { rounds, modes })) {
+    for (const { mode, failure, isChanged } of await sandbox.examine(programOf(seed, DIMENSION_NAMES), {
+      rounds,
+      modes,
+    })) {
       if (failure) failures.push(`seed ${seed}, ${mode} mode, ${failure.kind}: ${failure.message}`);
       if (isChanged && mode === "default") changed++;
     }

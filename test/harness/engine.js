@@ -18,8 +18,11 @@ export function migrateFiles(files, { root, reader, isRewritable, isNamedAlone =
       rewritable: isRewritable(name),
       namedAlone: isNamedAlone(name),
     }));
-  const { transforms = REWRITING_TRANSFORMS, public: publicApi = "keep", repair = false } = options;
-  const plan = createPlanner({ root, cwd: root, sources, reader }, { transforms, public: publicApi, repair }).plan();
+  const { transforms = REWRITING_TRANSFORMS, public: publicApi = "keep", repair = false, strict, once } = options;
+  const plan = createPlanner(
+    { root, cwd: root, sources, reader },
+    { transforms, public: publicApi, repair, strict, once },
+  ).plan();
   const changed = Object.fromEntries(plan.files.map(({ path, text }) => [path.slice(root.length + 1), text]));
   return { plan, changed, files: { ...files, ...changed } };
 }

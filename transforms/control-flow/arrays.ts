@@ -1,15 +1,34 @@
 // What the code shows about a collection: whether it is an array, and whether it has holes.
+import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
+import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { combinatorOf, placeOfTask } from "../../src/analysis/contracts/combinators.js";
+import { isTest } from "../../src/analysis/contracts/outcomes.js";
 import { conditionsAt } from "../../src/analysis/facts/conditions.js";
-import { valuesOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import type { Context } from "../../src/lower/context.js";
 import { initializerOf } from "../../src/syntax/file.js";
-import { isCall, isMember, isOperator, K, ts, unwrap } from "../../src/syntax/nodes.js";
-import { bindingOf } from "../../src/syntax/scopes.js";
+import {
+  contains,
+  type FunctionNode,
+  isCall,
+  isIdentifier,
+  isMember,
+  isNull,
+  isOperator,
+  isUndefined,
+  K,
+  lastName,
+  parametersOf,
+  receiverOf,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
+import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 
+/** By the module, or the global, that has them. */
 const MAKES_ARRAY =
-  /^(split|keys|values|entries|from|readdirSync|getOwnPropertyNames|toArray|pluck|uniq|compact|flatten)$/;
-const KEEPS_ARRAY = /^(map|filter|sort|reverse|flat|flatMap|splice)$/;
+  /^(Object\.(keys|values|entries|getOwnPropertyNames)|Array\.from|fs\.readdirSync|(lodash|underscore)\.(keys|values|toArray|pluck|uniq|compact|flatten|map|filter|chunk|difference|union|intersection|without))$/;
 
 export function isArray(expression: ts.Expression, context: Context, depth = 0): boolean {
   const node = unwrap(expression);
@@ -21,11 +40,13 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
     return isArray(node.left, context, depth + 1) && isArray(node.right, context, depth + 1);
   if (isCall(node) && isMember(node.expression)) {
     const { name, expression: owner } = node.expression;
-    const isStatic = /^(Object|Array|_|fs)$/.test(owner.getText());
-    if (MAKES_ARRAY.test(name.text) && (isStatic || name.text === "split")) return true;
-    return KEEPS_ARRAY.test(name.text)
-      ? node.arguments.length <= 2
-      : /^(slice|concat)$/.test(name.text) && isArray(owner, context, depth + 1);
+    const home = onlyForeignOf(owner)?.module ?? (isIdentifier(owner) && !bindingOf(owner) ? owner.text : "");
+    const isSplit = name.text === "split" && valuesOf(owner).every((value) => value === "primitive");
+    if (MAKES_ARRAY.test(`${home}.${name.text}`) || isSplit) return true;
+    return (
+      /^(map|filter|sort|reverse|flat|flatMap|splice|slice|concat)$/.test(name.text) &&
+      isArray(owner, context, depth + 1)
+    );
   }
   const binding = bindingOf(node);
   if (!binding) return false;
@@ -47,16 +68,36 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
     ts.isParameter(declaration) && declaration.parent.parameters[1] === declaration
       ? declaration.parent.parent
       : undefined;
-  return (
-    step !== undefined &&
-    isCall(step) &&
-    /(^|\.)(readdir|glob|map|mapSeries|mapLimit|times)$/.test(step.expression.getText()) &&
-    (!/map/.test(step.expression.getText()) || isArray(step.arguments[0], context, depth + 1))
-  );
+  return step !== undefined && isCall(step) && yieldsArray(step);
 }
 
 export function mayBeOtherObject(expression: ts.Expression): boolean {
-  return valuesOf(expression).some((value) => isThing(value) && value.kind !== "array");
+  const binding = bindingOf(unwrap(expression));
+  const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
+  const index = owner ? parametersOf(owner).indexOf(binding!.declarations[0].parent as ts.ParameterDeclaration) : -1;
+  const isGivenNothing =
+    owner !== undefined &&
+    binding!.references.every((each) => !isTest(each)) &&
+    [...callableOf(owner).uses].some(
+      (use) =>
+        isCall(use) && use.arguments[index] && (isNull(use.arguments[index]) || isUndefined(use.arguments[index])),
+    );
+  const things = valuesOf(expression).filter(isThing);
+  // Among many values, a stray object says more about the analysis than about the code.
+  const others = things.filter(({ kind }) => kind !== "array");
+  return isGivenNothing || mayBeUnset(binding) || (others.length > 0 && things.length <= 8);
+}
+
+/** A variable without a first value that only an `if` without `else` sets, and that nothing tests. */
+function mayBeUnset(binding: Binding | undefined): boolean {
+  const declaration = binding?.declarations[0].parent;
+  if (!declaration || !ts.isVariableDeclaration(declaration) || declaration.initializer || binding.writes.length === 0)
+    return false;
+  const isOptional = (write: ts.Node): boolean =>
+    ts.findAncestor(write, (each) =>
+      contains(each, declaration) ? "quit" : ts.isIfStatement(each) && !each.elseStatement,
+    ) !== undefined;
+  return binding.writes.every(isOptional) && !binding.references.some(isTest);
 }
 
 /** An array that is made with a length or filled by index. `map` would skip its holes, which `async` visits. */
@@ -69,5 +110,48 @@ export function mayHaveHoles(expression: ts.Expression): boolean {
   return (
     /^(new )?Array\([^,]*\)$/.test((initializerOf(binding) ?? expression).getText()) ||
     (binding?.references.some(isSetByIndex) ?? false)
+  );
+}
+
+function yieldsArray(step: ts.CallExpression): boolean {
+  const { api, combinator } = calleeOfCall(step, step.arguments.at(-1)!);
+  if (combinator) return /^(map|times|filter)(Series|Limit)?$/.test(combinator.name) && combinator.major !== 1;
+  return api?.entry.yieldsArray === true;
+}
+
+/**
+ * Whether it is fair to assume an array: the code treats it as one, or names it as a list. What a library has just made
+ * may only be like one, with a `map` that works otherwise.
+ */
+export function looksLikeArray(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  const made = initializerOf(bindingOf(node)) ?? node;
+  if (isOperator(made, K.BarBarToken)) return looksLikeArray(made.left) && ts.isArrayLiteralExpression(made.right);
+  if (isCall(made)) {
+    const owner = receiverOf(made.expression);
+    const isDerived =
+      owner !== undefined && /^(map|filter|slice|concat|sort|reverse|splice)$/.test(lastName(made.expression)!);
+    if (isDerived) return !isCall(initializerOf(bindingOf(owner)) ?? unwrap(owner)) || looksLikeArray(owner);
+    if (lastName(made.expression) === "split") return true;
+    if (functionsOf(made.expression).length === 0) return false;
+  }
+  const uses = bindingOf(node)?.references.map(({ parent }) => (isMember(parent) ? parent.name.text : "")) ?? [];
+  const owner = bindingOf(node)?.kind === "parameter" ? bindingOf(node)!.scope.node : undefined;
+  const source = owner && (placeOfTask(owner)?.call ?? receivingCall(owner)?.call)?.expression;
+  // The results of `parallel` over named tasks are an object.
+  if (lastName(node) === "results" && (!source || combinatorOf(source))) return false;
+  const isKeyed = bindingOf(node)?.references.some(
+    ({ parent }) =>
+      ts.isForInStatement(parent) || (isCall(parent) && parent.expression.getText().startsWith("Object.")),
+  );
+  const isNamed =
+    /[a-rt-z]s$|[lL]ist$|^(arr|array|children)$/.test(lastName(node) ?? "") &&
+    !/(options|opts|settings|params|props|headers|attrs|attributes|values|things)$/i.test(lastName(node)!);
+  return (
+    !isKeyed &&
+    (isNamed ||
+      uses.some((name) =>
+        /^(length|map|forEach|filter|push|indexOf|includes|slice|concat|join|sort|some|every|reduce)$/.test(name),
+      ))
   );
 }

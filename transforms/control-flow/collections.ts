@@ -1,22 +1,30 @@
 // `each`, `map`, `filter`, `reduce` and `times`, over collections that are known to be arrays.
+import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
-import { type Context, quote, refuse, type Sink } from "../../src/lower/context.js";
+import { valuesOf } from "../../src/analysis/flow/query.js";
+import { isThing, type Thing } from "../../src/analysis/flow/values.js";
+import { assume, type Context, type Sink } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { isCaptured } from "../../src/lower/scopes.js";
 import { collectSink, storeSink } from "../../src/lower/sinks.js";
-import { arrow, assigning, type Code, type Label, type Statement, variable } from "../../src/tree/tree.js";
 import { fileOf, functionNamedBy, initializerOf, within } from "../../src/syntax/file.js";
-import { enclosingFunction, isMember, isPath, isUsableName, lastName, ts } from "../../src/syntax/nodes.js";
+import { enclosingFunction, isMember, isPath, isUsableName, lastName, receiverOf, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { isArray, mayBeOtherObject, mayHaveHoles } from "./arrays.js";
+import { arrow, type Code, variable } from "../../src/tree/code.js";
+import { quote, refuse } from "../../src/tree/refusal.js";
+import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
+import { isArray, looksLikeArray, mayBeOtherObject, mayHaveHoles } from "./arrays.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
-/** Before version 1, a combinator took nothing but arrays. */
+/** Before version 1, a combinator took nothing but arrays. Later ones also take objects, iterables and `null`. */
 function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, context: Context): void {
   checkFree(collection, context);
+  if (isArray(collection, context)) return;
   const isOtherwise = mayBeOtherObject(collection) || lastName(collection) === "arguments";
-  if (!isArray(collection, context) && (major !== 0 || isNeo || isOtherwise))
+  if (!isOtherwise && major === 0 && !isNeo) return;
+  if (isOtherwise || !looksLikeArray(collection))
     refuse("unsupported-combinator", collection, `${quote(collection)} may be an object or null`);
+  assume(context, "collection-is-array", collection);
 }
 
 function operand(expression: ts.Expression): Code {
@@ -38,6 +46,18 @@ export function lowerCollection(
   at: ts.Node | undefined,
   context: Context,
 ): Statement[] | undefined {
+  const isOneAtATime =
+    combinator.name.endsWith("Limit") &&
+    args.length === 3 &&
+    (initializerOf(bindingOf(args[1])) ?? args[1]).getText() === "1";
+  if (isOneAtATime)
+    return lowerCollection(
+      { ...combinator, name: combinator.name.replace("Limit", "Series") },
+      [args[0], args[2]],
+      sink,
+      at,
+      context,
+    );
   const [, kind, withKey, inSeries] = /^(each|map|filter|reduce|times)(Of)?(Series)?$/.exec(combinator.name) ?? [];
   if (!kind || args.length !== (kind === "reduce" ? 3 : 2)) return undefined;
   const [collection] = args;
@@ -137,6 +157,12 @@ function loopOver(
   const element = item ?? variable("_");
   // From version 1 the length is read once, while `for…of` would go on to items that are pushed meanwhile.
   const name = lastName(collection);
+  const things = valuesOf(collection).filter(isThing);
+  const isPushedByOthers = (call: ts.CallExpression): boolean =>
+    lastName(call.expression) === "push" &&
+    things.some(
+      (thing) => valuesOf(receiverOf(call.expression) ?? call).includes(thing) && !isFilledFirst(thing, call),
+    );
   const isPushedLater = (call: ts.CallExpression): boolean =>
     isMember(call.expression) &&
     call.expression.name.text === "push" &&
@@ -145,7 +171,9 @@ function loopOver(
       (bindingOf(call.expression.expression) === root &&
         (call.pos > collection.pos || enclosingFunction(call) !== root.scope.node)));
   const items: Code =
-    name && !rereadsLength && fileOf(collection).scopes.calls.some(isPushedLater)
+    !rereadsLength &&
+    ((name && fileOf(collection).scopes.calls.some(isPushedLater)) ||
+      things.some((thing) => fileOf(thing.node).scopes.calls.some(isPushedByOthers)))
       ? [operand(collection), ".slice()"]
       : collection;
   const keyword = [element, index].some((each) => each?.writes.length) ? "let" : "const";
@@ -224,4 +252,13 @@ function reduce(
     loopOver(collection, task.inputs.slice(1), task, label, body, at),
     ...sink.resolve([memo], undefined),
   ];
+}
+
+/** Whether the push comes before the array is first handed to anything, in the function that makes it. */
+function isFilledFirst(array: Thing, push: ts.CallExpression): boolean {
+  const holder = ts.isVariableDeclaration(array.node.parent) ? bindingOf(array.node.parent.name) : undefined;
+  if (!holder || bindingOf(receiverOf(push.expression)) !== holder) return false;
+  return holder.scope.parent !== undefined || !enclosingFunction(push)
+    ? !holder.references.some((each) => each.pos < push.pos && receivingCall(each))
+    : false;
 }

@@ -1,12 +1,24 @@
 // A call of the `async` library becomes native control flow where that is exact, and is awaited where it is not.
-import { calleeOf } from "../../src/analysis/contracts/callees.js";
+import { type Callee, tasksIn } from "../../src/analysis/contracts/callees.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
-import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
-import { attempt, carries, type Context, type Operation, record, Refused, type Sink } from "../../src/lower/context.js";
-import { checkFree } from "../../src/lower/leftovers.js";
-import { type Code, joined, type Statement } from "../../src/tree/tree.js";
-import { literalIn, type ts } from "../../src/syntax/nodes.js";
-import { promiseOperation } from "../promisify/promise-call.js";
+import { mostResults } from "../../src/analysis/contracts/contract.js";
+import { removedCallbackAt } from "../../src/analysis/contracts/promise-forms.js";
+import { programOf } from "../../src/analysis/program-of.js";
+import {
+  assume,
+  attempt,
+  carries,
+  type Context,
+  type Operation,
+  type Promised,
+  record,
+} from "../../src/lower/context.js";
+import type { File } from "../../src/syntax/file.js";
+import { contains, isCall, literalIn, some, ts } from "../../src/syntax/nodes.js";
+import { callOf } from "../../src/tree/calls.js";
+import { arrow, type Code, helper, type Site, variable } from "../../src/tree/code.js";
+import { quote, refuse, Refused } from "../../src/tree/refusal.js";
+import { lowerBuiltList } from "./built-lists.js";
 import { lowerCollection } from "./collections.js";
 import { lowerRepetition } from "./repetition.js";
 import { lowerTaskList } from "./task-lists.js";
@@ -14,53 +26,59 @@ import { asClosure, readTask } from "./tasks.js";
 
 export function combinatorOperation(
   call: ts.CallExpression,
-  combinator: Combinator,
-  contract: Contract,
+  known: Callee,
   at: ts.Node | undefined,
-): Operation {
+): Operation | undefined {
+  const { combinator, contract } = known;
+  if (!combinator) return undefined;
   const args = call.arguments.slice(0, -1);
+  // Tasks that the installed library rejects cannot deliver the partial results that the combinator gathers.
+  const isBroken = some(call, (node) => isCall(node) && removedCallbackAt(node) !== undefined, true);
   return {
-    contract,
+    contract: isBroken && contract.failures.length > 0 ? { ...contract, failures: ["nothing", "unseen"] } : contract,
     run(sink, context) {
       record(context, { kind: "needs", transform: "control-flow" });
       const native = attempt(
         context,
         () =>
           lowerCollection(combinator, args, sink, at, context) ??
+          lowerBuiltList(combinator, args, sink, at, context) ??
           lowerTaskList(combinator, args, sink, at, context) ??
           lowerRepetition(combinator, args, sink, at, context),
       );
       if (native && !(native instanceof Refused)) return native;
-      if (native && args.some((argument) => carries(argument, context))) throw native;
-      for (const argument of args) checkFree(argument, context);
-      return awaitCombinator(call, combinator, contract, sink, at, context);
+      const refusal =
+        native ?? new Refused("unsupported-combinator", call, `${quote(call.expression)} has no short native form`);
+      if (args.some((argument) => carries(argument, context))) throw refusal;
+      return sink.settle(awaitCombinator(call, known, refusal, context), at);
     },
   };
 }
 
+/** The library stays, with async tasks where it takes them. `refusal` says why. */
 function awaitCombinator(
   call: ts.CallExpression,
-  combinator: Combinator,
-  contract: Contract,
-  sink: Sink,
-  at: ts.Node | undefined,
+  { combinator, contract }: Callee,
+  refusal: Refused,
   context: Context,
-): Statement[] {
+): Promised {
   const args = call.arguments.slice(0, -1);
-  const iteratee = asyncIteratee(combinator, args.at(-1)!, context);
+  const { name, major = 0, isNeo } = combinator!;
+  const iteratee = asyncIteratee(combinator!, args.at(-1)!, context);
+  const keepsTasks = !iteratee && args.flatMap(tasksIn).some((task) => contains(call, task));
+  const returnsPromise = major >= 3 && !isNeo && !contract.isOpen && name !== "waterfall";
+  if (keepsTasks || !returnsPromise) record(context, { kind: "blemish", refusal });
+  const written = [...args.slice(0, -1), iteratee ?? args.at(-1)!];
+  const site: Site = { node: call, callee: call.expression, args, index: args.length };
   const count = mostResults(contract);
-  const returnsPromise = (combinator.major ?? 0) >= 3 && !combinator.isNeo && !contract.isOpen && count <= 1;
-  if (!iteratee && !returnsPromise) {
-    const site = { node: call, callee: call.expression, args, index: args.length, call };
-    return promiseOperation(site, calleeOf(call.expression, args, args.length), at).run(sink, context);
-  }
-  const callee: Code = returnsPromise
-    ? call.expression
-    : [{ kind: "need", module: "util", member: "promisify" }, "(", call.expression, ")"];
-  return sink.settle(
-    { code: [callee, "(", joined(iteratee ? [...args.slice(0, -1), iteratee] : args), ")"], form: "first", count },
-    at,
-  );
+  if (returnsPromise) return { code: callOf(site, written), form: "first", count };
+  const callback = variable("cb");
+  const start = arrow([callback], [{ kind: "return", value: callOf(site, [...written, callback]) }], false);
+  return {
+    code: [helper(count > 1 ? "fromCallbackAll" : "fromCallback"), "(", start, ")"],
+    form: count > 1 ? "array" : "first",
+    count,
+  };
 }
 
 /** From 2.3 an iteratee may be an async function, but the library then wraps a failure that is not an `Error`. */
@@ -69,11 +87,45 @@ function asyncIteratee(
   expression: ts.Expression,
   context: Context,
 ): Code | undefined {
-  const [, kind, withKey] = /^(each|map|times|filter)(Of)?(Series|Limit)?$/.exec(name) ?? [];
+  const [, kind, withKey] = /^(each|mapValues|map|times|filter|reject|concat)(Of)?(Series|Limit)?$/.exec(name) ?? [];
   if (!kind || isNeo || major < 2 || (major === 2 && minor < 3) || !literalIn(expression)) return undefined;
   const closure = attempt(context, () => {
-    const task = readTask(expression, withKey ? ["item", "key"] : ["item"], context);
-    return task.outcomes.mayFailOddly ? undefined : asClosure(task, kind === "each" ? 0 : 1, context);
+    if (!keepsAsyncFunctions(context.lowering.file))
+      refuse("async-is-noticed", expression, "the compiler would turn the async task into a plain function");
+    const task = readTask(expression, withKey || kind === "mapValues" ? ["item", "key"] : ["item"], context);
+    const { oddFailureAt } = task.outcomes;
+    if (oddFailureAt)
+      refuse("async-is-noticed", oddFailureAt, `the library would wrap ${quote(oddFailureAt)} in an Error`);
+    if (task.outcomes.mayFailOddly) assume(context, "plain-error", expression.parent);
+    return { ...asClosure(task, kind === "each" ? 0 : 1, context), givesPromise: undefined };
   });
-  return closure && !(closure instanceof Refused) ? { ...closure, isAsync: true } : undefined;
+  return closure instanceof Refused ? undefined : closure;
+}
+
+/** The library recognises only native async functions. */
+function keepsAsyncFunctions(file: File): boolean {
+  const { packages, workspace } = programOf(file);
+  const config = packages.configOf(file.path)?.options;
+  if (
+    config &&
+    (file.isTypeScript || config.allowJs) &&
+    !config.noEmit &&
+    (config.target ?? ts.ScriptTarget.ES5) < ts.ScriptTarget.ES2017
+  )
+    return false;
+  const owner = packages.ownerOf(file.path);
+  const tools = Object.keys({ ...owner?.manifest.dependencies, ...owner?.manifest.devDependencies });
+  const hasConfig = [
+    ".babelrc",
+    ".babelrc.js",
+    ".babelrc.json",
+    "babel.config.js",
+    "babel.config.json",
+    "babel.config.cjs",
+  ].some((name) => workspace.reader.isFile(`${owner?.folder ?? workspace.root}/${name}`));
+  return (
+    !hasConfig &&
+    !(owner && "babel" in owner.manifest) &&
+    !tools.some((name) => /babel.(register|cli|node)$/.test(name))
+  );
 }

@@ -1,14 +1,15 @@
 // Code that completes in event listeners is wrapped in one `new Promise`, so that the function around it can convert.
 import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
-import { isFalsy, isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
 import { matchListeners } from "../../src/analysis/contracts/listeners.js";
 import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { isFalsy, isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
 import { sinkFor } from "../../src/lower/completions.js";
-import { carriers, type Context, record } from "../../src/lower/context.js";
-import { arrow, type Code, isHoisted, joined, type Statement, variable } from "../../src/tree/tree.js";
+import { assume, carriers, type Context, record } from "../../src/lower/context.js";
 import { identifiersIn, mentions } from "../../src/syntax/file.js";
 import { contains, enclosingFunction, ts } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
+import { arrow, type Code, joined, variable } from "../../src/tree/code.js";
+import { isHoisted, type Statement } from "../../src/tree/tree.js";
 
 export function lowerEventCompletion(
   rest: readonly Statement[],
@@ -36,6 +37,7 @@ export function lowerEventCompletion(
   if (group.some((each) => identifiersIn(each.at!).some(escapes))) return undefined;
 
   const sink = sinkFor(listeners[0].reference, context);
+  assume(context, "calls-back-once", listeners[0].registration.expression);
   const [resolve, reject] = [variable("resolve"), variable("reject")];
   const replacements: [ts.Node, Code][] = [];
   for (const { event, reference } of listeners) {

@@ -1,16 +1,15 @@
 // Calls that are started together and counted as they finish become `Promise.all`.
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { type FanIn, matchFanIn } from "../../src/analysis/contracts/fan-in.js";
-import { type Context, record, refuse } from "../../src/lower/context.js";
-import { terminates } from "../../src/tree/control.js";
+import { type Context, insideClosure, record } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { merge } from "../../src/lower/merge.js";
+import { operationFor } from "../../src/lower/operations.js";
+import { usedParameters } from "../../src/lower/paths.js";
 import { readList } from "../../src/lower/read.js";
 import { storing } from "../../src/lower/sinks.js";
-import { checkPosition, operationFor } from "../../src/lower/steps.js";
-import { tidyFunction } from "../../src/shape/tidy.js";
-import { arrow, awaiting, type Closure, isHoisted, isNode, type Statement, variable } from "../../src/tree/tree.js";
+import { checkPosition } from "../../src/lower/step-checks.js";
 import { mentions } from "../../src/syntax/file.js";
 import {
   contains,
@@ -24,7 +23,10 @@ import {
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { usedParameters } from "../try-catch/paths.js";
+import { arrow, type Closure, isNode, variable } from "../../src/tree/code.js";
+import { terminates } from "../../src/tree/control.js";
+import { refuse } from "../../src/tree/refusal.js";
+import { awaiting, isHoisted, type Statement } from "../../src/tree/tree.js";
 import { isArray, mayBeOtherObject } from "./arrays.js";
 
 /** `rest` starts at the loop; `done` holds what has been lowered before it in the same list. */
@@ -57,7 +59,7 @@ export function lowerFanIn(
     refuse("work-after-callback", visible, "after a failure this work is skipped, which `Promise.all` would not do");
 
   record(context, { kind: "needs", transform: "control-flow" });
-  const each = lowerItem(match, { ...context, guard: {}, loops: new Map(), inLoop: false });
+  const each = lowerItem(match, insideClosure(context));
   const { thenStatement, elseStatement } = empty.at as ts.IfStatement;
   const answer = (nodes: readonly ts.Node[]): string =>
     nodes.map((node) => node.getText().replace(/^return\b|[\s;]/g, "")).join("");
@@ -117,7 +119,7 @@ function lowerItem({ list, visitor, parameters, start, step, continuation, work 
   ];
   return arrow(
     parameters.map((each) => each ?? variable("_")),
-    tidyFunction(body, context.lowering.effects),
+    body,
   );
 }
 

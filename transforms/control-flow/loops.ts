@@ -1,19 +1,23 @@
 // A local function that calls itself in tail position is a loop.
 import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
-import { completionAt, usesOfLocal } from "../../src/analysis/contracts/outcomes.js";
-import { type Context, effectsOf, type Operation, record, refuse } from "../../src/lower/context.js";
+import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { type Context, type Operation, record } from "../../src/lower/context.js";
+import { takeLocal } from "../../src/lower/local-functions.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { merge } from "../../src/lower/merge.js";
+import { usedParameters } from "../../src/lower/paths.js";
 import { readBody } from "../../src/lower/read.js";
+import { reassign } from "../../src/lower/rounds.js";
+import { applyRules } from "../../src/lower/rules.js";
 import { isCaptured } from "../../src/lower/scopes.js";
 import { evaluated } from "../../src/lower/sinks.js";
-import { assigning, type Code, isNode, joined, type Label, type Statement } from "../../src/tree/tree.js";
-import { functionNamedBy, identifiersIn, mentions } from "../../src/syntax/file.js";
-import { contains, type FunctionNode, isCall, isOperator, K, ts } from "../../src/syntax/nodes.js";
+import { functionNamedBy, identifiersIn, usesOfLocal } from "../../src/syntax/file.js";
+import { contains, type FunctionNode, isCall, isOperator, K, some, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { takeLocal } from "../flatten/local-functions.js";
-import { lowerContinuation } from "../try-catch/handlers.js";
-import { usedParameters } from "../try-catch/paths.js";
+import type { Code } from "../../src/tree/code.js";
+import { effectsOf } from "../../src/tree/effects.js";
+import { refuse } from "../../src/tree/refusal.js";
+import type { Label, Statement } from "../../src/tree/tree.js";
 
 export function lowerAsLoop(
   node: FunctionNode,
@@ -91,7 +95,7 @@ export function lowerAsRepeatedStep(
   ];
   const isSame = (part: ts.Expression, original: ts.Expression | undefined): boolean =>
     part.getText() === original?.getText() &&
-    !/\bthis\b/.test(part.getText()) &&
+    !some(part, (each) => each.kind === K.ThisKeyword) &&
     identifiersIn(part).every((name, index) => bindingOf(name) === bindingOf(identifiersIn(original)[index]));
   const isRepeat = ({ parent }: ts.Node): boolean =>
     isCall(parent) &&
@@ -119,12 +123,13 @@ export function lowerAsRepeatedStep(
   merge({ node }, inner);
   takeLocal(node, context);
   record(context, { kind: "needs", transform: "control-flow" });
-  const body = lowerContinuation(operation, node, undefined, inner);
+  const body = applyRules(inner, "continuation", operation, node, undefined, inner)!;
   if (effectsOf(context.lowering.effects, "redeclare").some((each) => each.node === node))
     refuse("unsupported-syntax", node, "it is also used from a nested function");
   // The later rounds call the same function as the first, whose rewrite covers them.
-  const use = effectsOf(context.lowering.effects, "use").findLast((each) => each.use.node === entry)?.use;
-  for (const { parent } of use ? rounds : []) record(context, { kind: "use", use: { ...use!, node: parent } });
+  const step = effectsOf(context.lowering.effects, "use").findLast((each) => each.step.site.node === entry)?.step;
+  for (const { parent } of step ? rounds : [])
+    record(context, { kind: "use", step: { ...step!, site: { ...step!.site, node: parent } } });
   return [{ kind: "loop", label, declares: [], body, at }];
 }
 
@@ -150,35 +155,4 @@ function isIncrement(argument: ts.Expression | undefined, parameter: Binding): b
   return (
     isOperator(argument, K.PlusToken) && bindingOf(argument.left) === parameter && argument.right.getText() === "1"
   );
-}
-
-function reassign(
-  parameters: (Binding | undefined)[],
-  args: readonly Code[],
-  counterIndex: number,
-  at: ts.Node | undefined,
-): Statement[] {
-  const changes = parameters.flatMap((parameter, index) => {
-    const value = args[index] ?? "undefined";
-    return index === counterIndex || (parameter && isNode(value) && bindingOf(value) === parameter)
-      ? []
-      : [{ parameter, value }];
-  });
-  const isTangled = changes.some(
-    ({ parameter }, index) =>
-      parameter && changes.slice(index + 1).some(({ value }) => isNode(value) && mentions(value, parameter)),
-  );
-  const extra = evaluated(args.slice(parameters.length), at);
-  if (!isTangled)
-    return [
-      ...changes.flatMap(({ parameter, value }) =>
-        parameter ? [assigning(parameter, value, undefined, at)] : evaluated([value], at),
-      ),
-      ...extra,
-    ];
-  const pattern = { form: "array" as const, targets: changes.map(({ parameter }) => parameter) };
-  return [
-    { kind: "assign", pattern, value: ["[", joined(changes.map(({ value }) => value)), "]"], isAwaited: false, at },
-    ...extra,
-  ];
 }

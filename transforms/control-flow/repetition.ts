@@ -1,13 +1,15 @@
 // `whilst`, `until`, their `do` forms, and `retry`.
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
 import { waitPromise } from "../../src/lower/completions.js";
-import { type Context, quote, refuse, type Sink } from "../../src/lower/context.js";
+import type { Context, Sink } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { storeSink, storing } from "../../src/lower/sinks.js";
-import { awaiting, type Code, type Label, type Statement, variable } from "../../src/tree/tree.js";
 import { functionNamedBy, thisUsesOf } from "../../src/syntax/file.js";
 import { isAsync, isCall, isNull, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
+import { type Code, variable } from "../../src/tree/code.js";
+import { quote, refuse } from "../../src/tree/refusal.js";
+import { awaiting, type Label, type Statement } from "../../src/tree/tree.js";
 import { readTask } from "./tasks.js";
 
 export function lowerRepetition(

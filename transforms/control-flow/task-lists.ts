@@ -1,13 +1,18 @@
 // `series`, `parallel` and `waterfall`, over tasks that are written out.
-import type { Combinator } from "../../src/analysis/contracts/combinators.js";
+import { callbackOf, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
+import { type Combinator, combinatorOf, matchBoundTask } from "../../src/analysis/contracts/combinators.js";
+import { contractOf } from "../../src/analysis/contracts/functions.js";
+import { inputsOfTask } from "../../src/analysis/contracts/shown-results.js";
 import { waitPromise } from "../../src/lower/completions.js";
-import { type Context, quote, refuse, type Sink } from "../../src/lower/context.js";
-import { continuationIn } from "../../src/lower/continuations.js";
+import { assume, type Context, record, type Sink } from "../../src/lower/context.js";
 import { storing } from "../../src/lower/sinks.js";
-import { awaiting, type Code, type Statement, variable } from "../../src/tree/tree.js";
-import { isUsableName, parametersOf, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
+import { resultNameFor } from "../../src/syntax/naming.js";
+import { isFunction, isUsableName, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import type { Binding } from "../../src/syntax/scopes.js";
-import { asPromise, readTask, type Task } from "./tasks.js";
+import { type Code, type Started, variable } from "../../src/tree/code.js";
+import { quote, refuse } from "../../src/tree/refusal.js";
+import { awaiting, type Statement } from "../../src/tree/tree.js";
+import { asClosure, readLastTask, readTask, type Task } from "./tasks.js";
 
 export function lowerTaskList(
   combinator: Combinator,
@@ -32,17 +37,21 @@ export function lowerTaskList(
 
   const tasks = expressions.map((each, index) => readTask(each, [], context, name === "series" && index > 0));
   const wanted = Math.min(sink.wanted, 1);
-  const several = wanted && tasks.find(({ outcomes }) => outcomes.isOpen || outcomes.counts.some((count) => count > 1));
+  const several = wanted && tasks.find(({ outcomes }) => outcomes.counts.some((count) => count > 1));
   if (several)
     refuse(
       "unsupported-combinator",
       several.at,
       "a task may give several results, which the combinator gathers in an array",
     );
-  const results = tasks.map((_, index) => variable(keys ? nameOf(keys[index]!) : `result${index + 1}`));
+  for (const { outcomes, at: task } of wanted ? tasks : [])
+    if (outcomes.isOpen) assume(context, "one-result", outcomes.openAt ?? task);
+  const names = tasks.map((task, index) => (keys ? nameOf(keys[index]!) : nameAfterCallee(task.at)));
+  const results = names.map(variable);
   const gathered: Code = {
     kind: "layout",
     brackets: properties ? "{}" : "[]",
+    keys: keys as string[] | undefined,
     items: results.map((result, index) => (properties ? [properties[index].name.getText(), ": ", result] : result)),
   };
   const before = tasks.flatMap((task) => task.before);
@@ -54,7 +63,15 @@ export function lowerTaskList(
   }
   const all: Code = [
     "Promise.all(",
-    { kind: "layout", brackets: "[]", items: tasks.map((task) => asPromise(task, wanted, context)) },
+    {
+      kind: "layout",
+      brackets: "[]",
+      items: tasks.map((task, index): Started => ({
+        kind: "started",
+        work: asClosure(task, wanted, context),
+        name: keys && taskName(names[index], wanted),
+      })),
+    },
     ")",
   ];
   if (!properties || !wanted) return [...before, ...sink.settle({ code: all, form: "first", count: wanted }, at)];
@@ -80,6 +97,20 @@ function store(
   return [...declaration, block];
 }
 
+function taskName(key: string, wanted: number): string {
+  return wanted ? `get${key[0].toUpperCase()}${key.slice(1)}` : key;
+}
+
+function nameAfterCallee(task: ts.Node): string {
+  const callback = isFunction(task) ? callbackOf(task)?.binding.references.at(-1) : undefined;
+  const callee = callback
+    ? receivingCall(callback)?.call.expression
+    : isFunction(task)
+      ? undefined
+      : (matchBoundTask(task as ts.Expression)?.callee ?? (task as ts.Expression));
+  return (callee && resultNameFor(callee)) ?? "result";
+}
+
 function waterfall(
   { major }: Combinator,
   expressions: readonly ts.Expression[],
@@ -87,35 +118,75 @@ function waterfall(
   at: ts.Node | undefined,
   context: Context,
 ): Statement[] {
-  const tasks: Task[] = [];
-  for (const expression of expressions) {
-    const previous = tasks.at(-1)?.outcomes ?? { counts: [0], isOpen: false };
-    const node = continuationIn(expression)?.node;
-    // Where the count is unknown, the next task's parameters tell it, or the original could not have worked.
-    const count = previous.counts[0] ?? (node ? parametersOf(node).length - 1 : undefined);
-    if (previous.counts.length > 1 || count === undefined || count < 0)
-      refuse("unsupported-combinator", expression, "the number of results that reach this task varies");
-    tasks.push(
-      readTask(
-        expression,
-        Array.from({ length: count }, () => "value"),
-        context,
-        tasks.length > 0 || major === 0,
-      ),
-    );
-  }
-  // Before version 1 a waterfall starts in a later turn of the event loop, after the code that follows it.
-  const start = major === 0 ? [awaiting(waitPromise("setImmediate"), at)] : [];
   if (major === undefined)
     refuse(
       "unsupported-combinator",
       expressions[0].parent,
       "when a waterfall starts depends on the version of `async`, which is neither installed nor declared",
     );
+  const tasks: Task[] = [];
+  for (const expression of expressions) {
+    const previous = tasks.at(-1);
+    const count = previous ? countBetween(previous, expression, context) : 0;
+    const last =
+      expression === expressions.at(-1) && !inputsOfTask(expression)?.isExact
+        ? readLastTask(expression, count)
+        : undefined;
+    tasks.push(
+      last ??
+        readTask(
+          expression,
+          Array.from({ length: count }, () => "value"),
+          context,
+          tasks.length > 0 || major === 0,
+        ),
+    );
+  }
+  // Before version 1 a waterfall starts in a later turn of the event loop, after the code that follows it.
+  const start = major === 0 ? [awaiting(waitPromise("setImmediate"), at)] : [];
   const steps = tasks.flatMap((task, index) =>
     index + 1 < tasks.length
-      ? store(task, tasks[index + 1].inputs, index === 0 ? at : undefined, context)
+      ? store(task, tasks[index + 1].inputs, index === 0 ? at : task.at, context)
       : task.run(sink, context),
   );
   return [...tasks.flatMap((task) => task.before), ...start, ...steps];
+}
+
+/** How many results reach the next task. Where its callees do not settle that, its parameters do, or it could not have worked. */
+function countBetween({ outcomes, at }: Task, next: ts.Expression, context: Context): number {
+  const { counts, isOpen, openAt } = outcomes;
+  const inputs = inputsOfTask(next);
+  if (counts.length === 1 && !isOpen) return counts[0];
+  if (inputs && !inputs.isExact && (isOpen || counts.every((count) => count >= inputs.count))) return inputs.count;
+  if (!inputs?.isExact || (!isOpen && !counts.includes(inputs.count)))
+    refuse("result-count", next, "the number of results that reach this task is unknown or varies");
+  assume(context, "one-result", openAt ?? at);
+  return inputs.count;
+}
+
+/** A waterfall without a callback of its own, whose tasks complete the callback around it. An error would end it in silence. */
+export function lowerUnfinishedWaterfall(
+  call: ts.CallExpression,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] | undefined {
+  const combinator = call.arguments.length === 1 ? combinatorOf(call.expression) : undefined;
+  const list = combinator?.name === "waterfall" ? unwrap(call.arguments[0]) : undefined;
+  if (!list || !ts.isArrayLiteralExpression(list) || !context.owed) return undefined;
+  const canFail = (task: ts.Expression): boolean =>
+    !literalIn(task) ||
+    (inputsOfTask(task)?.isExact === true && (contractOf(literalIn(task)!.node)?.failures.length ?? 0) > 0);
+  const failing = list.elements.find(canFail);
+  if (failing)
+    refuse("may-never-fire", failing, "the waterfall has no callback, so a failure of this task ends it in silence");
+  const never = (): never => refuse("may-never-fire", call, "the waterfall has no callback");
+  record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
+  record(context, { kind: "needs", transform: "control-flow" });
+  return waterfall(
+    combinator!,
+    list.elements,
+    { wanted: 0, guard: context.guard, resolve: never, settle: never },
+    at,
+    context,
+  );
 }

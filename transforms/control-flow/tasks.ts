@@ -1,44 +1,41 @@
 // The functions that are handed to an `async` combinator.
 import { type Callee, calleeOf } from "../../src/analysis/contracts/callees.js";
-import { combinatorOf } from "../../src/analysis/contracts/combinators.js";
-import type { Contract } from "../../src/analysis/contracts/contract.js";
-import { factOf, isFalsy, NO_FACTS } from "../../src/analysis/facts/facts.js";
+import { matchBoundTask } from "../../src/analysis/contracts/combinators.js";
+import { continuationIn } from "../../src/analysis/contracts/continuations.js";
+import { type Contract, NO_OUTCOMES } from "../../src/analysis/contracts/contract.js";
 import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
+import { takesNoCallbacks } from "../../src/analysis/flow/foreign.js";
+import { targetsOf, thingOf } from "../../src/analysis/flow/query.js";
+import { isForeign } from "../../src/analysis/flow/values.js";
+import { subscriptionIn } from "../../src/analysis/hazards/subscriptions.js";
 import { settled } from "../../src/lower/completions.js";
-import { type Context, quote, record, refuse, type Sink, withSink } from "../../src/lower/context.js";
-import { continuationIn } from "../../src/lower/continuations.js";
+import { type Context, insideClosure, type Sink, withSink } from "../../src/lower/context.js";
 import { checkFree, checkGone } from "../../src/lower/leftovers.js";
+import { takeLocal } from "../../src/lower/local-functions.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { merge } from "../../src/lower/merge.js";
+import { stepOperation } from "../../src/lower/operations.js";
+import { usedParameters } from "../../src/lower/paths.js";
 import { readBody } from "../../src/lower/read.js";
 import { returnSink } from "../../src/lower/sinks.js";
-import { checkContract } from "../../src/lower/steps.js";
-import { tidyFunction } from "../../src/shape/tidy.js";
-import { arrow, type Closure, type Code, placeholder, type Statement, variable } from "../../src/tree/tree.js";
-import { identifiersIn } from "../../src/syntax/file.js";
-import {
-  isCall,
-  isMember,
-  isPath,
-  literalIn,
-  parametersOf,
-  receiverOf,
-  type ts,
-  unwrap,
-} from "../../src/syntax/nodes.js";
+import { checkContract, recordStep } from "../../src/lower/step-checks.js";
+import { identifiersIn, thisUsesOf } from "../../src/syntax/file.js";
+import { isAsync, isMember, isPath, literalIn, parametersOf, receiverOf, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { takeLocal } from "../flatten/local-functions.js";
-import { promiseOperation } from "../promisify/promise-call.js";
-import { usedParameters } from "../try-catch/paths.js";
+import { arrow, type Closure, placeholder, type Site, variable } from "../../src/tree/code.js";
+import { quote, refuse } from "../../src/tree/refusal.js";
+import type { Statement } from "../../src/tree/tree.js";
 
 export interface Task {
   /** Variables for what the combinator passes before the callback. Undefined for one that is never read. */
   inputs: (Binding | undefined)[];
-  outcomes: Pick<Contract, "counts" | "isOpen" | "mayFailOddly">;
+  outcomes: Pick<Contract, "counts" | "isOpen" | "openAt" | "mayFailOddly" | "oddFailureAt">;
   /** Arguments that were bound when the list of tasks was built. */
   before: Statement[];
   at: ts.Node;
-  run(sink: Sink, context: Context): Statement[];
+  /** It stays a function, where it is written. */
+  keepsFrame?: boolean;
+  run(sink: Sink, context: Context, keepsFrame?: boolean): Statement[];
 }
 
 /** `names` suggest variables for the inputs; their number is how many the combinator passes. */
@@ -56,6 +53,9 @@ export function readTask(
   if (!callback || parameters.length !== names.length + 1)
     refuse("unsupported-combinator", node, `the task does not take ${names.length} values and then a callback`);
   const inputs = usedParameters(node).slice(0, names.length);
+  const subscription = subscriptionIn(parameters.slice(0, isDelayed ? -1 : 0));
+  if (subscription && names[0] === "value")
+    refuse("missed-event", subscription, `${quote(subscription)} has to run as soon as the task before it calls back`);
   if (callback.writes.length > 0) refuse("unsupported-syntax", node, "the task replaces its callback");
   const outcomes = outcomesOf(callback.references, node);
   if (outcomes.valueFirstAt)
@@ -71,8 +71,8 @@ export function readTask(
     outcomes,
     before: [],
     at: node,
-    run(sink, outer) {
-      merge(local, outer);
+    run(sink, outer, keepsFrame) {
+      merge(local, outer, { isTask: true, keepsFrame });
       if (!literalIn(expression)) takeLocal(node, outer);
       const inner = withSink({ ...outer, facts: new Map(outer.facts).set(callback, "function") }, callback, sink);
       const lowered = lower(readBody(node, mattersIn(inner)), inner);
@@ -91,26 +91,8 @@ function readReference(
 ): Task {
   checkFree(expression, context);
   const node = unwrap(expression);
-  let callee = node;
-  let bound: readonly ts.Expression[] = [];
-  let receiver: ts.Expression | undefined;
-  if (isCall(node) && combinatorOf(node.expression)?.name === "apply") [callee, ...bound] = node.arguments;
-  else if (
-    isCall(node) &&
-    isMember(node.expression) &&
-    node.expression.name.text === "bind" &&
-    node.arguments.length > 0
-  ) {
-    callee = node.expression.expression;
-    [receiver, ...bound] = node.arguments;
-    if (isFalsy(factOf(receiver, NO_FACTS))) receiver = undefined;
-  }
-  if (
-    !callee ||
-    !isPath(callee) ||
-    (receiver && !isPath(receiver)) ||
-    bound.some((each) => each.getText().startsWith("..."))
-  ) {
+  const { callee, receiver, bound } = matchBoundTask(node) ?? { callee: node, bound: [] };
+  if (!isPath(callee) || (receiver && !isPath(receiver)) || bound.some(ts.isSpreadElement)) {
     refuse("unsupported-combinator", expression, `the task ${quote(expression)} is computed`);
   }
   const changing =
@@ -125,55 +107,69 @@ function readReference(
   const inputs = names.map(variable);
   const args = [...values, ...inputs.map(placeholder)];
   const known: Callee = calleeOf(callee, args, args.length);
-  if (known.timer || known.combinator || known.contract.valueFirstAt || isAsyncFunction(known))
+  if (
+    known.timer ||
+    known.combinator ||
+    known.contract.valueFirstAt ||
+    known.definitions?.some((each) => isAsync(each) && !thingOf(each).face)
+  )
     refuse("unsupported-combinator", expression, `the task ${quote(callee)} is not a plain error-first function`);
-  checkContract(expression, callee, known);
-  const use = isCall(node) && callee !== node.arguments[0] ? node : unwrap(callee);
+  checkContract(expression, callee, known, context);
+  if (targetsOf(callee).some((target) => isForeign(target) && takesNoCallbacks(target)))
+    refuse("callbacks-removed", expression, `the installed library takes no callback for ${quote(callee)}`);
+  // The combinator calls a member without its object.
+  if (!receiver && isMember(callee) && (known.definitions ?? []).some((each) => thisUsesOf(each).length > 0))
+    refuse("unsupported-combinator", expression, `${quote(callee)} is called without the \`this\` that it uses`);
+  const use = isMember(callee.parent) && callee.parent.name.text === "bind" ? callee.parent.parent : unwrap(callee);
   return {
     inputs,
     outcomes: known.contract,
     before,
     at: expression,
     run(sink, inner) {
-      record(inner, { kind: "step", call: expression, callee, evidence: known.evidence ?? "shape" });
-      return promiseOperation(
-        {
-          node: use,
-          callee,
-          receiver: isOwnReceiver ? undefined : receiver,
-          args,
-          index: args.length,
-          call: isOwnReceiver ? (node as ts.CallExpression) : undefined,
-        },
-        known,
-        expression,
-      ).run(sink, inner);
+      recordStep(expression, callee, known.evidence ?? "shape", known, inner);
+      const site: Site = {
+        node: use,
+        callee,
+        receiver: isOwnReceiver ? undefined : receiver,
+        args,
+        index: args.length,
+      };
+      return stepOperation(site, known, expression).run(sink, inner);
     },
   };
 }
 
-function isAsyncFunction({ definitions }: Callee): boolean {
-  return definitions?.some((each) => /^async\b/.test(each.getText())) ?? false;
+/** A waterfall's task that takes no callback, so that the waterfall ends in it. */
+export function readLastTask(expression: ts.Expression, count: number): Task | undefined {
+  const local = continuationIn(expression);
+  if (!local || usedParameters(local.node).slice(count).some(Boolean)) return undefined;
+  const { node } = local;
+  return {
+    inputs: usedParameters(node).slice(0, count),
+    outcomes: NO_OUTCOMES,
+    before: [],
+    at: node,
+    run(_, context) {
+      if (!context.owed && !context.guard.mayEnd) refuse("may-never-fire", node, "the task has no callback");
+      const subscription = subscriptionIn(parametersOf(node));
+      if (subscription)
+        refuse(
+          "missed-event",
+          subscription,
+          `${quote(subscription)} has to run as soon as the task before it calls back`,
+        );
+      merge(local, context, { isTask: true });
+      if (!literalIn(expression)) takeLocal(node, context);
+      return lower(readBody(node, mattersIn(context)), context);
+    },
+  };
 }
 
-/** The task as an async function of its own, or as a plain one when it only starts a promise. */
-export function asClosure(task: Task, wanted: number, context: Context, parameters = task.inputs): Closure {
-  const guard = {};
-  const lowered = task.run(returnSink(wanted, guard), { ...context, guard, loops: new Map(), inLoop: false });
-  const body = tidyFunction(lowered, context.lowering.effects);
+/** The task as an async function of its own. */
+export function asClosure(task: Task, wanted: number, outer: Context, parameters = task.inputs): Closure {
+  const context = insideClosure(outer);
+  const body = task.run(returnSink(wanted, context.guard), context, task.keepsFrame);
   const named = parameters.slice(0, parameters.findLastIndex(Boolean) + 1).map((each) => each ?? variable("_"));
-  const promise = wanted === 0 || body[0]?.kind === "return" ? onlyPromise(body) : undefined;
-  return promise ? arrow(named, [{ kind: "return", value: promise, at: body[0].at }], false) : arrow(named, body);
-}
-
-/** The promise, when waiting for it is all that the statements do. */
-export function onlyPromise([only, ...rest]: readonly Statement[]): Code | undefined {
-  if (!only || rest.length > 0) return undefined;
-  if (only.kind === "return") return only.isPromise ? only.value : undefined;
-  return only.kind === "assign" && only.isAwaited && !only.pattern.targets.some(Boolean) ? only.value : undefined;
-}
-
-export function asPromise(task: Task, wanted: number, context: Context): Code {
-  const closure = asClosure(task, wanted, context);
-  return closure.isAsync ? ["(", closure, ")()"] : (closure.body[0] as Extract<Statement, { kind: "return" }>).value!;
+  return { ...arrow(named, body), givesPromise: wanted === 0 ? "without value" : "with value" };
 }

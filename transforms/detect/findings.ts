@@ -1,14 +1,14 @@
 // Callback bugs in the code as it stands.
 import { callbackOf, isErrorName, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall, isIterating } from "../../src/analysis/contracts/callees.js";
+import { continuationArgument, continuationIn } from "../../src/analysis/contracts/continuations.js";
 import { contractOf, firingIn } from "../../src/analysis/contracts/functions.js";
-import { isIgnored } from "../../src/analysis/hazards/ignored.js";
 import { completionAt } from "../../src/analysis/contracts/outcomes.js";
-import { isErrorFirstFunction, type Owner } from "../../src/select/candidates.js";
-import { quote } from "../../src/lower/context.js";
-import { continuationArgument, continuationIn } from "../../src/lower/continuations.js";
+import { isIgnored } from "../../src/analysis/hazards/ignored.js";
 import type { ReasonCode } from "../../src/model/reasons.js";
-import { identifiersIn, thisOwnerOf, thisUsesOf } from "../../src/syntax/file.js";
+import type { Finding } from "../../src/model/verdicts.js";
+import { isErrorFirstFunction, type Owner } from "../../src/select/candidates.js";
+import { type File, identifiersIn, locationOf, thisOwnerOf, thisUsesOf } from "../../src/syntax/file.js";
 import {
   contains,
   type FunctionNode,
@@ -21,6 +21,7 @@ import {
   ts,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
+import { quote } from "../../src/tree/refusal.js";
 
 export interface Bug {
   code: ReasonCode;
@@ -137,4 +138,13 @@ function bugsInStep(call: ts.CallExpression): Bug[] {
       message: `${quote(push)} is filled in the order in which the calls finish`,
     });
   return bugs;
+}
+
+export function findingsIn(owners: ReadonlyMap<File, Owner[]>, cwd: string): Finding[] {
+  return [...owners.values()].flatMap((list) =>
+    list
+      .flatMap(bugsIn)
+      .sort((a, b) => a.at.pos - b.at.pos)
+      .map(({ code, at, message }) => ({ code, location: locationOf(at, cwd), message })),
+  );
 }

@@ -1,14 +1,14 @@
 // The two callback bugs that have one evident fix. They are fixed in the text, and the text is then converted as usual.
 import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
-import { conditionsAt } from "../../src/analysis/facts/conditions.js";
+import { continuationArgument, continuationIn } from "../../src/analysis/contracts/continuations.js";
 import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
+import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { conditionsAt } from "../../src/analysis/facts/conditions.js";
 import { isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
 import { isIgnored } from "../../src/analysis/hazards/ignored.js";
-import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { carriers } from "../../src/lower/context.js";
 import { isErrorFirstFunction, type Owner } from "../../src/select/candidates.js";
-import { carriers, quote } from "../../src/lower/context.js";
-import { continuationArgument, continuationIn } from "../../src/lower/continuations.js";
 import { identifiersIn, mentions, scopeAt } from "../../src/syntax/file.js";
 import {
   enclosingFunction,
@@ -19,6 +19,7 @@ import {
   ts,
 } from "../../src/syntax/nodes.js";
 import { bindingOf, lookUp } from "../../src/syntax/scopes.js";
+import { quote } from "../../src/tree/refusal.js";
 
 export interface Fix {
   code: "missing-return" | "ignored-error";

@@ -1,126 +1,137 @@
-// Whether `asCallback` can give a callback exactly what it got before, and the call that does so.
-import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
-import type { Delivery, Outcomes } from "../../src/analysis/contracts/contract.js";
-import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
-import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
-
-import { type Effect, effectsOf, quote, refuse } from "../../src/lower/context.js";
-import type { Code } from "../../src/tree/tree.js";
-import { functionNamedBy } from "../../src/syntax/file.js";
-import {
-  type FunctionNode,
-  isCall,
-  isUndefined,
-  K,
-  literalIn,
-  parametersOf,
-  statementsIn,
-  ts,
-} from "../../src/syntax/nodes.js";
-import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+// Which face gives a callback exactly what it got before, as far as any caller can see.
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { hasResultBesideError, type Outcomes } from "../../src/analysis/contracts/contract.js";
+import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
+import { completionAt, outcomesOf } from "../../src/analysis/contracts/outcomes.js";
+import { isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
+import { type Demand, demandOn, missesBesideErrorAt } from "../../src/analysis/hazards/demand.js";
+import { assume, type Context, record } from "../../src/lower/context.js";
+import type { AssumptionName } from "../../src/model/assumptions.js";
+import type { Delivery } from "../../src/syntax/helpers.js";
+import type { FunctionNode, ts } from "../../src/syntax/nodes.js";
+import { quote, quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 
 export function checkErrorFirst({ valueFirstAt, thenableAt }: Outcomes): void {
   if (valueFirstAt) refuse("not-error-first", valueFirstAt, `the callback gets ${quote(valueFirstAt)} first`);
   if (thenableAt) refuse("thenable-result", thenableAt, `${quote(thenableAt)} has a \`then\` method`);
 }
 
-export function deliveryOf(outcomes: Outcomes, at: ts.Node): Delivery {
-  const { counts, isOpen, failures, receiverAt, mayBeUndefined, empties } = outcomes;
-  checkErrorFirst(outcomes);
+/** How many results the async form has. Where the callees do not say, the callers do. */
+export function resultCountOf({ counts, isOpen }: Outcomes, demand: Demand): number {
+  const givesNone = demand.reads === 0 && demand.counts.includes(0);
+  return Math.max(0, ...counts, isOpen && !givesNone ? Math.max(1, demand.reads) : 0);
+}
+
+export function faceFor(node: FunctionNode, outcomes: Outcomes, results: number, context: Context): Delivery {
+  const { receiverAt, empties, failures, emitterAt } = outcomes;
+  const demand = demandOn(node);
+  const isExposed = demand.hasOutsiders === true;
+  const assumeOfOutsiders = (name: AssumptionName): void => void (isExposed && assume(context, name, node));
   if (receiverAt) refuse("callback-this", receiverAt, `the callback is given ${quote(receiverAt)} as its \`this\``);
-  if (isOpen) refuse("result-count", at, "the callback is handed on to code whose results are unknown");
-  if (empties.includes("false")) refuse("not-error-first", at, "the callback gets `false` in the place of the error");
-  const most = Math.max(0, ...counts);
+
+  if (empties.length > 1 && demand.comparesAt)
+    refuse(
+      "empty-value-compared",
+      node,
+      `a caller tests ${quoteWithPlace(demand.comparesAt)}, and the empty value varies`,
+    );
+  if (empties.length > 1) record(context, { kind: "differs", difference: "empty-values" });
+  if (demand.subscribesAt)
+    refuse(
+      "missed-event",
+      node,
+      `a caller needs ${quoteWithPlace(demand.subscribesAt)} to run as soon as it is called back`,
+    );
+  if (emitterAt) assumeOfOutsiders("no-early-event");
+
+  const delivery = deliveryOnSuccess(node, outcomes, results, demand, assumeOfOutsiders, context);
+  if (failures.every((failure) => failure === "nothing")) return delivery;
+  if (delivery === "result" && failures.every((failure) => failure === "null")) return "result or null";
+  const isSeen = demand.outsidersSeeFailures === true || demand.besideErrorAt !== undefined;
+  if (hasResultBesideError(withoutPurposeful(outcomes)) && isSeen) assume(context, "no-result-beside-error", node);
+  if (!failures.includes("value") || !isSeen) return delivery;
+  if (!passesOnPurpose(node) || (delivery !== "result" && delivery !== "results"))
+    refuse("result-beside-error", node, "the callback can get a result beside an error");
+  return delivery === "result" ? "partial result" : "partial results";
+}
+
+function deliveryOnSuccess(
+  node: FunctionNode,
+  outcomes: Outcomes,
+  results: number,
+  demand: Demand,
+  assumeOfOutsiders: (name: AssumptionName) => void,
+  context: Context,
+): Delivery {
+  const { counts, isOpen, openAt, mayBeUndefined, empties } = outcomes;
   const isBare = empties.length === 1 && empties[0] === "undefined";
-  if (most > 0 && isBare) refuse("result-count", at, "the callback gets `undefined` before its results");
-  if (failures.length === 1 && failures[0] === "null" && counts.every((count) => count === 1)) return "null on error";
-  if (failures.some((failure) => failure !== "nothing"))
-    refuse("result-beside-error", at, "the callback can get a result beside an error");
-  if (most > 1) return "several results";
-  if (most === 0) return isBare ? "no arguments" : "no result";
-  if (counts.length === 1) return "one result";
-  if (mayBeUndefined)
-    refuse("result-count", at, "the callback gets no result on one path, and on another one that may be undefined");
-  return "optional result";
-}
-
-/** `isPresent`: code before the call has made sure that there is a callback. */
-export function callbackFor(binding: Binding, { whenAbsent }: Outcomes, isPresent: boolean, at: ts.Node): Code {
-  if (isPresent || !whenAbsent) return binding;
-  if (whenAbsent === "other")
-    refuse("callback-optional", at, "the callback is handed on to code that does something else without one");
-  const testsType = binding.references.some(
-    ({ parent }) => ts.isTypeOfExpression(parent) || /isFunction|instanceof/.test(parent.getText().slice(0, 40)),
-  );
-  return testsType
-    ? ["typeof ", binding, " === ", { kind: "need", quoted: "function" }, " ? ", binding, " : () => {}"]
-    : [binding, " || (() => {})"];
-}
-
-export function asCallback(work: Code, callback: Code, delivery: Delivery): Code {
-  return [
-    { kind: "need", helper: "asCallback" },
-    "(",
-    work,
-    ", ",
-    callback,
-    delivery === "one result" ? "" : [", ", { kind: "need", quoted: delivery }],
-    ")",
-  ];
-}
-
-/** A `throw` in a continuation ends the process. Passed to the callback instead, it must not go unnoticed. */
-export function checkCrashes(host: FunctionNode, outcomes: Outcomes, effects: readonly Effect[]): void {
-  const thrown = effectsOf(effects, "merged")
-    .flatMap(({ node }): readonly ts.Node[] => statementsIn(node.body!) ?? [node.body!])
-    .find((each: ts.Node) => throwsOnPurpose(each, 0));
-  if (!thrown) return;
-  const isOptional = outcomes.whenAbsent !== undefined || callbackOf(host)?.whenAbsent === "silent";
-  if (isOptional || !areErrorsHeard(host, outcomes.failures.length > 0, new Set())) {
-    refuse("crash-would-be-silent", thrown, `${quote(thrown)} would reach a caller that may ignore errors`);
+  if (empties.length === 1 && empties[0] === "false") {
+    if (results > 1 || isOpen || context.lowering.file.isTypeScript)
+      refuse("not-error-first", node, "the callback gets `false` in the place of the error");
+    if (results === 1 && mayBeUndefined) assumeOfOutsiders("result-count-unseen");
+    if (results === 1 && mayBeUndefined && (demand.countSeenAt || demand.counts.length > 0))
+      refuse("result-count", node, "the callback gets `false` before a result that may be undefined");
+    return "result after false";
   }
-}
-
-/** A face has one way to signal success. A caller that tells `null` from `undefined` would notice. */
-export function checkEmptyValues(host: FunctionNode, { empties }: Outcomes): void {
-  if (empties.length < 2) return;
-  for (const use of callableOf(host).uses) {
-    const continuation = continuationOf(use);
-    const error = continuation && bindingOf(parametersOf(continuation)[0]?.name);
-    const comparison = error?.references.map(({ parent }) => parent).find(comparesWithEmpty);
-    if (comparison)
-      refuse("empty-value-compared", host, `a caller tests ${quote(comparison)}, and the empty value varies`);
+  if (results > 1) {
+    if (isBare) refuse("result-count", node, "the callback gets `undefined` before several results");
+    return "results";
   }
+
+  if (isOpen) assume(context, "one-result", openAt ?? node);
+  if (results === 0) return isBare ? "no arguments" : "nothing";
+
+  const one = isBare ? "result after undefined" : "result";
+  const varies = counts.includes(0) || demand.counts.includes(0);
+  if (!varies) return one;
+  if (isBare) refuse("result-count", node, "the callback gets `undefined` before a result that it does not always get");
+  if (!mayBeUndefined) return "result if any";
+  assumeOfOutsiders("result-count-unseen");
+  return demand.counts.includes(1) ? one : "result if any";
 }
 
-function comparesWithEmpty(node: ts.Node): boolean {
-  return (
-    ts.isBinaryExpression(node) &&
-    /^[=!]==$/.test(node.operatorToken.getText()) &&
-    [node.left, node.right].some((side) => side.kind === K.NullKeyword || isUndefined(side))
-  );
-}
-
-function continuationOf(use: ts.Node): FunctionNode | undefined {
-  const last = isCall(use) ? use.arguments.at(-1) : undefined;
-  return last && (literalIn(last)?.node ?? functionNamedBy(last));
-}
-
-function areErrorsHeard(host: FunctionNode, canFail: boolean, visited: Set<FunctionNode>): boolean {
-  if (visited.has(host)) return true;
-  visited.add(host);
-  if (thingOf(host).exposure && !canFail) return false;
-  return [...callableOf(host).uses].every((use) => {
-    const last = isCall(use) ? use.arguments.at(-1) : undefined;
-    const continuation = continuationOf(use);
-    if (continuation)
-      return takesErrorFirst(continuation) && bindingOf(parametersOf(continuation)[0].name)!.references.length > 0;
-    const owner = bindingOf(last)?.scope.node as FunctionNode | undefined;
+/** Whether each result beside an error is passed by the function itself, rather than by one that it hands its callback to. */
+function passesOnPurpose(node: FunctionNode): boolean {
+  return callbackOf(node)!.binding.references.every((reference) => {
+    const [error] = completionAt(reference)?.args ?? [];
     return (
-      owner?.body !== undefined &&
-      callbackOf(owner)?.binding === bindingOf(last) &&
-      !callbackOf(owner)!.whenAbsent &&
-      areErrorsHeard(owner, canFail, visited)
+      (error !== undefined && isTruthy(errorFactOf(error, NO_FACTS))) ||
+      !outcomesOf([reference], node).failures.includes("value")
     );
   });
+}
+
+function withoutPurposeful(outcomes: Outcomes): Outcomes {
+  return { ...outcomes, failures: outcomes.failures.filter((failure) => failure !== "value") };
+}
+
+/** The face drops what was merely forwarded beside an error, which no caller that keeps its callback may read. */
+export function checkRemainingCallers(node: FunctionNode, outcomes: Outcomes, isGone: (use: ts.Node) => boolean): void {
+  const incidental = withoutPurposeful(outcomes);
+  const read = hasResultBesideError(incidental) && missesBesideErrorAt(incidental, demandOn(node, isGone));
+  if (read) refuse("result-beside-error", node, `a caller reads ${quoteWithPlace(read)} when there is an error too`);
+}
+
+/** Where the number of results is in doubt, the callers that still pass a callback after this run have the last word. */
+export function deliveryForCallers(
+  node: FunctionNode,
+  outcomes: Outcomes,
+  delivery: Delivery,
+  isGone: (use: ts.Node) => boolean,
+): Delivery {
+  const { counts, countSeenAt } = demandOn(node, isGone);
+  const { isOpen, openAt, mayBeUndefined } = outcomes;
+  const varies = outcomes.counts.includes(0) && delivery !== "nothing" && delivery !== "no arguments" && mayBeUndefined;
+  if (countSeenAt && (isOpen || varies) && counts.length !== 1)
+    refuse(
+      "result-count",
+      node,
+      `${quoteWithPlace(countSeenAt)} shows how many results there are, and that is up to a callee`,
+      openAt && { callee: openAt },
+    );
+  if (!mayBeUndefined || (delivery !== "result" && delivery !== "result if any") || counts.length === 0)
+    return delivery;
+  if (counts.length > 1 || (varies && counts[0] === 1))
+    refuse("result-count", node, "the callback gets no result on one path, and on another one that may be undefined");
+  return counts[0] === 0 ? "result if any" : "result";
 }

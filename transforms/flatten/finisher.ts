@@ -1,28 +1,20 @@
 // A local `done(err, value)` that every failure goes through is the continuation of the whole function.
 import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { NEVER_CALLED } from "../../src/analysis/contracts/contract.js";
-import { assuming } from "../../src/analysis/facts/facts.js";
 import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
-import {
-  attempt,
-  carriers,
-  type Context,
-  effectsOf,
-  type Operation,
-  refuse,
-  Refused,
-  type Sink,
-  withSink,
-} from "../../src/lower/context.js";
-import { terminates } from "../../src/tree/control.js";
+import { assuming } from "../../src/analysis/facts/facts.js";
+import { attempt, carriers, type Context, type Operation, type Sink, withSink } from "../../src/lower/context.js";
+import { takeLocal } from "../../src/lower/local-functions.js";
 import { lower } from "../../src/lower/lower.js";
 import { merge } from "../../src/lower/merge.js";
-import { flatten, isHoisted, type Statement } from "../../src/tree/tree.js";
+import { applyRules } from "../../src/lower/rules.js";
 import { functionOf, identifiersIn, mentions } from "../../src/syntax/file.js";
 import { contains, type FunctionNode } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { lowerContinuation } from "../try-catch/handlers.js";
-import { takeLocal } from "./local-functions.js";
+import { terminates } from "../../src/tree/control.js";
+import { effectsOf } from "../../src/tree/effects.js";
+import { refuse, Refused } from "../../src/tree/refusal.js";
+import { flatten, isHoisted, type Statement } from "../../src/tree/tree.js";
 
 /** Lowers a function's statements, with one `try` around them where that spares a function that takes an error. */
 export function lowerBody(statements: readonly Statement[], host: FunctionNode, context: Context): Statement[] {
@@ -90,7 +82,7 @@ function lowerAround(finisher: Binding, statements: readonly Statement[], contex
   merge({ node }, context);
   takeLocal(node, context);
   const mark = context.lowering.effects.length;
-  const after = lowerContinuation(operation, node, undefined, context);
+  const after = applyRules(context, "continuation", operation, node, undefined, context)!;
   // The `try` also covers the success paths, so what it catches has to be passed on.
   const { handler, finalizer } = flatten(after).find((each) => each.kind === "try") ?? {};
   const swallows =

@@ -1,11 +1,10 @@
 // Where a function's async twin goes, and how other code can name it.
-import { Memo } from "../../src/syntax/memo.js";
 import { callableOf, functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
-import { programOf } from "../../src/analysis/program/program.js";
-import { type Code, slice } from "../../src/tree/tree.js";
+import { programOf } from "../../src/analysis/program-of.js";
+import { shapeOf } from "../../src/syntax/call-shape.js";
 import { argumentsUsesOf, fileOf, functionOf, thisUsesOf } from "../../src/syntax/file.js";
-import { shapeOf } from "../../src/syntax/imports.js";
+import { Memo } from "../../src/syntax/memo.js";
 import {
   contains,
   type FunctionNode,
@@ -22,6 +21,7 @@ import {
   ts,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { type Code, slice } from "../../src/tree/code.js";
 
 export interface Twin {
   name: string;

@@ -1,9 +1,9 @@
-// Recognises a `.then`/`.catch`/`.finally` chain, and whether it is one of native promises.
+// Whether a chain is one of native promises.
 import { callableOf, functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
 import type { Program } from "../../src/analysis/program/program.js";
-import { quote, refuse } from "../../src/lower/context.js";
+import { shapeOf } from "../../src/syntax/call-shape.js";
+import { type Chain, chainOf } from "../../src/syntax/chains.js";
 import { initializerOf } from "../../src/syntax/file.js";
-import { shapeOf } from "../../src/syntax/imports.js";
 import {
   collect,
   type FunctionNode,
@@ -11,25 +11,12 @@ import {
   isCall,
   isIdentifier,
   isMember,
-  isNull,
-  isUndefined,
   ts,
   unwrap,
   wrapped,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
-
-export interface Link {
-  call: ts.CallExpression;
-  onValue?: ts.Expression;
-  onError?: ts.Expression;
-  always?: ts.Expression;
-}
-
-export interface Chain {
-  head: ts.Expression;
-  links: Link[];
-}
+import { quote, refuse } from "../../src/tree/refusal.js";
 
 const LIBRARY_METHOD =
   /^(spread|tap|tapCatch|nodeify|asCallback|done|fail|fin|otherwise|ensure|timeout|delay|return|thenReturn|reflect|cancel|props|mapSeries|each|map|filter|reduce|bind|error|always|progress|isPending|isFulfilled|value)$/;
@@ -46,36 +33,6 @@ const PROMISE_LIBRARIES = [
   "sequelize",
   "bookshelf",
 ];
-
-export function chainOf(expression: ts.Expression): Chain | undefined {
-  const links: Link[] = [];
-  let head = unwrap(expression);
-  while (
-    isCall(head) &&
-    isMember(head.expression) &&
-    !ts.isOptionalChain(head) &&
-    !head.arguments.some(ts.isSpreadElement)
-  ) {
-    const name = head.expression.name.text;
-    const [first, second] = head.arguments.map((each) => (isNull(each) || isUndefined(each) ? undefined : each));
-    if (
-      !/^(then|catch|finally)$/.test(name) ||
-      head.arguments.length > (name === "then" ? 2 : 1) ||
-      (!first && !second)
-    )
-      break;
-    links.unshift({
-      call: head,
-      ...(name === "then"
-        ? { onValue: first, onError: second }
-        : name === "catch"
-          ? { onError: first }
-          : { always: first }),
-    });
-    head = unwrap(head.expression.expression);
-  }
-  return links.length > 0 ? { head, links } : undefined;
-}
 
 /** `handedBy` is the function that returns the chain's promise to its callers. */
 export function checkNative({ head }: Chain, handedBy: FunctionNode | undefined, program: Program): void {
@@ -98,7 +55,7 @@ export function checkNative({ head }: Chain, handedBy: FunctionNode | undefined,
   }
 }
 
-function isNative(expression: ts.Expression, depth: number): boolean {
+export function isNative(expression: ts.Expression, depth: number): boolean {
   const node = chainOf(expression)?.head ?? initializerOf(bindingOf(unwrap(expression))) ?? unwrap(expression);
   if (ts.isConditionalExpression(node)) return isNative(node.whenTrue, depth) && isNative(node.whenFalse, depth);
   if (depth > 3 || (!isCall(node) && !ts.isNewExpression(node))) return false;

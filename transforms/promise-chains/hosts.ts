@@ -1,18 +1,20 @@
 // Where a chain can be awaited: in the function that returns or awaits it, or in an async function of its own.
 import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { alwaysLeaves } from "../../src/analysis/facts/conditions.js";
 import { NO_FACTS } from "../../src/analysis/facts/facts.js";
-import { callableOf } from "../../src/analysis/flow/query.js";
-import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { interestInResult } from "../../src/analysis/hazards/results.js";
 import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/hazards/throws.js";
-import { type Context, type Lowering, quote, refuse } from "../../src/lower/context.js";
-import { finishHost, type Host, rewriting, startLowering } from "../../src/lower/host.js";
+import { checkUnnoticed, isOrdinary } from "../../src/hosts/becoming-async.js";
+import { checkNativePromise } from "../../src/hosts/environment.js";
+import { asyncBlock, finishHost, type Host, rewriting, startLowering } from "../../src/hosts/host.js";
+import { inPlaceOf } from "../../src/hosts/in-place.js";
+import { asyncHead } from "../../src/hosts/signatures.js";
+import { carries, type Context, type Lowering, record, type Sink } from "../../src/lower/context.js";
 import { readBody } from "../../src/lower/read.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink, storing } from "../../src/lower/sinks.js";
-import { tidyFunction } from "../../src/shape/tidy.js";
-import { arrow, type Closure, mapLists, type Statement } from "../../src/tree/tree.js";
+import { type Chain, chainOf } from "../../src/syntax/chains.js";
 import {
   collect,
   type FunctionNode,
@@ -22,16 +24,14 @@ import {
   K,
   parametersOf,
   some,
-  statementsIn,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { expressRole } from "../flatten/frameworks.js";
-import { canBecomeAsync, forwardErrors, isOrdinary } from "../flatten/plain-function.js";
-import { inPlaceOf } from "../flatten/region.js";
-import { asyncHead } from "../flatten/signatures.js";
-import { type Chain, chainOf, checkNative } from "./chains.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+import { arrow } from "../../src/tree/code.js";
+import { quote, refuse } from "../../src/tree/refusal.js";
+import { mapLists, type Statement } from "../../src/tree/tree.js";
+import { checkNative, isNative } from "./chains.js";
 import { lowerChain, lowerReturns } from "./lower-chain.js";
 
 function awaitedChain(node: ts.Node): Chain | undefined {
@@ -51,31 +51,19 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
     ? collect(node.body, ts.isReturnStatement).map((each) => each.expression)
     : [node.body];
   const returned = values.flatMap((value) => (value && !isInsideTry(value) ? (chainOf(value) ?? []) : []));
-  const last = statementsIn(node.body!)?.findLast((each) => !ts.isFunctionDeclaration(each));
-  const ending = returned.length === 0 && last && ts.isExpressionStatement(last) ? chainOf(last.expression) : undefined;
-  const next =
-    ending && expressRole(node) === "with-next" && !isAsync(node) && callableOf(node).uses.size === 0
-      ? bindingOf(parametersOf(node).at(-1)!.name)
-      : undefined;
-  if (
-    next &&
-    ending!.links.length > 1 &&
-    !ending!.links.at(-1)!.onValue &&
-    bindingOf(ending!.links.at(-1)!.onError) === next
-  )
-    return convertHandler(node, ending!, next, lowering);
-  const floating = ending && canBecomeAsync(node) ? (last as ts.ExpressionStatement) : undefined;
-  const awaited = isAsync(node) && some(node.body!, (each) => awaitedChain(each) !== undefined);
-  if (!isOrdinary(node) || (returned.length === 0 && !floating && !awaited)) return undefined;
+  const isAwaiting = isAsync(node) && some(node.body!, (each) => awaitedChain(each) !== undefined);
+  if (!isOrdinary(node) || (returned.length === 0 && !isAwaiting)) return undefined;
 
   const context = startLowering(lowering);
-  if (!isAsync(node) && !floating) {
+  if (!isAsync(node)) {
+    checkNativePromise(lowering);
+    checkUnnoticed(node, context);
     const at = returned[0].links.at(-1)!.call;
     const plain = values.findIndex(
       (value) =>
         !value ||
         !(isCall(unwrap(value)) || ts.isNewExpression(unwrap(value))) ||
-        (!chainOf(value) && !/^(new )?Promise\b/.test(value.getText())),
+        (!chainOf(value) && !isNative(value, 0)),
     );
     if (plain >= 0 || (ts.isBlock(node.body!) && !alwaysLeaves(node.body, NO_FACTS)))
       refuse("return-value-used", at, "on another path the function returns something that may not be a promise");
@@ -92,61 +80,29 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
   const sink = returnSink(1, context.guard);
   const statements = expandStatements(
     readBody(node, (each) => ts.isStatement(each) && some(each, (inner) => awaitedChain(inner) !== undefined)),
-    floating,
     context,
   );
   const lowered = lowerReturns(statements, sink, context, false);
   dropThisAliases(node, node, lowering);
-  const block: Closure = {
-    kind: "closure",
-    isAsync: true,
-    only: "block",
-    parameters: parametersOf(node),
-    body: tidyFunction(lowered, lowering.effects),
-  };
-  const returnType = floating && node.type ? "Promise<void>" : undefined;
+  const block = asyncBlock(parametersOf(node), lowered);
   return finishHost(
     lowering,
-    [rewriting(node, [asyncHead(node, { returnType }), block])],
+    [rewriting(node, [asyncHead(node, {}), block])],
     "promise-chains",
     "awaits its promise chain",
   );
 }
 
-/** An Express handler that ends in `.catch(next)`. */
-function convertHandler(node: FunctionNode, { head, links }: Chain, next: Binding, lowering: Lowering): Host {
-  const context = startLowering(lowering);
-  const chain = { head, links: links.slice(0, -1) };
-  const last = links.at(-1)!.call;
-  checkNative(chain, undefined, lowering.program);
-  lowering.effects.push({ kind: "step", call: last, callee: last.expression, evidence: "shape" });
-  const sink = returnSink(0, context.guard);
-  const statements = readBody(node, () => false).flatMap((each) =>
-    each.at === last.parent ? lowerChain(chain, sink, each.at, context) : each,
-  );
-  const body = tidyFunction(
-    forwardErrors(lowerReturns(statements, sink, context, false), next, context),
-    lowering.effects,
-  );
-  const block: Closure = { kind: "closure", isAsync: true, only: "block", parameters: parametersOf(node), body };
-  return finishHost(
-    lowering,
-    [rewriting(node, [asyncHead(node, { returnType: node.type && "Promise<void>" }), block])],
-    "promise-chains",
-    "becomes async and passes its errors to next",
-  );
-}
-
 function expandStatements(
   list: readonly Statement[],
-  floating: ts.ExpressionStatement | undefined,
+
   context: Context,
 ): Statement[] {
   return list.flatMap((statement) => {
     const { at } = statement;
     const isOwn = at !== undefined && (statement.kind === "source" || statement.kind === "expression");
-    const chain = isOwn ? (at === floating ? chainOf(floating.expression) : awaitedChain(at)) : undefined;
-    if (!chain) return [mapLists(statement, (inner) => expandStatements(inner, floating, context))];
+    const chain = isOwn ? awaitedChain(at) : undefined;
+    if (!chain) return [mapLists(statement, (inner) => expandStatements(inner, context))];
     checkNative(chain, undefined, context.lowering.program);
     const target = ts.isVariableStatement(at!) ? bindingOf(at.declarationList.declarations[0].name) : undefined;
     const { declaration, block } = storing([target], context.guard, at, (sink) => lowerChain(chain, sink, at, context));
@@ -173,11 +129,37 @@ export function convertChainRegion(call: ts.CallExpression, lowering: Lowering):
     throwsOnPurpose(chain.head)
   )
     refuse("synchronous-throw", call, "its start awaits, yields or throws");
-  const body = tidyFunction(lowerChain(chain, returnSink(0, context.guard), call.parent, context), lowering.effects);
+  const body = lowerChain(chain, returnSink(0, context.guard), call.parent, context);
   return finishHost(
     lowering,
-    [inPlaceOf(call, ["(", arrow([], body), ")()"], true)],
+    [inPlaceOf(call, { kind: "started", work: arrow([], body) }, true)],
     "promise-chains",
     "runs in an async function of its own",
   );
+}
+
+/** A chain that is the last act of a path for which nobody waits. */
+export function lowerLastChain(
+  call: ts.CallExpression,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] | undefined {
+  const chain = chainOf(call);
+  if (!chain || context.owed || carries(call, context) || !chain.links.some((link) => link.onValue)) return undefined;
+  if (interestInResult(call) === "used") refuse("return-value-used", call, "the promise of the chain is used");
+  if (isInsideTry(call)) refuse("synchronous-throw", call, "the chain stands in a `try`");
+  return lowerAwaitedChain(call, { ...returnSink(0, context.guard), isLast: true }, at, context);
+}
+
+export function lowerAwaitedChain(
+  promise: ts.Expression,
+  sink: Sink,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] | undefined {
+  const chain = chainOf(promise);
+  if (!chain) return undefined;
+  checkNative(chain, undefined, context.lowering.program);
+  record(context, { kind: "needs", transform: "promise-chains" });
+  return lowerChain(chain, sink, at, context);
 }

@@ -1,30 +1,42 @@
 // Lowers a chain link by link: each handler's result goes to the next link's variable, or out of the function.
-import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { hasContinuation, isWrapper } from "../../src/analysis/contracts/continuations.js";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
+import { callableOf, functionsOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import { isIgnored } from "../../src/analysis/hazards/ignored.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
-import { type Context, quote, record, refuse, type Sink } from "../../src/lower/context.js";
-import { terminates } from "../../src/tree/control.js";
+import { catching } from "../../src/lower/catching.js";
+import { attempt, type Context, record, type Sink } from "../../src/lower/context.js";
+import { lowerExecutor } from "../../src/lower/executors.js";
+import { lowerLastCall } from "../../src/lower/last-calls.js";
 import { merge } from "../../src/lower/merge.js";
+import { usedParameters } from "../../src/lower/paths.js";
 import { readBody } from "../../src/lower/read.js";
 import { storing } from "../../src/lower/sinks.js";
-import { isHoisted, mapLists, type Statement, variable } from "../../src/tree/tree.js";
+import { type Chain, chainOf } from "../../src/syntax/chains.js";
 import { isConstant } from "../../src/syntax/file.js";
+import { importOf } from "../../src/syntax/imports.js";
 import {
+  type FunctionNode,
   isCall,
+  isFunction,
   isIdentifier,
   isMember,
   isOperator,
   K,
+  lastName,
   literalIn,
   parametersOf,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { catching } from "../try-catch/handlers.js";
-import { usedParameters } from "../try-catch/paths.js";
-import { type Chain, chainOf, checkNative } from "./chains.js";
+import { variable } from "../../src/tree/code.js";
+import { terminates } from "../../src/tree/control.js";
+import { quote, refuse, Refused } from "../../src/tree/refusal.js";
+import { isHoisted, mapLists, type Statement } from "../../src/tree/tree.js";
+import { checkNative } from "./chains.js";
 
 interface Handler {
   input?: Binding;
@@ -39,13 +51,24 @@ export function lowerChain(chain: Chain, sink: Sink, at: ts.Node | undefined, co
   if ((link.onError || link.always) && throwsOnPurpose(head))
     refuse("synchronous-throw", head, `${quote(head)} can throw at once, which the chain's handlers do not see`);
   record(context, { kind: "step", call: link.call, callee: link.call.expression, evidence: "shape" });
-  const earlier = (target: Sink): Statement[] => lowerChain({ head, links: links.slice(0, -1) }, target, at, context);
+  const earlier = (target: Sink): Statement[] =>
+    lowerChain(
+      { head, links: links.slice(0, -1) },
+      target,
+      at,
+      link.onError || link.always ? { ...context, forwarding: undefined } : context,
+    );
   const [onValue, onError, always] = [link.onValue, link.onError, link.always].map(
     (each) => each && readHandler(each, each === link.always, context),
   );
   if (always)
     return [
-      { kind: "try", body: earlier(sink), finalizer: [storing([], sink.guard, undefined, always.run).block], at },
+      {
+        kind: "try",
+        body: earlier({ ...sink, isLast: false }),
+        finalizer: [storing([], sink.guard, undefined, always.run).block],
+        at,
+      },
     ];
   if (!onValue) return [catching(earlier(sink), onError!.input, onError!.run(sink), at, context)];
   const { declaration, block } = storing([onValue.input], sink.guard, at, earlier);
@@ -62,20 +85,26 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
     const node = unwrap(expression);
     const binding = bindingOf(node);
     const isFixed = binding
-      ? isConstant(binding) && (binding.kind === "import" || functionsOf(node).length === targetsOf(node).length)
+      ? isConstant(binding) &&
+        (binding.kind === "import" ||
+          importOf(binding) !== undefined ||
+          binding === context.forwarding?.next ||
+          isCallbackOfFramework(binding) ||
+          functionsOf(node).length === targetsOf(node).length)
       : isIdentifier(node) || (isMember(node) && /^(console|JSON)\./.test(node.getText()));
     if (!isFixed)
       refuse("unsupported-syntax", expression, `the handler ${quote(expression)} may not be a plain function`);
-    const input = takesNothing
-      ? undefined
-      : variable(
-          isCall(expression.parent) && expression.parent.expression.getText().endsWith("catch") ? "err" : "value",
-        );
+    const input = takesNothing ? undefined : variable(nameOfInput(expression));
     return {
       input,
       run: (sink) =>
         sink.settle(
-          { code: [node, "(", input ?? "", ")"], form: "first", count: 1, isPlain: isMember(node) },
+          {
+            code: [node, "(", input ?? "", ")"],
+            form: "first",
+            count: 1,
+            isPlain: isMember(node) || givesNoPromise(node, context),
+          },
           expression,
         ),
     };
@@ -108,12 +137,20 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
   };
 }
 
+function nameOfInput(handler: ts.Expression): string {
+  if (isCall(handler.parent) && lastName(handler.parent.expression) === "catch") return "err";
+  const [definition] = functionsOf(handler);
+  const name = definition && parametersOf(definition)[0]?.name;
+  return name && isIdentifier(name) ? name.text : "value";
+}
+
 /** Sends what the statements return to the sink. `isHandler`: even a plain `return` has to go there. */
 export function lowerReturns(
   list: readonly Statement[],
   sink: Sink,
   context: Context,
   isHandler: boolean,
+  isTail = false,
 ): Statement[] {
   const result: Statement[] = [];
   for (const [index, statement] of list.entries()) {
@@ -128,7 +165,19 @@ export function lowerReturns(
       );
     } else if (statement.kind === "expression" && statement.isReturned)
       result.push(...lowerReturned(statement, sink, context, isHandler));
-    else result.push(mapLists(statement, (inner) => lowerReturns(inner, sink, context, isHandler)));
+    else {
+      const isLast = sink.isLast === true && (list[index + 1] ? list[index + 1].kind === "exit" : isTail);
+      const call = isLast && statement.kind === "expression" ? unwrap(statement.expression) : undefined;
+      const step =
+        call && isCall(call) && hasContinuation(call) ? lowerLastCall(call, statement.at, context) : undefined;
+      result.push(
+        ...(step ?? [
+          mapLists(statement, (inner) =>
+            lowerReturns(inner, sink, context, isHandler, isLast && statement.kind === "if"),
+          ),
+        ]),
+      );
+    }
   }
   return result;
 }
@@ -146,6 +195,11 @@ function lowerReturned(
     checkNative(chain, undefined, context.lowering.program);
     return lowerChain(chain, sink, at, context);
   }
+  const unwrapped =
+    isHandler && isWrapper(node) && !isInsideTry(node)
+      ? attempt(context, () => lowerWrapper(node as ts.NewExpression, sink, context))
+      : undefined;
+  if (unwrapped && !(unwrapped instanceof Refused)) return unwrapped;
   if (!isHandler) return at?.kind === K.ReturnStatement ? [statement] : sink.resolve([expression], at);
   if (isPlainValue(node, context)) return sink.resolve([expression], at);
   if (isInsideTry(expression))
@@ -155,16 +209,25 @@ function lowerReturned(
   return sink.settle({ code: expression, form: "first", count: 1 }, at);
 }
 
+/** A `new Promise` that a handler returns is taken apart, unless it may be resolved with another promise. */
+function lowerWrapper(node: ts.NewExpression, sink: Sink, context: Context): Statement[] {
+  const inner = { ...context, forwarding: undefined, guard: {} };
+  const lowered = lowerExecutor(node, { ...sink, guard: inner.guard }, inner);
+  const resolve = bindingOf(parametersOf(literalIn(node.arguments![0])!.node)[0].name)!;
+  const givesPlainValue = ({ parent }: ts.Node): boolean =>
+    isCall(parent) && parent.arguments.every((each) => isPlainValue(unwrap(each), context));
+  if (!resolve.references.every(givesPlainValue)) refuse("thenable-result", node, "it may be resolved with a promise");
+  record(context, { kind: "absorbed", call: node });
+  return lowered;
+}
+
 function isPlainValue(node: ts.Expression, context: Context): boolean {
   if (ts.isConditionalExpression(node))
     return isPlainValue(unwrap(node.whenTrue), context) && isPlainValue(unwrap(node.whenFalse), context);
   if (isOperator(node, K.BarBarToken, K.AmpersandAmpersandToken, K.QuestionQuestionToken, K.CommaToken, K.EqualsToken))
     return isPlainValue(unwrap(node.left), context) && isPlainValue(unwrap(node.right), context);
-  if (isCall(node))
-    return /^(console|JSON|Math)\.|\.(toUpperCase|toLowerCase|trim|split|toFixed|toString)$/.test(
-      node.expression.getText(),
-    );
-  if (isMember(node) && /^(length|size|message|stack|code|name|id)$/.test(node.name.text)) return true;
+  if (isCall(node)) return givesNoPromise(node.expression, context);
+  if (isMember(node) && node.name.text === "length") return true;
   const binding = bindingOf(node);
   // What a handler is given has been awaited already.
   if (binding)
@@ -183,4 +246,37 @@ function isPlainValue(node: ts.Expression, context: Context): boolean {
     node.kind !== K.ThisKeyword &&
     (!isIdentifier(node) || node.text === "undefined")
   );
+}
+
+function isCallbackOfFramework({ scope }: Binding): boolean {
+  return isFunction(scope.node) && handlerOf(scope.node) !== undefined;
+}
+
+/** The language's own functions, a handler's response and callback, and functions of the package that only return plain values. */
+function givesNoPromise(callee: ts.Expression, context: Context): boolean {
+  let root = unwrap(callee);
+  while (isMember(root) || isCall(root)) root = unwrap(root.expression);
+  const binding = bindingOf(root);
+  if (!binding && isIdentifier(root))
+    return /^(console|JSON|Math|String|Number|Boolean|parseInt|parseFloat)$/.test(root.text);
+  const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
+  if (
+    owner &&
+    handlerOf(owner) &&
+    (binding === handlerOf(owner)!.next ||
+      (handlerOf(owner)!.framework === "express" && binding!.name.startsWith("res")))
+  )
+    return true;
+  if (owner && callbackOf(owner)?.binding === binding && root === callee && context.sinks.has(binding!)) return true;
+  if (
+    isMember(callee) &&
+    /^(toUpperCase|toLowerCase|trim|split|toFixed|toString)$/.test(callee.name.text) &&
+    functionsOf(callee).length === 0
+  )
+    return true;
+  const values =
+    isCall(callee.parent) && callee.parent.expression === callee
+      ? valuesOf(callee.parent)
+      : functionsOf(callee).flatMap((node) => callableOf(node).returns.values);
+  return functionsOf(callee).length === targetsOf(callee).length && values.every((value) => value === "primitive");
 }

@@ -1,37 +1,27 @@
 // One step on its own: the promise call, continued with `.then(onValue, onError)`.
 import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { continuationArgument } from "../../src/analysis/contracts/continuations.js";
+import { emptyFact } from "../../src/analysis/contracts/contract.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
-import { emptyFact, hasResultBesideError } from "../../src/analysis/contracts/contract.js";
 import { type Facts, isBeforeWrites, reduce } from "../../src/analysis/facts/facts.js";
-import { functionsOf } from "../../src/analysis/flow/query.js";
-import { type Lowering, type Promised, quote, record, refuse, type Sink, type Use } from "../../src/lower/context.js";
-import { continuationArgument } from "../../src/lower/continuations.js";
-import { finishHost, type Host, rewriting, startLowering } from "../../src/lower/host.js";
+import { checkFloating } from "../../src/hosts/becoming-async.js";
+import { finishHost, type Host, startLowering } from "../../src/hosts/host.js";
+import { checkSurroundings, inPlaceOf } from "../../src/hosts/in-place.js";
+import { type Lowering, type Promised, record, type Sink } from "../../src/lower/context.js";
 import { merge } from "../../src/lower/merge.js";
-import { referencesIn } from "../../src/tree/references.js";
-import { firstOf } from "../../src/lower/sinks.js";
-import { checkPosition, operationFor } from "../../src/lower/steps.js";
-import { tidyFunction } from "../../src/shape/tidy.js";
-import {
-  arrow,
-  type Closure,
-  type Code,
-  isNode,
-  joined,
-  mapLists,
-  piecesOf,
-  type Statement,
-} from "../../src/tree/tree.js";
-import { shapeOf } from "../../src/syntax/imports.js";
+import { operationFor } from "../../src/lower/operations.js";
+import { checkComparisons, readContinuation, splitPaths } from "../../src/lower/paths.js";
+import { checkPosition } from "../../src/lower/step-checks.js";
 import { isCall, literalIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { checkSurroundings, inPlaceOf } from "../flatten/region.js";
-import { checkComparisons, readContinuation, splitPaths } from "../try-catch/paths.js";
-import { bridgedSite } from "./promise-call.js";
+import { arrow, type Closure, type Code, isNode, joined } from "../../src/tree/code.js";
+import { referencesIn } from "../../src/tree/references.js";
+import { quote, refuse } from "../../src/tree/refusal.js";
+import { mapLists, type Statement } from "../../src/tree/tree.js";
 
 export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host {
-  const context = startLowering(lowering);
+  const context = startLowering(lowering, true);
   const argument = continuationArgument(call);
   const literal = argument && literalIn(argument);
   const known = argument && calleeOfCall(call, argument);
@@ -52,7 +42,7 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
   const empty = emptyFact(operation.contract) === "undefined" ? "undefined" : "null";
   if (emptyFact(operation.contract) === "falsy")
     refuse("empty-value-compared", call, "the callee passes `false` on success");
-  const missing = hasResultBesideError(operation.contract) ? [] : results;
+  const missing = results.filter((result) => result && failed.has(result));
   const onValue = fillIn(paths.onValue, passed, new Map(error ? [[error, empty]] : []));
   const onError = fillIn(
     paths.onError,
@@ -90,15 +80,14 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
   const sink: Sink = { wanted, guard: context.guard, resolve: () => [], settle: (each) => ((promised = each), []) };
   if (operation.run(sink, context).length > 0 || !promised)
     refuse("unsupported-syntax", call, `the receiver of ${quote(call.expression)} is computed`);
-  // A helper written for this step alone would be left over once the callee is async.
-  if (piecesOf(promised.code).some((piece) => typeof piece === "object" && "helper" in piece))
-    refuse("result-count", call, "`util.promisify` gives only the first of its results");
+
   if (promised.form === "first" && wanted > 1)
     refuse("unsupported-syntax", call, "the callback names more results than the callee delivers");
   const handler = (parameters: Closure["parameters"], body: Statement[]): Closure => ({
-    ...arrow(parameters, tidyFunction(body, lowering.effects), false),
+    ...arrow(parameters, body, false),
     keepsBraces: true,
   });
+  checkFloating(context);
   const type = error && lowering.program.types.errorTypeOf(error);
   if (type) record(context, { kind: "annotate", variable: error, type });
   const handlers = [
@@ -133,28 +122,4 @@ function fillIn(list: readonly Statement[], facts: Facts, known: ReadonlyMap<Bin
       return mapLists(statement, (inner) => fillIn(inner, facts, known));
     return { kind: "code", code: [call.expression, "(", joined(args!), ")"], at: statement.at };
   });
-}
-
-/** `promisify(f)(…)` of a function that this run makes async becomes a direct call. */
-export function convertBridge(call: ts.CallExpression, lowering: Lowering): Host | undefined {
-  const site = bridgedSite(call);
-  if (!site) return undefined;
-  const context = startLowering(lowering);
-  const needsArray = shapeOf(call).bridge !== "promisify";
-  const use: Use = { ...site, wanted: needsArray ? 2 : 1, definitions: functionsOf(site.callee), needsArray };
-  record(context, { kind: "use", use });
-  const promised = lowering.reach(use, (effect) => record(context, effect));
-  if (!promised) return undefined;
-  const isAwaited = ts.isAwaitExpression(call.parent);
-  const wantsFirst =
-    !needsArray && promised.form === "array" && !(isAwaited && ts.isExpressionStatement(call.parent.parent));
-  const first = isAwaited
-    ? rewriting(call.parent, firstOf(promised))
-    : rewriting(call, [promised.code, ".then(([first]) => first)"]);
-  return finishHost(
-    lowering,
-    [wantsFirst ? first : rewriting(call, promised.code)],
-    "promisify",
-    "calls the async function directly",
-  );
 }

@@ -1,17 +1,14 @@
 // Picks the narrowest `try` that serves the error path and the success path of a continuation.
+import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
+import { emptyFact, hasResultBesideError, showsResultBesideError } from "../../src/analysis/contracts/contract.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
-import { emptyFact, hasResultBesideError } from "../../src/analysis/contracts/contract.js";
 import { type Facts, isBeforeWrites, simplify } from "../../src/analysis/facts/facts.js";
-import { carries, type Context, type Operation, record, refuse } from "../../src/lower/context.js";
-import { terminates } from "../../src/tree/control.js";
-import { lower, mattersIn } from "../../src/lower/lower.js";
-import { readBody } from "../../src/lower/read.js";
-import { referencesIn } from "../../src/tree/references.js";
-import { storing } from "../../src/lower/sinks.js";
-import { assigning, flatten, isNode, type Statement, variable } from "../../src/tree/tree.js";
-import { mentions } from "../../src/syntax/file.js";
-import { type FunctionNode, isOperator, K, ts } from "../../src/syntax/nodes.js";
-import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { expectsResultAt } from "../../src/analysis/hazards/reads-on-failure.js";
+import { catching } from "../../src/lower/catching.js";
+import { assume, carries, type Context, insideTry, type Operation, record } from "../../src/lower/context.js";
+import { withoutVariable } from "../../src/lower/known-values.js";
+import { lower } from "../../src/lower/lower.js";
+import { runInto } from "../../src/lower/operations.js";
 import {
   checkComparisons,
   type Continuation,
@@ -19,8 +16,16 @@ import {
   type Paths,
   readContinuation,
   splitPaths,
-  usedParameters,
-} from "./paths.js";
+} from "../../src/lower/paths.js";
+import { mentions, usesOfLocal } from "../../src/syntax/file.js";
+import { type FunctionNode, isOperator, K, ts } from "../../src/syntax/nodes.js";
+import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { isNode, variable } from "../../src/tree/code.js";
+import { terminates } from "../../src/tree/control.js";
+import type { Effect } from "../../src/tree/effects.js";
+import { referencesIn } from "../../src/tree/references.js";
+import { refuse, Refused } from "../../src/tree/refusal.js";
+import { assigning, flatten, type Statement } from "../../src/tree/tree.js";
 
 export function lowerContinuation(
   operation: Operation,
@@ -50,24 +55,27 @@ function lowerPaths(
   const { node, error, results, hoisted, failed, passed } = continuation;
   const { effects } = context.lowering;
   const cleanup = sharedPrefix(paths, continuation, context);
-  const handler = lower(paths.onError.slice(cleanup), { ...context, facts: failed });
+  const onError = lower(paths.onError.slice(cleanup), { ...context, facts: failed });
+  const handler = isShared(paths, continuation) ? withoutResults(onError, continuation, effects) : onError;
   const isRethrow =
     handler.length === 1 &&
     handler[0].kind === "throw" &&
     bindingOf(handler[0].value as ts.Node) === error &&
     error !== undefined;
   const finalizer = paths.onError.slice(0, cleanup);
-  const following = paths.shared
+  const onValue = paths.shared
     ? lower(paths.shared, context)
     : lower(paths.onValue.slice(isRethrow ? cleanup : 0), { ...context, facts: passed });
+  const following = paths.shared || !error ? onValue : withoutVariable(onValue, error, passed, effects);
   if (!paths.shared && !terminates(handler)) handler.push({ kind: "return" });
   const afterError = paths.shared && !terminates(handler) ? following : [];
-  const recovered = recoverResults(
-    operation,
-    continuation,
-    [...finalizer, ...handler, ...afterError, ...hoisted],
-    context,
-  );
+  const onErrorPath = (result: Binding): Statement[] => [
+    ...finalizer,
+    ...handler,
+    ...(alwaysAssigns(handler, result) ? [] : afterError),
+    ...hoisted,
+  ];
+  const recovered = recoverResults(operation, continuation, onErrorPath, context);
 
   for (const reference of error ? referencesIn([...following, ...hoisted], error, effects) : []) {
     const isCertain =
@@ -91,8 +99,14 @@ function lowerPaths(
   }
 
   const cannotFail = operation.contract.failures.length === 0 && !error;
-  if (cannotFail || (isRethrow && cleanup === 0)) return [...run(operation, results, at, context).flat(), ...following];
-  const [declaration, body] = run(operation, results, at, { ...context, guard: {} });
+  if (cannotFail || (isRethrow && cleanup === 0))
+    return [...runInto(operation, results, at, context).flat(), ...following];
+  const [declaration, body] = runInto(
+    operation,
+    results,
+    at,
+    isRethrow ? { ...context, guard: {} } : insideTry(context),
+  );
   record(context, { kind: "needs", transform: "try-catch" });
   if (isRethrow) return [...declaration, { kind: "try", body, finalizer, at }, ...following];
   return [...declaration, catching(body, error, [...recovered, ...finalizer, ...handler], at, context), ...following];
@@ -114,10 +128,12 @@ function lowerUnsplit(
       `\`${error.name}\` is passed on, and the callee makes it \`false\` on success`,
     );
   const following = lower(statements, context);
-  const recovered = recoverResults(operation, continuation, [...following, ...hoisted], context, error);
+  const recovered = recoverResults(operation, continuation, () => [...following, ...hoisted], context, error);
   const caught = variable("caught");
-  const [declaration, body] = run(operation, results, at, { ...context, guard: {} });
+  const [declaration, body] = runInto(operation, results, at, insideTry(context));
   record(context, { kind: "needs", transform: "try-catch" });
+  const cause = `the code that runs whether or not there is an error reads \`${error.name}\``;
+  const keepsError = new Refused("error-outlives-catch", continuation.node, cause);
   const type = context.lowering.program.types.errorTypeOf(error);
   const start: Statement = {
     kind: "declare",
@@ -126,41 +142,7 @@ function lowerUnsplit(
     at,
   };
   const handler = [assigning(error, type ? [caught, ` as ${type}`] : caught), ...recovered];
-  return [start, ...declaration, { kind: "try", body, error: caught, handler, at }, ...following];
-}
-
-export function run(
-  operation: Operation,
-  results: Continuation["results"],
-  at: ts.Node | undefined,
-  context: Context,
-): [Statement[], Statement[]] {
-  const { declaration, block } = storing(results, context.guard, at, (sink) => operation.run(sink, context));
-  return [declaration, [block]];
-}
-
-/** In TypeScript a caught error is `unknown`, so a handler that reads it gets its former type back. */
-export function catching(
-  body: Statement[],
-  error: Binding | undefined,
-  handler: Statement[],
-  at: ts.Node | undefined,
-  { lowering }: Context,
-): Statement {
-  const references = error ? referencesIn(handler, error, lowering.effects) : [];
-  const thrown = flatten(handler).filter(
-    (each) => each.kind === "throw" && (each.value === error || bindingOf(each.value as ts.Node) === error),
-  );
-  const type = references.length > thrown.length ? lowering.program.types.errorTypeOf(error!) : undefined;
-  if (!type) return { kind: "try", body, error: references.length > 0 ? error : undefined, handler, at };
-  const caught = variable("caught");
-  return {
-    kind: "try",
-    body,
-    error: caught,
-    handler: [assigning(error, [caught, ` as ${type}`], error!.writes.length > 0 ? "let" : "const"), ...handler],
-    at,
-  };
+  return [start, ...declaration, { kind: "try", body, error: caught, handler, keepsError, at }, ...following];
 }
 
 /** How many statements both paths start with that do not depend on the outcome: a `finally`. */
@@ -183,17 +165,27 @@ function sharedPrefix({ onError, onValue, shared }: Paths, { error, results }: C
 function recoverResults(
   operation: Operation,
   { node, error, results, failed }: Continuation,
-  errorPath: Statement[],
+  errorPath: (result: Binding) => Statement[],
   context: Context,
   held = error,
 ): Statement[] {
-  if (!hasResultBesideError(operation.contract)) return [];
+  if (!hasResultBesideError(operation.contract) || results.every((result) => !result || failed.has(result))) return [];
   return results.flatMap((result, index) => {
-    const references = result ? referencesIn(errorPath, result, context.lowering.effects) : [];
-    const read = references.find(
-      (each) => !isNode(each) || (!isOverwritten(each, result!, node, failed) && isReachable(each, node, failed)),
+    const references = result ? referencesIn(errorPath(result), result, context.lowering.effects) : [];
+    const reads = references.filter(
+      (each) =>
+        !isNode(each) ||
+        (!isAssignedBy(each.parent, result!, each) &&
+          !isOverwritten(each, result!, node, failed) &&
+          isReachable(each, node, failed)),
     );
+    const [read] = reads;
     if (!read) return [];
+    const isExpected = reads.some((each) => !isNode(each) || expectsResultAt(each, node, error));
+    if (!showsResultBesideError(operation.contract) && !isExpected) {
+      assume(context, "no-result-beside-error", receivingCall(usesOfLocal(node)[0])?.call.expression ?? node);
+      return [];
+    }
     const key = operation.errorKeys?.[index];
     if (!key || !held)
       refuse(
@@ -203,6 +195,19 @@ function recoverResults(
       );
     return [assigning(result, [held, `.${key}`])];
   });
+}
+
+function isAssignedBy(node: ts.Node, result: Binding, target?: ts.Node): boolean {
+  return isOperator(node, K.EqualsToken) && bindingOf(node.left) === result && (!target || node.left === target);
+}
+
+/** Whether control leaves the list, or gives the result a new value before it runs off the end. */
+function alwaysAssigns(list: readonly Statement[], result: Binding): boolean {
+  const assigns = (each: Statement): boolean =>
+    each.kind === "if"
+      ? alwaysAssigns(each.whenTrue, result) && alwaysAssigns(each.otherwise, result)
+      : each.kind === "expression" && isAssignedBy(each.expression, result);
+  return terminates(list) || list.some(assigns);
 }
 
 /** Whether the error path has certainly assigned the result by the time it gets to the reference. */
@@ -223,15 +228,18 @@ function isOverwritten(reference: ts.Identifier, result: Binding, node: Function
   });
 }
 
-/** For a timer, or a callback that gets a value and no error. */
-export function withoutError(
-  operation: Operation,
-  node: FunctionNode,
-  at: ts.Node | undefined,
-  context: Context,
+/** Whether the error path is code that the success path has too, such as the branch of `if (err || !user)`. */
+function isShared({ onError, onValue, shared }: Paths, { error }: Continuation): boolean {
+  const onSuccess = new Set(flatten(onValue).map(({ at }) => at));
+  return error !== undefined && !shared && flatten(onError).some(({ at }) => at && onSuccess.has(at));
+}
+
+/** On the error path, tests of the error are settled, and so are those of results that the callee does not give then. */
+function withoutResults(
+  list: Statement[],
+  { error, results, failed }: Continuation,
+  effects: readonly Effect[],
 ): Statement[] {
-  return [
-    ...run(operation, usedParameters(node), at, context).flat(),
-    ...lower(readBody(node, mattersIn(context)), context),
-  ];
+  const known = [error, ...results].filter((each) => each !== undefined && failed.has(each)) as Binding[];
+  return known.reduce((settled, binding) => withoutVariable(settled, binding, failed, effects), list);
 }

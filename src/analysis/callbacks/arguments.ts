@@ -1,6 +1,6 @@
 // Works out, for one call, what a function's argument shuffling would make of its arguments.
+import { shapeOf } from "../../syntax/call-shape.js";
 import { argumentsUsesOf, identifiersIn } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
 import {
   type FunctionNode,
   isCall,
@@ -17,8 +17,8 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { type Callback, callbackOf } from "./callbacks.js";
 import { functionsOf } from "../flow/query.js";
+import { type Callback, callbackOf } from "./callbacks.js";
 
 const CALLBACK = Symbol("the callback");
 

@@ -229,7 +229,7 @@ function isOnceOf(value: ts.Expression, binding: Binding): boolean {
   );
 }
 
-function isNoOperation(expression: ts.Expression): boolean {
+export function isNoOperation(expression: ts.Expression): boolean {
   const node = unwrap(expression);
   const definition = isFunctionLiteral(node) ? node : (functionNamedBy(node) ?? onlyFunctionOf(node));
   return definition

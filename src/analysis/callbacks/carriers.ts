@@ -1,8 +1,7 @@
 // The names through which a callback can be reached.
-import { functionOf } from "../../syntax/file.js";
+import { functionOf, usesOfLocal } from "../../syntax/file.js";
 import { contains, enclosingFunction } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { usesOfLocal } from "../contracts/outcomes.js";
 
 /** The callback, and the local functions that reach it. */
 export function carriersOf(callback: Binding): Set<Binding> {

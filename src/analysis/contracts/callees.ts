@@ -2,9 +2,9 @@
 import { LENGTH_DISPATCHERS } from "../../catalogue/length-dispatchers.js";
 import type { OneShot } from "../../catalogue/types.js";
 import type { EvidenceKind } from "../../model/verdicts.js";
-import { Memo } from "../../syntax/memo.js";
-import { fileOf } from "../../syntax/file.js";
-import { helperNamedBy, shapeOf } from "../../syntax/imports.js";
+import { shapeOf } from "../../syntax/call-shape.js";
+import { argumentsUsesOf, fileOf } from "../../syntax/file.js";
+import { helperNamedBy } from "../../syntax/helpers.js";
 import {
   type FunctionNode,
   isCall,
@@ -18,20 +18,21 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { type Combinator, combinatorContract, combinatorOf } from "./combinators.js";
-import {
-  type Contract,
-  DELIVERIES,
-  type Delivery,
-  mergeContracts,
-  NEVER_CALLED,
-  UNKNOWN_CONTRACT,
-} from "./contract.js";
+import { callbackOf } from "../callbacks/callbacks.js";
 import { entryOf, foreignName, inRange } from "../flow/foreign.js";
 import { functionIn, functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { type Foreign, isForeign, type Value } from "../flow/values.js";
-import { contractAt, contractOf, watchingGuesses } from "./functions.js";
-import { type Program, programOf } from "../program/program.js";
+import { isRunByTestRunner } from "../hazards/crashes.js";
+import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
+import { type Combinator, combinatorContract, combinatorOf, matchBoundTask } from "./combinators.js";
+import { setsContext } from "./context.js";
+import { type Contract, mergeContracts, mergeOutcomes, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
+import { contractOfMode } from "./faces.js";
+import { contractAt, contractOf, solverAt } from "./functions.js";
+import { namesakesOf } from "./namesakes.js";
+import { resultsShownFor } from "./shown-results.js";
+import { vouchedFor } from "./vouches.js";
 
 export interface Callee {
   contract: Contract;
@@ -80,23 +81,18 @@ export function timerOf(callee: ts.Expression): Timer | undefined {
   return isGlobal || /^(timers|process|async(\/\w+)?)$/.test(onlyForeignOf(node)?.module ?? "") ? name : undefined;
 }
 
-const callees = new Memo<ts.Expression, Callee>();
-
 /** What is known of the call with respect to the function that it is given as `argument`. */
 export function calleeOfCall(call: ts.CallExpression, argument: ts.Expression): Callee {
   const { callee, args } = shapeOf(call);
   const index = args.indexOf(argument);
   if (index < 0) return { contract: UNKNOWN_CONTRACT };
-  const known = callees.get(argument);
-  if (known) return known;
-  const [result, isFinal] = watchingGuesses(() =>
+  return solverAt(call).remember(argument, () =>
     calleeOf(
       callee,
       args.filter((each) => each !== argument),
       index,
     ),
   );
-  return isFinal ? callees.set(argument, result) : result;
 }
 
 /** `args` are the arguments other than the callback, which is passed at `index`. */
@@ -112,52 +108,86 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
     };
     return { contract, evidence: "catalogue", timer };
   }
-  if (helperNamedBy(callee) === "asCallback" && index === 1) {
-    const delivery = DELIVERIES[(stringValue(args[1]) ?? "one result") as Delivery];
-    const contract: Contract = {
-      ...NEVER_CALLED,
-      empties: ["null"],
-      failures: ["nothing"],
-      mayFailOddly: true,
-      mayBeAsync: true,
-      mayBeSync: true,
-      ...delivery,
-    };
-    return { contract: delivery ? contract : UNKNOWN_CONTRACT, evidence: "definition" };
-  }
+  if (helperNamedBy(callee) === "asCallback" && index === 1)
+    return { contract: contractOfMode(stringValue(args[1])), evidence: "definition" };
   const combinator = combinatorOf(callee);
-  if (combinator) {
-    const contract =
-      index === args.length && index >= minimumArguments(combinator)
-        ? combinatorContract(combinator, () => passedOn(combinator, args))
-        : undefined;
-    // Old versions run on twice, and new ones throw, when a task calls back twice.
-    if (contract && args.flatMap(tasksIn).some((task) => contractOf(task)?.fires === "many"))
-      return { contract: { ...contract, fires: "many" } };
-    return contract ? { contract, evidence: "catalogue", combinator } : { contract: UNKNOWN_CONTRACT };
-  }
+  if (combinator) return describeCombinator(combinator, args, index);
+
   const program = programOf(fileOf(callee));
+
   const parts = targetsOf(callee).map((value) => describe(value, args, index, program));
-  let contract = [...new Set(parts.map((part) => part.contract))].reduce(mergeContracts);
-  if (contract.fires === "unknown" && (isListening(callee) || isIterating(callee)))
-    contract = { ...contract, fires: "many" };
+  const contract = refine([...new Set(parts.map((part) => part.contract))].reduce(mergeContracts), callee, args);
+  const evidence = vouchedFor(callee)
+    ? "vouched"
+    : parts
+        .map((part) => part.evidence)
+        .sort()
+        .at(-1);
   return {
     contract,
-    evidence:
-      contract.fires === "once"
-        ? parts
-            .map((part) => part.evidence)
-            .sort()
-            .at(-1)
-        : undefined,
+    evidence: contract.fires === "once" ? evidence : undefined,
     api: parts.length === 1 ? parts[0].api : undefined,
     definitions: parts.every((part) => part.definitions) ? parts.flatMap((part) => part.definitions!) : undefined,
+  };
+}
+
+/** Adds what the user, the callee's name and its other calls say to what its source does. */
+function refine(read: Contract, callee: ts.Expression, args: readonly ts.Expression[]): Contract {
+  const contract = { ...read };
+  if (contract.isOpen && !contract.openAt) {
+    contract.openAt = callee;
+    const shown = resultsShownFor(callee, args.length);
+    if (shown > 1) contract.counts = [...new Set([...contract.counts, shown])];
+  }
+  // A stub that passes a condition for the error is still error first.
+  if (
+    contract.valueFirstAt &&
+    isRunByTestRunner(fileOf(contract.valueFirstAt)) &&
+    !isRunByTestRunner(fileOf(callee)) &&
+    contract.counts.some((count) => count > 0)
+  )
+    Object.assign(contract, mergeOutcomes(contract, { empties: ["false"], failures: ["unseen"] }), {
+      valueFirstAt: undefined,
+    });
+  if (setsContext(callee)) contract.contextAt ??= callee;
+  const vouched = vouchedFor(callee);
+  if (vouched === "once") {
+    const isOdd = contract.valueFirstAt !== undefined;
+    const cleared = { repeatsAt: undefined, assumedAt: undefined, workAfterAt: undefined, valueFirstAt: undefined };
+    return { ...(isOdd ? mergeContracts(contract, UNKNOWN_CONTRACT) : contract), ...cleared, fires: "once" };
+  }
+  const repeating = namesakesOf(callee)
+    .map(contractOf)
+    .find((each) => each?.fires === "many");
+  if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };
+  const isRepeating = contract.fires === "unknown" && (isListening(callee) || isIterating(callee));
+  return vouched || isRepeating ? { ...contract, fires: "many" } : contract;
+}
+
+function describeCombinator(combinator: Combinator, args: readonly ts.Expression[], index: number): Callee {
+  const takesCallback = index === args.length && index >= minimumArguments(combinator);
+  const contract = takesCallback ? combinatorContract(combinator, () => passedOn(combinator, args)) : undefined;
+  if (!contract) return { contract: UNKNOWN_CONTRACT };
+  const tasks = args.flatMap(tasksIn).flatMap((task) => contractOf(task) ?? []);
+  // Old versions run on twice, and new ones throw, when a task calls back twice.
+  const repeating = tasks.find(({ fires }) => fires === "many");
+  if (repeating) return { contract: { ...contract, fires: "many", repeatsAt: repeating.repeatsAt }, combinator };
+  const contextAt = tasks.find((task) => task.contextAt)?.contextAt;
+  const failsAtOnce = combinator.major !== 0 && tasks[0]?.failsAtOnce;
+  const oddFailureAt = tasks.find((task) => task.oddFailureAt)?.oddFailureAt;
+  const inPromiseAt = tasks.find((task) => task.inPromiseAt)?.inPromiseAt;
+  return {
+    contract: { ...contract, contextAt, inPromiseAt, oddFailureAt, failsAtOnce },
+    evidence: "catalogue",
+    combinator,
   };
 }
 
 export function tasksIn(argument: ts.Expression): FunctionNode[] {
   const node = unwrap(argument);
   if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(tasksIn);
+  if (isCall(node) && node.arguments.length > 0 && combinatorOf(node.expression)?.name === "apply")
+    return functionsOf(node.arguments[0]);
   if (!ts.isObjectLiteralExpression(node)) return functionsOf(node);
   return node.properties.flatMap((each) => (ts.isPropertyAssignment(each) ? tasksIn(each.initializer) : []));
 }
@@ -170,7 +200,11 @@ function minimumArguments({ name }: Combinator): number {
 function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contract {
   const contractOfTask = (task: ts.Expression): Contract => {
     const literal = literalIn(task)?.node;
-    const definitions = literal ? [literal] : targetsOf(task).map(functionIn);
+    // A task without a callback never lets the combinator finish.
+    if (literal && name === "waterfall" && !callbackOf(literal) && argumentsUsesOf(literal).length === 0)
+      return NEVER_CALLED;
+    const bound = matchBoundTask(task);
+    const definitions = literal ? [literal] : targetsOf(bound?.callee ?? task).map(functionIn);
     return definitions.map((each) => (each && contractOf(each)) ?? UNKNOWN_CONTRACT).reduce(mergeContracts);
   };
   if (name !== "waterfall") return contractOfTask(args[name.startsWith("do") ? 0 : args.length - 1]);

@@ -10,10 +10,24 @@ export interface Outcomes {
   mayBeUndefined: boolean;
   /** What stands in the place of the error on success. */
   empties: ("null" | "undefined" | "false")[];
-  /** What comes beside an error. Empty when it cannot fail. */
-  failures: ("nothing" | "null" | "value")[];
+  /** What comes beside an error: whatever an "unseen" callee gives, or a "value" on purpose. Empty when it cannot fail. */
+  failures: ("nothing" | "null" | "unseen" | "forwarded" | "value")[];
+  /** The first callee whose results are unknown. */
+  openAt?: ts.Expression;
+  /** Where the callback is given an asynchronous context of its own. */
+  contextAt?: ts.Node;
+  /** Where it ends up in a context that was set for something else. */
+  leakedContextAt?: ts.Node;
+  /** Where it runs inside a promise's handler, so that what it throws is a rejection. */
+  inPromiseAt?: ts.Node;
+  /** Where it is given an event emitter. */
+  emitterAt?: ts.Node;
+  /** Some path fails before the call returns. */
+  failsAtOnce?: boolean;
   /** An error may be something other than an `Error`. */
   mayFailOddly: boolean;
+  /** Where it is seen to be. */
+  oddFailureAt?: ts.Node;
   /** Where the first argument is not an error. */
   valueFirstAt?: ts.Node;
   /** Where the callback is given a `this`. */
@@ -32,10 +46,18 @@ export interface Outcomes {
 export interface Contract extends Outcomes {
   /** "once" means at most once: awaiting a callback that never fires waits just as long. */
   fires: "once" | "unknown" | "many";
+  /** The unseen callee on which "once" rests. */
+  assumedAt?: ts.Expression;
+  /** Where "many" starts, however many calls down. */
+  repeatsAt?: ts.Node;
   /** Where code runs after the callback was called. */
   workAfterAt?: ts.Node;
+  /** How many continuations lie between that code and the callback, up to `FAR_DOWN`. */
+  workAfterDistance?: number;
   returns: "nothing" | "unknown" | "handle";
 }
+
+export const FAR_DOWN = 3;
 
 export const NO_OUTCOMES: Outcomes = {
   counts: [],
@@ -56,7 +78,7 @@ export const UNKNOWN_CONTRACT: Contract = {
   isOpen: true,
   mayBeUndefined: true,
   empties: ["null", "undefined"],
-  failures: ["nothing", "value"],
+  failures: ["nothing", "unseen"],
   mayFailOddly: true,
   mayBeAsync: true,
   hasUnknownTiming: true,
@@ -80,9 +102,16 @@ export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outco
     mayBeSync: first.mayBeSync || Boolean(second.mayBeSync),
     mayBeAsync: first.mayBeAsync || Boolean(second.mayBeAsync),
     hasUnknownTiming: first.hasUnknownTiming || Boolean(second.hasUnknownTiming),
+    oddFailureAt: first.oddFailureAt ?? second.oddFailureAt,
     valueFirstAt: first.valueFirstAt ?? second.valueFirstAt,
     receiverAt: first.receiverAt ?? second.receiverAt,
     thenableAt: first.thenableAt ?? second.thenableAt,
+    openAt: first.openAt ?? second.openAt,
+    contextAt: first.contextAt ?? second.contextAt,
+    leakedContextAt: first.leakedContextAt ?? second.leakedContextAt,
+    inPromiseAt: first.inPromiseAt ?? second.inPromiseAt,
+    emitterAt: first.emitterAt ?? second.emitterAt,
+    failsAtOnce: first.failsAtOnce || second.failsAtOnce,
     escapeAt: first.escapeAt ?? second.escapeAt,
     whenAbsent: second.whenAbsent === "other" ? "other" : (first.whenAbsent ?? second.whenAbsent),
   };
@@ -90,10 +119,16 @@ export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outco
 
 export function mergeContracts(first: Contract, second: Contract): Contract {
   const worst = <T>(order: readonly T[], a: T, b: T): T => order[Math.max(order.indexOf(a), order.indexOf(b))];
+  const distanceOf = ({ workAfterAt, workAfterDistance = 0 }: Contract): number =>
+    workAfterAt ? workAfterDistance : Infinity;
+  const nearer = distanceOf(second) < distanceOf(first) ? second : first;
   return Object.assign(mergeOutcomes(first, second), {
     fires: worst(["once", "unknown", "many"] as const, first.fires, second.fires),
     returns: worst(["nothing", "unknown", "handle"] as const, first.returns, second.returns),
-    workAfterAt: first.workAfterAt ?? second.workAfterAt,
+    assumedAt: first.assumedAt ?? second.assumedAt,
+    repeatsAt: first.repeatsAt ?? second.repeatsAt,
+    workAfterAt: nearer.workAfterAt,
+    workAfterDistance: nearer.workAfterDistance,
   });
 }
 
@@ -114,15 +149,16 @@ export function emptyFact({ empties }: Outcomes): "null" | "undefined" | "empty"
   return empties.length === 1 ? (empties[0] as "null" | "undefined") : "empty";
 }
 
-/** How `asCallback` must call back. The default is one result after `null`. */
-export type Delivery =
-  "one result" | "no result" | "no arguments" | "optional result" | "several results" | "null on error";
+export function isSameContract(first: Contract, second: Contract): boolean {
+  // Which of several places is given as the cause makes no difference.
+  const keyOf = (value: unknown): unknown =>
+    Array.isArray(value) ? value.toSorted().join() : typeof value === "object" ? true : value || false;
+  return (Object.keys({ ...first, ...second }) as (keyof Contract)[]).every(
+    (key) => keyOf(first[key]) === keyOf(second[key]),
+  );
+}
 
-export const DELIVERIES: Record<Delivery, Partial<Outcomes>> = {
-  "one result": { counts: [1], mayBeUndefined: true },
-  "no result": { counts: [0] },
-  "no arguments": { counts: [0], empties: ["undefined"] },
-  "optional result": { counts: [0, 1] },
-  "several results": { counts: [2], isOpen: true, mayBeUndefined: true },
-  "null on error": { counts: [1], mayBeUndefined: true, failures: ["null"] },
-};
+/** Whether the source shows a real result beside an error, rather than merely not ruling one out. */
+export function showsResultBesideError({ failures }: Outcomes): boolean {
+  return failures.includes("forwarded") || failures.includes("value");
+}

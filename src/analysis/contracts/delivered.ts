@@ -4,13 +4,14 @@ import {
   collect,
   enclosingFunction,
   type FunctionNode,
+  isBuiltInError,
   isCall,
   isIdentifier,
   isInert,
-  some,
   isOperator,
   K,
   lastName,
+  some,
   statementsIn,
   ts,
   unwrap,
@@ -19,9 +20,12 @@ import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { isErrorName, receivingCall } from "../callbacks/callbacks.js";
 import { alwaysLeaves, testedFact } from "../facts/conditions.js";
 import { type Fact, factOf, type Facts, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
-import { functionsOf, targetsOf, valuesOf } from "../flow/query.js";
-import { hasProperty, isThing } from "../flow/values.js";
+import { functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../flow/query.js";
+import { hasProperty, isForeign, isThing, lineage, type Value } from "../flow/values.js";
 import { sourceOfError } from "./outcomes.js";
+
+/** Packages whose functions all return an error. */
+const ERROR_FACTORIES = /^(http-errors|err-code|(@hapi\/)?boom)$/;
 
 /** `if (reply.error) return cb(reply.error)`, with nothing in between that could change it. */
 function isJustTested(error: ts.Expression): boolean {
@@ -75,7 +79,9 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
     return definitions.every(returnsError) ? "truthy" : undefined;
   }
   if (node.expression.getText() === "Object.assign") return isError(node.arguments[0]) ? "truthy" : undefined;
-  return /^(\w*Error|createError|errCode|[Bb]oom\.\w+)$/.test(node.expression.getText()) ? "truthy" : undefined;
+  return isBuiltInError(node.expression) || ERROR_FACTORIES.test(onlyForeignOf(node.expression)?.module ?? "")
+    ? "truthy"
+    : undefined;
 }
 
 /** What `catch` or a rejection handler receives is taken to be an error. */
@@ -144,5 +150,15 @@ export function isThenable(expression: ts.Expression): boolean {
     values.some((value) =>
       isThing(value) ? hasProperty(value, "then") : typeof value !== "string" && value.shape === "Query",
     )
+  );
+}
+
+export function isEmitter(expression: ts.Expression): boolean {
+  const isForeignEmitter = (value: Value): boolean =>
+    isForeign(value) && /^(events|child_process|net|tls|https?|stream)$/.test(value.module);
+  return valuesOf(expression).some((value) =>
+    isThing(value)
+      ? lineage(value).some((each) => each.parents.values.some(isForeignEmitter))
+      : isForeignEmitter(value),
   );
 }

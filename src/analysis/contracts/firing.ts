@@ -1,8 +1,7 @@
 // Counts how often a callback can fire along the paths through a function.
-import { functionNamedBy, functionOf, mentions, within } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
+import { shapeOf } from "../../syntax/call-shape.js";
+import { functionNamedBy, functionOf, identifiersIn, initializerOf, mentions } from "../../syntax/file.js";
 import {
-  enclosingFunction,
   forEachChild,
   type FunctionNode,
   isCall,
@@ -13,38 +12,25 @@ import {
   K,
   lastName,
   literalIn,
-  statementOf,
-  statementsIn,
+  some,
+  stringValue,
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { calleeOfCall, isIterating, isListening } from "./callees.js";
 import { carriersOf } from "../callbacks/carriers.js";
-import { combinatorOf } from "./combinators.js";
+import { alwaysLeaves } from "../facts/conditions.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "../facts/facts.js";
+import { functionsOf, targetsOf } from "../flow/query.js";
+import { calleeOfCall } from "./callees.js";
+import { matchErrorCheck } from "./error-checks.js";
 import { matchFanIn } from "./fan-in.js";
+import { type Firing, MANY, NONE, ONE } from "./fire-counts.js";
 import { isCounted, isErrorGuarded, isInsideTry } from "./guards.js";
-import { matchListeners } from "./listeners.js";
-import { completionAt, isTest } from "./outcomes.js";
-import { hasShapeEvidence } from "./shape.js";
+import { handedOver } from "./handing-over.js";
+import { isTest } from "./outcomes.js";
 
-export interface Firing {
-  twiceAt?: ts.Node;
-  /** The completion that a `return` should have followed. */
-  missingReturnAt?: ts.Node;
-  neverAt?: ts.Node;
-  /** It fires in a listener or a loop. */
-  repeatsAt?: ts.Node;
-  workAfterAt?: ts.Node;
-  inTryAt?: ts.Node;
-  /** Some path runs through code that cannot be followed. */
-  isUncertain: boolean;
-}
-
-// A state is the set of counts that are possible so far.
-const [NONE, ONE, MANY] = [1, 2, 4];
-const ENDS_ONCE = /^.(error|end|finish|close|exit|open|ready|connect(ed)?|listening|response|timeout|done|complete).$/;
+const NEVER_CALLS = /^(removeListener|removeEventListener|off|clearTimeout|clearImmediate)$/;
 
 export function firingOf(callback: Binding, statements: readonly ts.Node[]): Firing {
   const firing: Firing = { isUncertain: false };
@@ -68,7 +54,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   const run = (nodes: readonly ts.Node[], at: ts.Node): number => {
     const outer = { exits, breaks, answered };
     [exits, breaks, answered] = [0, 0, undefined];
-    const effect = nodes.reduce(step, NONE) | exits;
+    const effect = inSequence(NONE, nodes) | exits;
     if (effect & NONE) firing.neverAt ??= at;
     ({ exits, breaks, answered } = outer);
     return effect;
@@ -110,6 +96,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       if (node.arguments.length !== 2 || handlers.length > 2) firing.isUncertain = true;
       return add(step(state, link), handlers.reduce((all, each) => all | each, 0) || NONE, node);
     }
+    if (NEVER_CALLS.test(name)) return state;
     const direct =
       bindingOf(callee) === callback || (name === "apply" && carries(callee) && !isFunctionLiteral(callee));
     const local = isFunctionLiteral(callee) ? callee : carries(callee) ? functionNamedBy(callee) : undefined;
@@ -124,46 +111,28 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     let effects = 0;
     for (const argument of args) {
       const effect = effectOfArgument(argument);
-      if (effect & ~NONE) effects |= handedOver(node, argument, effect);
+      if (effect & ~NONE) effects |= handedOver(node, argument, effect, callback, firing);
     }
     return add(state, effects || NONE, node);
   };
 
-  const handedOver = (node: ts.CallExpression, argument: ts.Expression, effect: number): number => {
-    const { contract } = calleeOfCall(node, argument);
-    const statement = isListening(node.expression) ? statementOf(node) : undefined;
-    const first =
-      statement &&
-      statementsIn(statement.parent)?.find(
-        (each) =>
-          !isFunction(each) &&
-          within(callback.references, each).some(
-            (use) => enclosingFunction(use) !== enclosingFunction(node) || !completionAt(use),
-          ),
-      );
-    const listeners =
-      first && matchListeners(callback, { pos: first.pos, end: statement.parent.end }, enclosingFunction(node));
-    if (listeners)
-      return listeners.some(({ registration, event }) => registration === node && event !== "error") ? ONE : NONE;
-    if (contract.fires === "many" || (contract.fires === "unknown" && !hasShapeEvidence(node, argument)))
-      firing.isUncertain = true;
-    if (contract.workAfterAt) firing.workAfterAt ??= contract.workAfterAt;
-    const isTask = combinatorOf(node.expression) !== undefined && contract.fires === "unknown";
-    const endsOnce =
-      isListening(node.expression) &&
-      (ENDS_ONCE.test(node.arguments[0].getText()) || lastName(node.expression) === "once");
-    if (isTask || endsOnce) return NONE;
-    if (contract.fires !== "many") return effect;
-    if (!(isIterating(node.expression) || isListening(node.expression)) || !isCounted(argument, callback))
-      firing.repeatsAt ??= argument;
-    return NONE;
+  /** Checks of one value against different constants are alternatives, though each is an `if` of its own. */
+  const inSequence = (start: number, nodes: readonly ts.Node[]): number => {
+    let [state, before] = [start, start];
+    for (const [index, node] of nodes.entries()) {
+      if (excludes(nodes[index - 1], node)) {
+        answered = undefined;
+        state |= step(before, node);
+      } else state = step((before = state), node);
+    }
+    return state;
   };
 
   const step = (state: number, node: ts.Node): number => {
     if (state === 0 || isFunction(node)) return state;
     switch (node.kind) {
       case K.Block:
-        return (node as ts.Block).statements.reduce(step, state);
+        return inSequence(state, (node as ts.Block).statements);
       case K.ReturnStatement:
         exits |= (node as ts.ReturnStatement).expression
           ? work(state, (node as ts.ReturnStatement).expression!)
@@ -247,8 +216,30 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     whenTrue: ts.Node,
     otherwise: ts.Node | undefined,
   ): number => {
+    // A callee that may take a callback or give a promise is taken to do one or the other.
+    const dual = state === ONE ? dualCalleeTestedBy(condition, carries) : undefined;
+    if (dual) {
+      firing.assumedAt ??= dual;
+      return (step(NONE, whenTrue) & MANY) | (otherwise ? step(state, otherwise) : state);
+    }
+    if (bindingOf(matchErrorCheck(condition)?.callback) === callback)
+      return step(add(state, ONE, condition), whenTrue) | (otherwise ? step(state, otherwise) : state);
     const test = simplify(condition, present);
     const before = answered;
+    // `if (!isValid(input, cb)) return`: what the helper returns may say whether it has called back.
+    const asksHelper = some(
+      condition,
+      (node) =>
+        isCall(node) &&
+        node.arguments.some((each) => bindingOf(each) === callback) &&
+        functionsOf(node.expression).length > 0 &&
+        !isTest(node.arguments[0]),
+    );
+    if (asksHelper && ts.isStatement(whenTrue) && alwaysLeaves(whenTrue, NO_FACTS)) {
+      firing.isUncertain = true;
+      exits |= add(state, ONE, condition);
+      return otherwise ? step(state, otherwise) : state;
+    }
     state = step(state, condition);
     const first = test === false ? 0 : step(state, whenTrue);
     const answeredFirst = first ? answered : undefined;
@@ -284,4 +275,37 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
 
   if (statements.length > 0) run(statements, statements[0].parent);
   return firing;
+}
+
+/** The unseen callee, given the callback, of whose return value the condition asks whether it is a promise. */
+function dualCalleeTestedBy(condition: ts.Expression, carries: (node: ts.Node) => boolean): ts.Expression | undefined {
+  const [call, other] = new Set(
+    identifiersIn(condition)
+      .map((name) => initializerOf(bindingOf(name)))
+      .filter((value) => value && isCall(value) && value.arguments.some(carries)),
+  );
+  const asksForPromise = some(condition, (node) =>
+    /^(then|Promise|is(Promise|Thenable))$/.test((node as ts.Identifier).text ?? ""),
+  );
+  return call && !other && asksForPromise && targetsOf((call as ts.CallExpression).expression).includes("unknown")
+    ? (call as ts.CallExpression).expression
+    : undefined;
+}
+
+function excludes(first: ts.Node | undefined, second: ts.Node): boolean {
+  const [a, b] = [first, second].map((node) =>
+    node &&
+    ts.isIfStatement(node) &&
+    !node.elseStatement &&
+    isOperator(node.expression, K.EqualsEqualsToken, K.EqualsEqualsEqualsToken)
+      ? node.expression
+      : undefined,
+  );
+  const subject = a && b && bindingOf(a.left);
+  return (
+    subject?.writes.length === 0 &&
+    subject === bindingOf(b!.left) &&
+    [a!, b!].every(({ right }) => ts.isStringLiteral(right)) &&
+    stringValue(a!.right) !== stringValue(b!.right)
+  );
 }

@@ -1,13 +1,19 @@
 // The contract of a function that is defined in readable source.
-import { mentions } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
+import { shapeOf } from "../../syntax/call-shape.js";
+import { fileOf, mentions } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
+  contains,
   type FunctionNode,
   isCall,
+  isMember,
+  isNull,
   isUndefined,
+  K,
   parametersOf,
+  requiredParametersOf,
+  some,
   statementsIn,
   ts,
   unwrap,
@@ -15,71 +21,29 @@ import {
 import { bindingOf } from "../../syntax/scopes.js";
 import { bindArguments } from "../callbacks/arguments.js";
 import { type Callback, callbackOf, isPreparation } from "../callbacks/callbacks.js";
-import { calleeOfCall } from "./callees.js";
 import { carriersOf } from "../callbacks/carriers.js";
-import { type Contract, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
-import { type Firing, firingOf } from "./firing.js";
+import { thingOf } from "../flow/query.js";
+import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
+import { calleeOfCall, timerOf } from "./callees.js";
+import { type Contract, FAR_DOWN, UNKNOWN_CONTRACT } from "./contract.js";
+import { contractOfFace } from "./faces.js";
+import type { Firing } from "./fire-counts.js";
+import { firingOf } from "./firing.js";
+import { isGuardedByFlag } from "./guards.js";
 import { outcomesOf } from "./outcomes.js";
+import { ContractSolver } from "./solver.js";
+import { isKeptForGood } from "./stored.js";
 
-const contracts = new Memo<FunctionNode, Contract>();
+const solvers = new Memo<Program, ContractSolver>();
 const firings = new Memo<FunctionNode, Firing>();
 
-/** Functions whose contract is being worked out, outermost first. */
-const inProgress: FunctionNode[] = [];
-const assumed = new Map<FunctionNode, Contract>();
-const provisional = new Map<FunctionNode, { contract: Contract; restsOn: number }>();
-let restsOn = Infinity;
-
-const MAX_CALL_DEPTH = 60;
-
-export function contractOf(node: FunctionNode): Contract | undefined {
-  const callback = callbackOf(node);
-  if (!callback) return undefined;
-  const known = contracts.get(node);
-  if (known) return known;
-  const cycle = inProgress.includes(node)
-    ? { contract: assumed.get(node) ?? NEVER_CALLED, restsOn: inProgress.indexOf(node) }
-    : provisional.get(node);
-  if (cycle) {
-    restsOn = Math.min(restsOn, cycle.restsOn);
-    return cycle.contract;
-  }
-  if (inProgress.length >= MAX_CALL_DEPTH) return UNKNOWN_CONTRACT;
-
-  const outer = restsOn;
-  const depth = inProgress.push(node) - 1;
-  const forgetGuesses = (): void =>
-    provisional.forEach((guess, key) => guess.restsOn >= depth && provisional.delete(key));
-  try {
-    restsOn = Infinity;
-    let contract = compute(node, callback);
-    // A recursive function is worked out again, with its first answer in the place of the guess.
-    for (let round = 0; restsOn === depth && round < 2; round++) {
-      assumed.set(node, contract);
-      forgetGuesses();
-      restsOn = Infinity;
-      contract = compute(node, callback);
-    }
-    if (restsOn < depth) provisional.set(node, { contract, restsOn });
-    else contracts.set(node, contract);
-    return contract;
-  } finally {
-    forgetGuesses();
-    restsOn = Math.min(outer, restsOn < depth ? restsOn : Infinity);
-    assumed.delete(node);
-    inProgress.pop();
-  }
+export function solverAt(node: ts.Node): ContractSolver {
+  return solvers.of(programOf(fileOf(node)), () => new ContractSolver(compute));
 }
 
-/** Runs `work`, and says whether its answer is final or rests on a guess about a recursive function. */
-export function watchingGuesses<T>(work: () => T): [T, boolean] {
-  const outer = restsOn;
-  restsOn = Infinity;
-  try {
-    return [work(), restsOn === Infinity];
-  } finally {
-    restsOn = Math.min(outer, restsOn);
-  }
+export function contractOf(node: FunctionNode): Contract | undefined {
+  return callbackOf(node) && solverAt(node).contractOf(node);
 }
 
 export function firingIn(node: FunctionNode): Firing | undefined {
@@ -89,6 +53,11 @@ export function firingIn(node: FunctionNode): Firing | undefined {
 
 /** The contract towards a function that is passed at `index`, which shuffling may make the callback. */
 export function contractAt(node: FunctionNode, args: readonly ts.Expression[], index: number): Contract {
+  const face = thingOf(node)?.face;
+  if (face)
+    return index >= requiredParametersOf(node) && index <= parametersOf(node).length
+      ? contractOfFace(face)
+      : UNKNOWN_CONTRACT;
   const callback = callbackOf(node);
   if (!callback) return UNKNOWN_CONTRACT;
   const isShuffled = (): boolean => {
@@ -99,7 +68,8 @@ export function contractAt(node: FunctionNode, args: readonly ts.Expression[], i
   return callback.index === index || isShuffled() ? contractOf(node)! : UNKNOWN_CONTRACT;
 }
 
-function compute(node: FunctionNode, callback: Callback): Contract {
+function compute(node: FunctionNode): Contract {
+  const callback = callbackOf(node)!;
   const { binding, handling, defaults, isWrapped, isOnce, whenAbsent } = callback;
   const statements = statementsIn(node.body!) ?? [node.body!];
   const isCheck = (statement: ts.Node): boolean =>
@@ -122,16 +92,32 @@ function compute(node: FunctionNode, callback: Callback): Contract {
   const outcomes = outcomesOf(references, node);
   const firing = firingOf(binding, body);
   firings.set(node, firing);
-  const isRepeated =
-    !isWrapped && !isOnce && (firing.twiceAt ?? firing.missingReturnAt ?? firing.repeatsAt) !== undefined;
+  const isFlagged = firing.twiceAt !== undefined && references.some((reference) => isGuardedByFlag(reference, node));
+  const keptAt = outcomes.escapeAt && isKeptForGood(outcomes.escapeAt) ? outcomes.escapeAt : undefined;
+  const repeatsAt =
+    isWrapped || isOnce
+      ? undefined
+      : (firing.missingReturnAt ??
+        (isFlagged ? undefined : firing.twiceAt) ??
+        firing.originAt ??
+        firing.repeatsAt ??
+        keptAt);
+  const ownWork = firing.workAfterAt ?? firing.inTryAt ?? eventOnNextTick(node);
   const isUncertain =
-    isWrapped || (firing.isUncertain && !isOnce) || outcomes.escapeAt !== undefined || references.length === 0;
+    isWrapped ||
+    isFlagged ||
+    (firing.isUncertain && !isOnce) ||
+    outcomes.escapeAt !== undefined ||
+    references.length === 0;
   return {
     ...(isWrapped ? { ...outcomes, ...UNKNOWN_CONTRACT } : outcomes),
     whenAbsent:
       whenAbsent ?? (handling.length > 0 && !callback.isPresent && outcomes.whenAbsent ? "other" : outcomes.whenAbsent),
-    fires: isRepeated ? "many" : isUncertain ? "unknown" : "once",
-    workAfterAt: firing.workAfterAt ?? firing.inTryAt,
+    fires: repeatsAt ? "many" : isUncertain ? "unknown" : "once",
+    repeatsAt,
+    assumedAt: isOnce ? undefined : firing.assumedAt,
+    workAfterAt: ownWork ?? firing.laterWork?.at,
+    workAfterDistance: ownWork ? 0 : Math.min(firing.laterWork?.distance ?? 0, FAR_DOWN),
     returns: returnsOf(node, callback, body),
   };
 }
@@ -153,4 +139,24 @@ function returnsOf(node: FunctionNode, callback: Callback, body: readonly ts.Nod
     return timer && value.parent.parent !== node.body && value !== node.body ? "nothing" : contract.returns;
   });
   return kinds.includes("handle") ? "handle" : kinds.includes("unknown") ? "unknown" : "nothing";
+}
+
+/** An event that is put off to the next tick comes after the callback, but before the code after an `await`. */
+export function eventOnNextTick(node: FunctionNode): ts.Node | undefined {
+  const file = fileOf(node);
+  if (!file.text.slice(node.pos, node.end).includes("nextTick")) return undefined;
+  const emits = (each: ts.Node): boolean => isMember(each) && each.name.text === "emit";
+  const { binding } = callbackOf(node)!;
+  return file.scopes.calls.find(
+    (call) =>
+      contains(node, call) &&
+      timerOf(call.expression) === "nextTick" &&
+      !mentions(call, binding) &&
+      some(call, emits, true),
+  );
+}
+
+/** `return false` and `return null`, which mostly just leave. */
+export function isBlank(value: ts.Expression): boolean {
+  return isNull(value) || unwrap(value).kind === K.FalseKeyword;
 }

@@ -1,6 +1,6 @@
 // What stands around a completion: an error check, a `try` or a counter.
-import { fileOf, functionNamedBy, within } from "../../syntax/file.js";
-import { contains, isFunction, K, ts } from "../../syntax/nodes.js";
+import { fileOf, functionNamedBy, identifiersIn, within } from "../../syntax/file.js";
+import { contains, enclosingFunction, type FunctionNode, isFunction, isOperator, K, ts } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { conditionsAt } from "../facts/conditions.js";
 import { completionAt, isTest } from "./outcomes.js";
@@ -48,4 +48,20 @@ export function isCounted(repeated: ts.Node, callback: Binding): boolean {
       ([condition]) => within(identifiers, condition).some(isState) || /\.length\b/.test(condition.getText()),
     );
   return within(callback.references, root).every((reference) => isTest(reference) || isGuarded(reference));
+}
+
+/** Whether the completion depends on a flag of the function that one of its paths raises, as in a race with a timer. */
+export function isGuardedByFlag(reference: ts.Node, host: FunctionNode): boolean {
+  const isFlag = (name: ts.Identifier): boolean => {
+    const binding = bindingOf(name);
+    const isRaised = ({ parent }: ts.Node): boolean =>
+      isOperator(parent, K.EqualsToken) && parent.right.kind === K.TrueKeyword;
+    return (
+      binding !== undefined &&
+      contains(host, binding.scope.node) &&
+      binding.writes.length > 0 &&
+      binding.writes.every(isRaised)
+    );
+  };
+  return [...conditionsAt(reference, enclosingFunction(reference))].some(([test]) => identifiersIn(test).some(isFlag));
 }

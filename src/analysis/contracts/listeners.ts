@@ -1,6 +1,8 @@
 // Recognises a callback that is completed by a stream's last event or by its error.
 import { within } from "../../syntax/file.js";
 import {
+  collect,
+  contains,
   enclosingFunction,
   type FunctionNode,
   isCall,
@@ -8,15 +10,15 @@ import {
   isMember,
   lastName,
   literalIn,
+  receiverOf,
   statementsIn,
   stringValue,
   type ts,
   unwrap,
 } from "../../syntax/nodes.js";
-import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import type { Binding } from "../../syntax/scopes.js";
 import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
-import { valuesOf } from "../flow/query.js";
-import { isForeign, isThing, lineage } from "../flow/values.js";
+import { looksLikeStream } from "./emitters.js";
 import { completionAt } from "./outcomes.js";
 
 export interface Listener {
@@ -38,10 +40,10 @@ export function matchListeners(
   if (!success || another) return undefined;
   if (callbackOf(callback.scope.node as FunctionNode)?.isOnce)
     return /^(finish|end|close)$/.test(success.event) ? listeners : undefined;
-  // A stream emits either its error or its end. Any other combination can call back twice.
-  return /^(finish|end)$/.test(success.event) &&
-    listeners.length <= 2 &&
-    listeners.every(({ emitter }) => emitter === success.emitter)
+  // A stream emits either its error or its end, and a source that fails does not end what it is piped into.
+  const emitters = listeners.filter((each) => each !== success).map(({ emitter }) => emitter);
+  const isPiped = (emitter: string): boolean => emitter === success.emitter || pipesInto(emitter, success, host);
+  return /^(finish|end)$/.test(success.event) && new Set(emitters).size === emitters.length && emitters.every(isPiped)
     ? listeners
     : undefined;
 }
@@ -71,41 +73,25 @@ function listenerAround(reference: ts.Identifier, host: FunctionNode | undefined
   let emitter = unwrap(call.expression.expression);
   while (isCall(emitter) && isMember(emitter.expression) && /^(on|once)$/.test(emitter.expression.name.text))
     emitter = emitter.expression.expression;
-  if (!isStream(emitter)) return undefined;
+  if (!looksLikeStream(emitter)) return undefined;
   return { event, emitter: isInert(emitter) ? emitter.getText() : `@${emitter.pos}`, registration: call, reference };
-}
-
-/** Any other emitter may send several errors, or pass something to its `end` listeners. */
-function isStream(emitter: ts.Expression): boolean {
-  const binding = bindingOf(emitter);
-  const sources = [
-    emitter,
-    ...(binding ? [...binding.declarations, ...binding.writes].map(({ parent }) => parent) : []),
-  ];
-  const isUsedAsOne = binding?.references.some(({ parent }) =>
-    /^(pipe|write|end|resume|setEncoding)$|^on\(.data/.test(
-      isMember(parent)
-        ? parent.parent
-            .getText()
-            .slice(binding.name.length + 1)
-            .replace(/^(?!on)(\w+)[^]*/, "$1")
-        : isCall(parent)
-          ? (lastName(parent.expression) ?? "")
-          : "",
-    ),
-  );
-  const isOwn = valuesOf(emitter).some((value) =>
-    isThing(value)
-      ? !lineage(value).some((each) =>
-          each.parents.values.some((parent) => isForeign(parent) && /stream/.test(parent.module)),
-        )
-      : isForeign(value) && value.module === "events",
-  );
-  return (
-    !isOwn && (Boolean(isUsedAsOne) || sources.some((node) => /stream|\.pipe\(|\bcreateG\w*zip/i.test(node.getText())))
-  );
 }
 
 function endsListener(call: ts.CallExpression, listener: FunctionNode): boolean {
   return listener.body === call || statementsIn(listener.body!)?.at(-1) === call.parent;
+}
+
+function pipesInto(source: string, { emitter, registration }: Listener, host: FunctionNode | undefined): boolean {
+  const pipes = collect(host?.body ?? registration.getSourceFile(), isCall).filter(
+    ({ expression }) => lastName(expression) === "pipe",
+  );
+  const startOf = (node: ts.Expression): ts.Expression =>
+    isCall(node) && /^(on|once|pipe)$/.test(lastName(node.expression) ?? "")
+      ? startOf(receiverOf(node.expression)!)
+      : node;
+  const keyOf = (node: ts.Expression): string => (isInert(node) ? node.getText() : `@${node.pos}`);
+  return pipes.some(
+    (pipe) =>
+      keyOf(startOf(pipe)) === source && (pipe.arguments[0]?.getText() === emitter || contains(registration, pipe)),
+  );
 }

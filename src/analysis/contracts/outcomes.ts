@@ -1,9 +1,10 @@
 // What a callback is given, and when, summed over every place that uses it.
-import { functionOf, mentions } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
+import { shapeOf } from "../../syntax/call-shape.js";
+import { mentions, usesOfLocal } from "../../syntax/file.js";
 import {
   enclosingFunction,
   type FunctionNode,
+  isBuiltInError,
   isCall,
   isFunctionLiteral,
   isMember,
@@ -11,6 +12,7 @@ import {
   K,
   lastName,
   parametersOf,
+  receiverOf,
   ts,
   unwrap,
   withBinding,
@@ -18,11 +20,15 @@ import {
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
-import { calleeOfCall, isListening, timerOf } from "./callees.js";
-import { hasResultBesideError, mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
-import { errorFactOf, isDefined, isErrorLike, isThenable } from "./delivered.js";
-import { assuming, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
+import { assuming, type Fact, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
 import { functionsOf } from "../flow/query.js";
+import { calleeOfCall, isListening, timerOf } from "./callees.js";
+import { mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
+import { errorFactOf, isDefined, isEmitter, isErrorLike, isThenable } from "./delivered.js";
+import { isPlainEmitter } from "./emitters.js";
+import { matchErrorCheck } from "./error-checks.js";
+import { isStoringCall } from "./stored.js";
+import { surroundingsOf } from "./surroundings.js";
 import { ASYNC, EITHER, through, timingAt } from "./timing.js";
 
 export function outcomesOf(references: readonly ts.Identifier[], root: ts.Node): Outcomes {
@@ -64,8 +70,16 @@ export function isTest(reference: ts.Node): boolean {
 
 function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
   if (bindingOf(reference)!.writes.includes(reference)) return {};
+  if (
+    /^(removeListener|removeEventListener|off)$/.test(
+      lastName(receivingCall(reference)?.call.expression ?? reference) ?? "",
+    )
+  )
+    return {};
   if (isTest(reference)) return { whenAbsent: "silent" };
   const timing = timingAt(reference, root, new Set());
+  const context = surroundingsOf(reference, root);
+  if (matchErrorCheck(reference.parent)) return { ...timing, failures: ["nothing"], mayFailOddly: true };
   const completion = completionAt(reference);
   if (completion) {
     const { call, args, receiver } = completion;
@@ -74,6 +88,13 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
     return {
       ...outcomes,
       ...(isDeferred ? ASYNC : timing),
+      ...context,
+      failsAtOnce:
+        timing.mayBeSync &&
+        !isDeferred &&
+        outcomes.failures.length > 0 &&
+        outcomes.counts.length === 0 &&
+        enclosingFunction(reference) === root,
       receiverAt: receiver,
       whenAbsent: call.questionDotToken && "silent",
     };
@@ -82,21 +103,27 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
   const isDefaulted = isOperator(passed.parent, K.BarBarToken) && passed.parent.left === passed;
   if (isDefaulted) passed = passed.parent;
   const target = receivingCall(passed);
-  if (target && isCall(target.call)) {
+  if (target && isCall(target.call) && !isStoringCall(target.call)) {
     const listened = isListening(target.call.expression) && target.call.arguments[0].getText().slice(1, -1);
     if (listened === "error") return { ...ASYNC, failures: ["nothing"] };
-    if (listened === "finish" || listened === "end") return { ...ASYNC, counts: [0], empties: ["undefined"] };
+    if (
+      (listened === "finish" || listened === "end") &&
+      !isPlainEmitter(receiverOf(target.call.expression) ?? target.call.expression)
+    )
+      return { ...ASYNC, counts: [0], empties: ["undefined"] };
     if (/^(then|catch)$/.test(lastName(target.call.expression) ?? "")) {
       const isHandler =
         target.call.arguments.length === 2
           ? target.call.arguments[1] === passed
           : lastName(target.call.expression) === "catch";
-      if (isHandler) return { ...EITHER, failures: ["nothing"] };
+      if (isHandler) return { ...EITHER, ...context, failures: ["nothing"] };
     }
     const { contract } = calleeOfCall(target.call, target.argument);
     return {
       ...contract,
       ...through(contract, timing),
+      ...context,
+      failsAtOnce: contract.failsAtOnce && timing.mayBeSync,
       whenAbsent: isDefaulted ? "silent" : delegatesShuffling(target.call, reference) ? "other" : contract.whenAbsent,
     };
   }
@@ -130,21 +157,12 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
   const source = name && sourceOfError(name);
   let outcomes = error && !isErrorLike(error, fact) ? { ...NO_OUTCOMES, valueFirstAt: error } : NO_OUTCOMES;
   if (!isFalsy(fact)) {
-    let facts = assuming(NO_FACTS, [name], "truthy");
-    if (source && !hasResultBesideError(source.outcomes)) facts = assuming(facts, source.results, "undefined");
-    const beside = results.map((result) => factOf(result, facts));
-    // `series` and `parallel` gather several results in an array, even when they are all undefined.
-    const isGathered = results.length > 1 && isListedTask(error);
-    const isNullAlone = beside.length === 1 && beside[0] === "null";
-    const isError =
-      ts.isNewExpression(unwrap(error)) &&
-      (lastName((unwrap(error) as ts.NewExpression).expression) ?? "").endsWith("Error");
+    const isError = ts.isNewExpression(unwrap(error)) && isBuiltInError((unwrap(error) as ts.NewExpression).expression);
     const mayFailOddly = !isError && (!source || source.outcomes.mayFailOddly || name!.writes.length > 0);
     outcomes = mergeOutcomes(outcomes, {
       mayFailOddly,
-      failures: [
-        beside.every((each) => each === "undefined") && !isGathered ? "nothing" : isNullAlone ? "null" : "value",
-      ],
+      oddFailureAt: isNoError(unwrap(error)) ? error : source?.outcomes.oddFailureAt,
+      failures: besideError(error, results, fact, source),
     });
   }
   if (isTruthy(fact)) return outcomes;
@@ -153,8 +171,14 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     counts: [results.length],
     empties: given ? [given] : (source?.outcomes.empties ?? ["null", "undefined"]),
     mayBeUndefined: results.length === 1 && !isDefined(reduce(results[0], assuming(NO_FACTS, [name], "empty"))),
+    emitterAt: results.find(isEmitter),
     thenableAt: results.find((result) => results.length === 1 && isThenable(result)),
   });
+}
+
+function isNoError(value: ts.Expression): boolean {
+  const isText = ts.isStringLiteralLike(value) || ts.isTemplateExpression(value) || isOperator(value, K.PlusToken);
+  return isText || ts.isObjectLiteralExpression(value) || ts.isNumericLiteral(value) || value.kind === K.TrueKeyword;
 }
 
 function isListedTask(error: ts.Expression): boolean {
@@ -177,11 +201,22 @@ export function sourceOfError(error: Binding): { outcomes: Outcomes; results: (B
     : undefined;
 }
 
-/** Where a function that is written inside another is used: itself if it is written in place, else the references to its name. */
-export function usesOfLocal(node: FunctionNode): readonly ts.Node[] {
-  const { parent } = withBinding(node);
-  const own = bindingOf(node.name)?.references ?? [];
-  if (!isFunctionLiteral(node)) return own;
-  const variable = ts.isVariableDeclaration(parent) ? bindingOf(parent.name) : undefined;
-  return [...(variable && functionOf(variable) === node ? variable.references : [node]), ...own];
+function besideError(
+  error: ts.Expression,
+  results: readonly ts.Expression[],
+  fact: Fact | undefined,
+  source: ReturnType<typeof sourceOfError>,
+): Outcomes["failures"] {
+  // `series` and `parallel` gather several results in an array, even when they are all undefined.
+  if (results.length > 1 && isListedTask(error)) return ["value"];
+  const failed = assuming(NO_FACTS, [bindingOf(unwrap(error))], "truthy");
+  const beside = results.map((result) => factOf(result, assuming(failed, source?.results ?? [], "undefined")));
+  const isFromCallee = results.some((result) =>
+    source?.results.some((each) => each && mentions(reduce(result, failed), each)),
+  );
+  const inherited = isFromCallee ? source!.outcomes.failures : [];
+  if (beside.every((each) => each === "undefined")) return ["nothing", ...inherited];
+  if (beside.every((each) => each === "undefined" || each === "null"))
+    return [beside.length === 1 ? "null" : "unseen", ...inherited.filter((each) => each !== "nothing")];
+  return [isTruthy(fact) ? "value" : "forwarded", ...inherited.filter((each) => each === "value")];
 }

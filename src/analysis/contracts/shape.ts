@@ -1,44 +1,73 @@
 // The weakest evidence that a callee calls back once: the code around the call already depends on it.
+import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, thisOwnerOf } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   functionName,
   type FunctionNode,
   isFunction,
   isMember,
+  isOperator,
   isPath,
   K,
+  lastName,
   literalIn,
   parametersOf,
   statementsIn,
   ts,
+  unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isCallbackName, takesErrorFirst } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "../facts/facts.js";
-import { onlyFunctionOf, valuesOf } from "../flow/query.js";
+import { functionsOf, onlyFunctionOf, valuesOf } from "../flow/query.js";
 import { isThing } from "../flow/values.js";
+import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
+import { calleeOfCall } from "./callees.js";
+import { UNKNOWN_CONTRACT } from "./contract.js";
+import { contractAt } from "./functions.js";
 import { isTest } from "./outcomes.js";
-import { type Program, programOf } from "../program/program.js";
+import { isStoringCall } from "./stored.js";
 
 /** Functions whose own callback is meant to fire again and again. */
 const REPEATING = /^_?(on|watch|each|forEach|subscribe|listen|poll|observe|stream|tail|consume)([A-Z_]|$)/;
-const RESPONDS = /^(send|json|jsonp|end|render|redirect|sendStatus|sendFile)$/;
+/** What a handler may do with its response any number of times. */
+const ONLY_PREPARES = /^(write\w*|set\w*|header|status|cookie|type|locals|flush\w*|push|emit)$/;
 
-export function hasShapeEvidence(call: ts.CallExpression, argument: ts.Expression): boolean {
+/** Whether a callee whose source does not settle it may be assumed to call back once. */
+export function isTakenToFireOnce(call: ts.CallExpression, argument: ts.Expression): boolean {
+  if (isStoringCall(call) || /^(then|catch|finally)$/.test(lastName(call.expression) ?? "")) return false;
+  const { contract } = calleeOfCall(call, argument);
+  const definitions = functionsOf(shapeOf(call).callee);
+  const isDue = (node: FunctionNode): boolean => dueIn(node).length > 0 && !isMeantToRepeat(node);
+  const isAtItsPlace = definitions.every(
+    (node) =>
+      contractAt(
+        node,
+        call.arguments.filter((each) => each !== argument),
+        call.arguments.indexOf(argument),
+      ) !== UNKNOWN_CONTRACT,
+  );
+  if (definitions.length > 0 && definitions.every(isDue) && isAtItsPlace && contract.failures.length > 0) return true;
+
   const node = literalIn(argument)?.node ?? functionNamedBy(argument);
-  if (!node || !takesErrorFirst(node)) return false;
+  if (!node) {
+    const passed = bindingOf(isOperator(argument, K.BarBarToken) ? argument.left : unwrap(argument));
+    const owner = passed?.scope.node;
+    return owner !== undefined && isFunction(owner) && callbackOf(owner)?.binding === passed && !isMeantToRepeat(owner);
+  }
+  if (!takesErrorFirst(node) && parametersOf(node).length > 0) return false;
   return completesHost(node) || trustedCallees(programOf(fileOf(call))).has(identityOf(call, argument));
 }
 
 /** Whether every successful path through the callback completes a callback, or a response, that is due once. */
 function completesHost(node: FunctionNode): boolean {
-  const facts = assuming(NO_FACTS, [bindingOf(parametersOf(node)[0].name)], "null");
+  const facts = assuming(NO_FACTS, [bindingOf(parametersOf(node)[0]?.name)], "null");
   for (let host = node.parent; host; host = host.parent) {
     if (!isFunction(host)) continue;
-    if (dueIn(host).length > 0 && REPEATING.test(functionName(host) ?? "")) return false;
+    if (dueIn(host).length > 0 && isMeantToRepeat(host)) return false;
     for (const due of dueIn(host)) {
       const carriers = [...carriersOf(due)];
       const isResponse = /^(res|response)$/.test(due.name);
@@ -48,7 +77,7 @@ function completesHost(node: FunctionNode): boolean {
           (name) =>
             carriers.includes(bindingOf(name)!) &&
             !isTest(name) &&
-            !(isResponse && bindingOf(name) === due && isMember(name.parent) && !RESPONDS.test(chainEnd(name))),
+            !(isResponse && bindingOf(name) === due && isMember(name.parent) && ONLY_PREPARES.test(chainEnd(name))),
         );
       const others = dueIn(host).filter((each) => each !== due);
       const ends = (part: ts.Node): boolean =>
@@ -66,7 +95,7 @@ function completesHost(node: FunctionNode): boolean {
 function chainEnd(node: ts.Node): string {
   let name = "";
   for (let link = node; (link.parent as ts.CallExpression).expression === link; link = link.parent)
-    if (isMember(link.parent)) name = link.parent.name.text;
+    if (isMember(link.parent) && name !== "locals") name = link.parent.name.text;
   return name;
 }
 
@@ -144,4 +173,8 @@ function identityOf(call: ts.CallExpression, argument: ts.Expression): unknown {
         ? value.node
         : bindingOf(root)?.declarations[0];
   return onlyFunctionOf(callee) ?? (place && `${fileOf(place).path}:${place.pos}${path}`);
+}
+
+export function isMeantToRepeat(node: FunctionNode): boolean {
+  return REPEATING.test(functionName(node) ?? "");
 }

@@ -1,9 +1,12 @@
 // Whether code runs before the function around it returns, or later.
-import { enclosingFunction, isAsync, isCall, lastName, ts } from "../../syntax/nodes.js";
+import { usesOfLocal, within } from "../../syntax/file.js";
+import { enclosingFunction, isAsync, isCall, lastName, literalIn, type ts, unwrap } from "../../syntax/nodes.js";
+import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { receivingCall } from "../callbacks/callbacks.js";
+import { carriersOf } from "../callbacks/carriers.js";
 import { calleeOfCall, isListening, timerOf } from "./callees.js";
-import { mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
-import { completionAt, usesOfLocal } from "./outcomes.js";
+import { FAR_DOWN, mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
+import { completionAt } from "./outcomes.js";
 
 type Timing = Pick<Outcomes, "mayBeSync" | "mayBeAsync" | "hasUnknownTiming">;
 
@@ -24,7 +27,7 @@ export function through(inner: Timing, outer: Timing): Timing {
 /** When the node runs, seen from the caller of `root`. */
 export function timingAt(node: ts.Node, root: ts.Node, visited: Set<ts.Node>): Timing {
   const owner = enclosingFunction(node);
-  if (!owner || owner === root || owner.pos <= root.pos) return SYNC;
+  if (!owner || owner === root || owner.pos <= root.pos) return owner && isAsync(owner) ? EITHER : SYNC;
   if (visited.has(owner)) return NO_OUTCOMES;
   visited.add(owner);
   const timings = usesOfLocal(owner).map((use) => {
@@ -43,4 +46,18 @@ export function timingAt(node: ts.Node, root: ts.Node, visited: Set<ts.Node>): T
   });
   const { mayBeSync, mayBeAsync, hasUnknownTiming } = timings.reduce(mergeOutcomes, NO_OUTCOMES);
   return { mayBeSync, mayBeAsync, hasUnknownTiming };
+}
+
+/** How far the callback is from a callee's own later work. Undefined when that work is surely over by the time it is called. */
+export function distanceThrough(argument: ts.Expression, callback: Binding): number | undefined {
+  const node = literalIn(argument)?.node;
+  if (!node) return Number(bindingOf(unwrap(argument)) !== callback);
+  const uses = [...carriersOf(callback)].flatMap(({ references }) => within(references, node));
+  const timings = uses.map((use) => {
+    const target = receivingCall(use);
+    const own = timingAt(use, node, new Set());
+    return target && isCall(target.call) ? through(calleeOfCall(target.call, target.argument).contract, own) : own;
+  });
+  if (timings.some(({ mayBeSync }) => mayBeSync)) return 1;
+  return timings.some(({ hasUnknownTiming }) => hasUnknownTiming) ? FAR_DOWN : undefined;
 }

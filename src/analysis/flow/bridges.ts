@@ -1,8 +1,20 @@
 // Follows values through promises and through the bridges that a migration writes, so that a later run knows as much.
-import { isFunctionLiteral, type ts } from "../../syntax/nodes.js";
+import { type Face, FACE_CORE, FACES, helperNamedBy, helperOf, mayBeHelper, noteHelper } from "../../syntax/helpers.js";
+import { importOf } from "../../syntax/imports.js";
+import {
+  isAsync,
+  isFunctionLiteral,
+  isOperator,
+  K,
+  lastName,
+  receiverOf,
+  requiredParametersOf,
+  type ts,
+} from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
-import { Cell, createThing, type Thing } from "./values.js";
+import { Cell, createThing, isThing, type Thing } from "./values.js";
 
 export function promiseOf({ heap }: Flows, node: ts.Node, value: Cell): Thing {
   // One promise for each place, or a chain that feeds itself would never settle.
@@ -32,8 +44,65 @@ export function addImpliedCallback(flows: Flows, call: Invocation, givesAll: boo
   call.result = new Cell();
 }
 
-/** `asCallback(work, callback)`. */
-export function callAsCallback(flows: Flows, call: Invocation): void {
+/** Says whether the call was of a helper. Their bodies are not followed, or all values would meet in them. */
+export function callHelper(flows: Flows, call: Invocation, callee: ts.Expression): boolean {
+  const helper = helperNamedBy(callee) ?? importedHelper(flows, callee);
+  const [first] = call.args;
+  if (!helper || !first || helper === FACE_CORE || helper === "promisifyResults" || helper === "fromCallbackThis")
+    return false;
+  if (FACES.has(helper)) addFace(flows, call, FACES.get(helper)!);
+  else if (helper.startsWith("fromCallback")) {
+    const start = { ...call, args: [], argumentNodes: [] };
+    addImpliedCallback(flows, start, helper === "fromCallbackAll");
+    flows.calls.callAll(first, start);
+  } else if (helper === "asCallback" && call.args.length > 1) callAsCallback(flows, call);
+  else return false;
+  return true;
+}
+
+function importedHelper({ modules, frame }: Flows, callee: ts.Expression): string | undefined {
+  const binding = bindingOf(callee);
+  const imported = binding && mayBeHelper(binding.name) ? importOf(binding) : undefined;
+  const declared =
+    imported?.member && modules.fileFor(imported.module, frame.file)?.scopes.top.bindings.get(imported.member);
+  const helper = declared ? helperOf(declared) : undefined;
+  if (helper) noteHelper(binding!, helper);
+  return helper;
+}
+
+/** The face stands for the function itself, which gains a parameter for the callback. */
+function addFace(flows: Flows, call: Invocation, face: Face): void {
+  const { heap, calls, definitions } = flows;
+  const [work] = call.argumentNodes;
+  const { parent } = call.node;
+  const owner = isOperator(parent, K.EqualsToken) ? receiverOf(parent.left) : undefined;
+  if (isFunctionLiteral(work) && owner && lastName((parent as ts.BinaryExpression).left) !== "exports")
+    definitions.makeMethod(work, flows.evaluate(owner));
+  heap.flow(call.args[0], call.result);
+  heap.watch(call.args[0], (value) => {
+    if (!isThing(value) || !value.callable?.node || value.face) return;
+    // A member may hold other functions too, such as an override.
+    if (!isFunctionLiteral(work) && !isAsync(value.callable.node)) return;
+    value.face = face;
+    const { parameters, returns, node } = value.callable;
+    const optional = parameters.slice(requiredParametersOf(node));
+    const callback = new Cell();
+    parameters.push(callback);
+    for (const cell of optional) heap.watch(cell, (each) => isThing(each) && each.callable && heap.add(callback, each));
+    const result = flows.awaited(returns);
+    const isSpread = face.delivery.endsWith("results");
+    calls.callAll(callback, {
+      node: call.node,
+      argumentNodes: [],
+      args: isSpread ? [heap.unknown] : [heap.unknown, result],
+      rest: isSpread ? flows.elementsOf(result) : undefined,
+      result: new Cell(),
+    });
+  });
+}
+
+/** `asCallback(work, callback)`, as the first release wrote it. */
+function callAsCallback(flows: Flows, call: Invocation): void {
   const { heap, calls } = flows;
   const [work, callback] = call.args;
   const [workNode, callbackNode, delivery] = call.argumentNodes as ts.CallExpression[];

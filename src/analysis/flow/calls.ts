@@ -1,8 +1,9 @@
 // What a call does to the values that it is given.
-import { helperNamedBy, isRequire, shapeOf } from "../../syntax/imports.js";
+import { shapeOf } from "../../syntax/call-shape.js";
+import { isRequire } from "../../syntax/imports.js";
 import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
-import { addImpliedCallback, callAsCallback, callPromiseMethod } from "./bridges.js";
 import { lendContents } from "./combinators.js";
+import { addImpliedCallback, callHelper, callPromiseMethod } from "./bridges.js";
 import type { Flows } from "./flows.js";
 import { operationAwaitedIn } from "./foreign.js";
 import { callArrayMethod, callEmitterMethod, callGlobal } from "./known-calls.js";
@@ -56,10 +57,7 @@ export class Calls {
     if (spread >= 0) call.rest = heap.union(...call.args.splice(spread));
     const { result } = call;
     if (shape?.bridge) addImpliedCallback(flows, call, shape.bridge === "promisifyResults");
-    else if (call.args.length > 1 && helperNamedBy(callee) === "asCallback") {
-      callAsCallback(flows, call);
-      return heap.primitive;
-    } else if (callGlobal(flows, call, callee)) return result;
+    else if (callHelper(flows, call, callee) || callGlobal(flows, call, callee)) return result;
     noteTestDoubles(flows, call, frame.file);
     this.unresolved.push(call);
     if (owner && !isSuper && !shape?.bridge && call.name !== undefined) this.callMethod(call, target, owner);

@@ -1,5 +1,6 @@
 // The things that functions, classes and object literals make.
 import { argumentsUsesOf, initializerOf } from "../../syntax/file.js";
+import { matchFace } from "../../syntax/helpers.js";
 import {
   collect,
   type FunctionNode,
@@ -169,7 +170,8 @@ export class Definitions {
     const { initializer } = member as ts.PropertyAssignment | ts.PropertyDeclaration;
     if (initializer) {
       heap.write(self, name, flows.evaluate(initializer));
-      if (isFunctionLiteral(unwrap(initializer))) this.makeMethod(unwrap(initializer) as FunctionNode, self);
+      const method = unwrap(matchFace(initializer)?.work ?? initializer);
+      if (isFunctionLiteral(method)) this.makeMethod(method, self);
     } else if (ts.isClassStaticBlockDeclaration(member)) flows.visit(member.body);
     flows.frame = outer;
   }

@@ -10,6 +10,8 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import type { Flows } from "./flows.js";
+import { keyOf } from "./keys.js";
+import { mayMeasureFunction } from "./lengths.js";
 import { type Cell, isThing } from "./values.js";
 
 export function compute(flows: Flows, node: ts.Node): Cell {
@@ -29,8 +31,8 @@ export function compute(flows: Flows, node: ts.Node): Cell {
       const access = node as ts.AccessExpression;
       if (ts.isElementAccessExpression(access)) flows.evaluate(access.argumentExpression);
       const owner = flows.evaluate(access.expression);
-      const name = lastName(access);
-      if (name === "length")
+      const name = keyOf(access);
+      if (name === "length" && mayMeasureFunction(access))
         heap.watch(owner, (value) => isThing(value) && value.callable && (value.isMeasured = true));
       return heap.read(owner, name);
     }

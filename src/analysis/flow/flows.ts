@@ -1,8 +1,8 @@
 // Turns syntax into flows between cells: the call graph and what escapes both follow from them.
-import { type File, identifiersIn, scopeAt } from "../../syntax/file.js";
-import { forEachChild, K, lastName, propertyName, stringValue, ts, unwrap } from "../../syntax/nodes.js";
-import { type Binding, bindingOf, type Scope } from "../../syntax/scopes.js";
 import type { Workspace } from "../../model/engine-io.js";
+import { type File, identifiersIn, scopeAt } from "../../syntax/file.js";
+import { forEachChild, K, propertyName, stringValue, ts, unwrap } from "../../syntax/nodes.js";
+import { type Binding, bindingOf, type Scope } from "../../syntax/scopes.js";
 import type { Packages } from "../packages/packages.js";
 import { Calls } from "./calls.js";
 import { Definitions } from "./definitions.js";
@@ -13,6 +13,7 @@ import { operationAwaitedIn } from "./foreign.js";
 import { HandedObjects } from "./handed-objects.js";
 import { Heap } from "./heap.js";
 import { ImportGroups } from "./import-groups.js";
+import { keyOf } from "./keys.js";
 import { yielded } from "./library-calls.js";
 import { Modules } from "./modules.js";
 import { Patches } from "./patches.js";
@@ -156,7 +157,7 @@ export class Flows {
       case K.ElementAccessExpression: {
         const access = node as ts.AccessExpression;
         if (ts.isElementAccessExpression(access)) this.evaluate(access.argumentExpression);
-        return this.heap.write(this.evaluate(access.expression), lastName(access), value, written);
+        return this.heap.write(this.evaluate(access.expression), keyOf(access), value, written);
       }
       case K.ObjectBindingPattern:
       case K.ArrayBindingPattern:

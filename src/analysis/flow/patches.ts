@@ -60,6 +60,7 @@ export class Patches {
   }
 
   private kindOf(value: Value, name: string, written: ts.Expression): Written {
+    if (fillsOwnExports(written)) return "data";
     if (isThing(value))
       return value.kind === "function" || value.kind === "instance" || hasMethod(value) ? "code" : "data";
     if (!isOpaque(value) || this.flows.exposure.isTest(fileOf(written))) return "code";
@@ -71,4 +72,9 @@ export class Patches {
       (isMember(argument) && argument.name.text === name);
     return lastName(node.expression) === "bind" || node.arguments.some(isWrapped) ? "wrapper" : "data";
   }
+}
+
+/** `module.exports.name = …` in a bundle or a UMD wrapper, where `module` is a parameter. */
+function fillsOwnExports({ parent }: ts.Node): boolean {
+  return ts.isBinaryExpression(parent) && isMember(parent.left) && lastName(parent.left.expression) === "exports";
 }

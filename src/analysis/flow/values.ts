@@ -1,6 +1,7 @@
 // The abstract values of the flow analysis: what an expression may be at run time.
 import type { Entry, Library } from "../../catalogue/types.js";
 import type { File } from "../../syntax/file.js";
+import type { Face } from "../../syntax/helpers.js";
 import type { FunctionNode, ts } from "../../syntax/nodes.js";
 
 /**
@@ -77,6 +78,8 @@ export interface Thing {
   alternatives?: Cell;
   /** It lists methods for a library to give to its objects, and is never their `this` itself. */
   isMethodTable?: true;
+  /** An async function that is wrapped so that it also takes a callback. */
+  face?: Face;
   callable?: Callable;
   instance?: Thing;
   /** For an instance, its class. */

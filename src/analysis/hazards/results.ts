@@ -1,6 +1,7 @@
 // Whether anyone looks at what a call returns.
-import { shapeOf } from "../../syntax/imports.js";
-import { fileOf } from "../../syntax/file.js";
+import { shapeOf } from "../../syntax/call-shape.js";
+import { fileOf, usesOfLocal } from "../../syntax/file.js";
+import { matchBridge } from "../../syntax/helpers.js";
 import {
   enclosingFunction,
   functionName,
@@ -17,10 +18,9 @@ import {
 import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { calleeOfCall, isListening, isSettlement, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
-import { callableOf, thingOf } from "../flow/query.js";
+import { callableOf, functionsOf, thingOf } from "../flow/query.js";
 import { PUBLIC } from "../flow/values.js";
-import { usesOfLocal } from "../contracts/outcomes.js";
-import { programOf } from "../program/program.js";
+import { programOf } from "../program-of.js";
 
 /** "escapes" and "public": it is returned to code that cannot be seen. */
 export type Interest = "none" | "escapes" | "public" | "used";
@@ -58,6 +58,7 @@ function hasReturn(node: ts.Node): boolean {
 export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>()): Interest {
   if (visited.has(node)) return "none";
   visited.add(node);
+  if (matchBridge(node.parent)) return "none";
   if (isAsync(node) && !isFunctionLiteral(node)) return "used";
   const local = usesOfLocal(node);
   if (local.length > 0 && local.every((use) => isIgnoringArgument(use, node))) return "none";
@@ -119,8 +120,10 @@ function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
     return callbackOf(node) !== undefined || takesErrorFirst(node) || target.argument === target.call.arguments.at(-1);
   if (list) return false;
   if (isSettlement(target.call) && target.call.parent.kind === K.ExpressionStatement) return true;
-  if (timerOf(callee) || lastName(callee) === "forEach" || /^(on|once|addListener)$/.test(lastName(callee) ?? ""))
-    return true;
+  // A method of the package is followed to where it calls the function.
+  if (functionsOf(callee).length > 0 && !takesErrorFirst(node) && !callbackOf(node))
+    return calleeOfCall(target.call, target.argument).contract.fires === "once";
+  if (timerOf(callee) || /^(forEach|on|once|addListener)$/.test(lastName(callee) ?? "")) return true;
   if (isListening(callee) || /^(then|catch|map|filter|find|some|every|sort|reduce)$/.test(lastName(callee) ?? ""))
     return false;
   return takesErrorFirst(node) || calleeOfCall(target.call, target.argument).contract.fires === "once";

@@ -1,6 +1,6 @@
 // Finds code that visibly relies on a callback running before its call returns.
+import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, within } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
 import {
   contains,
   enclosingFunction,
@@ -10,7 +10,6 @@ import {
   isFunction,
   isFunctionLiteral,
   isMember,
-  isNull,
   K,
   lastName,
   literalIn,
@@ -20,12 +19,13 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { append, bindingOf, isWritten } from "../../syntax/scopes.js";
-import { callbackOf, isCallee, isErrorName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
-import { calleeOfCall, isIterating, tasksIn } from "../contracts/callees.js";
+import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
-import { callableOf, functionsOf, targetsOf, thingOf } from "../flow/query.js";
+import { calleeOfCall, isIterating, isListening, tasksIn } from "../contracts/callees.js";
 import { contractOf } from "../contracts/functions.js";
-import { completionAt } from "../contracts/outcomes.js";
+import { exposedFunctionsNamed } from "../contracts/namesakes.js";
+import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
+import { isThing, type Thing } from "../flow/values.js";
 import type { Program } from "../program/program.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;
@@ -68,7 +68,7 @@ export function outcomeReadAfter(
   const after = callback || spy ? [call, ...callers].flatMap(codeAfter) : [];
   if (after.length === 0) return undefined;
   const variables = new Set(spy ? [spy] : []);
-  const properties = new Set<string>();
+  const properties = new Map<string, ts.Expression[]>();
   const visited = new Set<ts.Node>();
   const noteWrites = (root: FunctionNode): void => {
     if (visited.has(root)) return;
@@ -84,7 +84,14 @@ export function outcomeReadAfter(
       const helper = binding.scope.parent && functionNamedBy(identifier);
       if (helper) noteWrites(helper);
     }
-    some(root.body!, (node) => (isMember(node) && isWritten(node) && properties.add(node.name.text), false), true);
+    some(
+      root.body!,
+      (node) => (
+        isMember(node) && isWritten(node) && (append(properties, node.name.text, node.expression), true),
+        false
+      ),
+      true,
+    );
   };
   if (callback) noteWrites(callback);
   for (const callee of inCallersToo ? functionsOf(shapeOf(call).callee) : []) {
@@ -93,7 +100,9 @@ export function outcomeReadAfter(
   }
   let found: ts.Node | undefined;
   const isRead = (node: ts.Node): boolean => {
-    const isHit = variables.has(bindingOf(node)!) || (isMember(node) && properties.has(node.name.text));
+    const isHit =
+      variables.has(bindingOf(node)!) ||
+      (isMember(node) && (properties.get(node.name.text) ?? []).some((owner) => mayBeSame(owner, node.expression)));
     if (!isHit || contains(call, node)) return false;
     // Code that sets something up after the call relies on the callback running later, unless it runs again in a loop.
     const isSetUp =
@@ -110,32 +119,33 @@ export function outcomeReadAfter(
 /** Tasks whose failure, if it comes at once, keeps the combinator from starting the next. A rejection comes too late. */
 function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
   // By name, so that it also holds for a combinator that an earlier run has wrapped in `promisify`.
-  const name = call.arguments.length > 0 ? lastName(shapeOf(call).callee)?.replace(/Async$/, "") : undefined;
-  const isKeyed = /^(parallel|auto)$/.test(name ?? "") && ts.isObjectLiteralExpression(call.arguments[0]);
-  const failsAtOnce = (task: FunctionNode): boolean =>
-    callbackOf(task)?.binding.references.some((reference) => {
-      const [error] = completionAt(reference)?.args ?? [];
-      return enclosingFunction(reference) === task && isCallee(reference) && error !== undefined && !isNull(error);
-    }) ?? false;
-  return isKeyed || name?.endsWith("Limit") ? call.arguments.flatMap(tasksIn).filter(failsAtOnce) : [];
+  const name = call.arguments.length > 0 ? (lastName(shapeOf(call).callee)?.replace(/Async$/, "") ?? "") : "";
+  const isKeyed = /^(parallel|auto)$/.test(name) && ts.isObjectLiteralExpression(call.arguments[0]);
+  const isLimited = name.endsWith("Limit") && call.arguments[1]?.getText() !== "1";
+  if (!isKeyed && !isLimited && name !== "times") return [];
+  const tasks = call.arguments.flatMap(tasksIn);
+  const stopping = new Set(isKeyed && name === "parallel" ? tasks.slice(0, -1) : tasks);
+  const failsAtOnce = (node: FunctionNode): boolean => contractOf(node)?.failsAtOnce === true;
+  for (const task of stopping) {
+    for (const reference of failsAtOnce(task) ? callbackOf(task)!.binding.references : []) {
+      const step = receivingCall(reference)?.call;
+      if (step && isCall(step)) for (const callee of functionsOf(shapeOf(step).callee)) stopping.add(callee);
+    }
+  }
+  return [...stopping].filter(failsAtOnce);
 }
 
 /** The functions that have to stay able to finish before they return, each with the code that relies on it. */
 export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
   const relied = new Map<ts.Node, ts.Node>();
-  const exposed = new Map<string, FunctionNode[]>();
-  for (const node of program.files.flatMap((file) => (file.rewritable ? file.scopes.functions : []))) {
-    const name = thingOf(node)?.exposure ? functionName(node) : undefined;
-    if (name) append(exposed, name, node);
-  }
+  const exposed = (name = ""): FunctionNode[] =>
+    exposedFunctionsNamed(name, program).filter((node) => fileOf(node).rewritable);
   const reach = (call: ts.CallExpression, witness: ts.Node): void => {
     // A counter that is raised in a loop works with any asynchronous callee, so only a callee that is not tells.
     const needsCertainty = isWritten(witness);
     const { callee } = shapeOf(call);
     const unseen =
-      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown")
-        ? (exposed.get(callee.name.text) ?? [])
-        : [];
+      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? exposed(callee.name.text) : [];
     for (const node of [...functionsOf(callee), ...unseen]) {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
       if (
@@ -159,9 +169,14 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       for (const task of stoppingTasks(call)) relied.set(task, call);
       const argument = call.arguments.at(-1);
       const node = argument && unwrap(argument);
-      if (!node || !(isFunctionLiteral(node) || bindingOf(node) || isCall(node)) || isIterating(call.expression))
+      if (
+        !node ||
+        !(isFunctionLiteral(node) || bindingOf(node) || isCall(node)) ||
+        isIterating(call.expression) ||
+        isListening(call.expression)
+      )
         continue;
-      const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed.has(lastName(call.expression) ?? "");
+      const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed(lastName(call.expression)).length > 0;
       if (!isOurs) continue;
       const first = (literalIn(node)?.node ?? functionNamedBy(node))?.parameters[0]?.name.getText();
       if (first !== undefined && !isErrorName(first) && !first.startsWith("_")) continue;
@@ -179,4 +194,15 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
     }
   }
   return relied;
+}
+
+function mayBeSame(first: ts.Expression, second: ts.Expression): boolean {
+  const isSelf = (node: ts.Expression): boolean =>
+    node.kind === K.ThisKeyword || initializerOf(bindingOf(node))?.kind === K.ThisKeyword;
+  const things = valuesOf(first).filter(isThing);
+  const isAlike = isSelf(first) ? isSelf(second) : lastName(first) === lastName(second);
+  return (
+    (isAlike && fileOf(first) === fileOf(second)) ||
+    (things.length <= 3 && valuesOf(second).some((value) => things.includes(value as Thing)))
+  );
 }

@@ -1,8 +1,9 @@
 // Exceptions that are thrown on purpose, and whether anyone is there to catch them.
+import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
 import {
+  collect,
   enclosingFunction,
   forEachChild,
   functionName,
@@ -15,6 +16,7 @@ import {
   K,
   lastName,
   literalIn,
+  some,
   statementsIn,
   stringValue,
   ts,
@@ -24,13 +26,13 @@ import { bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { calleeOfCall, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
-import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "../flow/query.js";
 import { isInsideTry } from "../contracts/guards.js";
-import { programOf } from "../program/program.js";
+import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "../flow/query.js";
+import { programOf } from "../program-of.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
 const SEEN_DEPTH = 3;
-/** The same for callers that cannot be seen: the function's own checks, and those of the helpers that it calls. */
+/** The same for an application's functions that escape: their own checks, and those of the helpers that they call. */
 const UNSEEN_DEPTH = 1;
 
 const throwers = new Memo<FunctionNode, boolean[]>();
@@ -123,7 +125,8 @@ function functionThrows(node: FunctionNode, depth: number): boolean {
 export function throwsToCatcher(node: ts.Node, at = node, distance = 0): boolean {
   if (!throwsOnPurpose(node, SEEN_DEPTH)) return false;
   const catcher = catcherAt(at, new Set());
-  return catcher === "seen" || (catcher === "unseen" && throwsOnPurpose(node, UNSEEN_DEPTH - distance));
+  if (catcher !== "unseen") return catcher === "seen";
+  return throwsOnPurpose(node, UNSEEN_DEPTH - distance) || (distance === 0 && checksArguments(node));
 }
 
 /** Whether any exception at this place, a stray `TypeError` too, may be caught further up. */
@@ -169,4 +172,21 @@ function catcherAt(node: ts.Node, visited: Set<ts.Node>): Catcher {
     : exposure || catchers.includes("unseen")
       ? "unseen"
       : undefined;
+}
+
+/** Whether a helper that takes no callback, however far down, refuses what it is given with a `throw` of its own. */
+function checksArguments(node: ts.Node, visited = new Set<FunctionNode>()): boolean {
+  return collect(node, isCall).some((call) => {
+    const helpers = call.arguments.length > 0 && !isInsideTry(call) ? definitionsOf(shapeOf(call).callee, call) : [];
+    return helpers.some((helper) => {
+      if (visited.has(helper) || isAsync(helper) || bindingOf(call.expression)?.kind === "parameter") return false;
+      visited.add(helper);
+      const handling: readonly ts.Node[] = callbackOf(helper)?.handling ?? [];
+      const parts = (statementsIn(helper.body!) ?? [helper.body!]).filter((each) => !handling.includes(each));
+      return parts.some(
+        (part) =>
+          some(part, (each) => ts.isThrowStatement(each) && !isInsideTry(each)) || checksArguments(part, visited),
+      );
+    });
+  });
 }

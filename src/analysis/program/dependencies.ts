@@ -1,8 +1,8 @@
 // Reads a dependency's source, when a callee that it defines has to be judged.
 import { isBuiltin } from "node:module";
+import type { Workspace } from "../../model/engine-io.js";
 import type { File } from "../../syntax/file.js";
 import type { FunctionNode } from "../../syntax/nodes.js";
-import type { Workspace } from "../../model/engine-io.js";
 import { entryOf } from "../flow/foreign.js";
 import type { Heap } from "../flow/heap.js";
 import { functionIn } from "../flow/query.js";
@@ -15,7 +15,7 @@ import {
   type Value,
   type Writes,
 } from "../flow/values.js";
-import { packageName } from "../packages/packages.js";
+import { packageName } from "../packages/specifiers.js";
 import { entryFileOf, sourcesFrom } from "./dependency-files.js";
 import { probeWrites } from "./probe-writes.js";
 import type { Program } from "./program.js";

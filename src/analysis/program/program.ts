@@ -1,7 +1,7 @@
 // Everything that is known of one workspace.
-import { Memo } from "../../syntax/memo.js";
+import type { Workspace } from "../../model/engine-io.js";
+import { shapeOf } from "../../syntax/call-shape.js";
 import { type File, fileOf, parseFile } from "../../syntax/file.js";
-import { shapeOf } from "../../syntax/imports.js";
 import {
   functionName,
   type FunctionNode,
@@ -12,20 +12,14 @@ import {
   type ts,
 } from "../../syntax/nodes.js";
 import { append } from "../../syntax/scopes.js";
-import type { Workspace } from "../../model/engine-io.js";
-import { Dependencies } from "./dependencies.js";
 import { Flows } from "../flow/flows.js";
 import { takesNoCallbacks } from "../flow/foreign.js";
 import { valuesOf } from "../flow/query.js";
 import type { Foreign } from "../flow/values.js";
 import { Packages } from "../packages/packages.js";
+import { programs } from "../program-of.js";
 import { Types } from "../types/types.js";
-
-const programs = new Memo<File, Program>();
-
-export function programOf(file: File): Program {
-  return programs.get(file)!;
-}
+import { Dependencies } from "./dependencies.js";
 
 function isUnresolved(callee: ts.Expression): boolean {
   const values = valuesOf(callee);

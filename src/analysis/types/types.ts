@@ -1,12 +1,13 @@
 // The type checker, loaded only for TypeScript files and only when a type decides something.
 import { type File, fileOf } from "../../syntax/file.js";
-import { type FunctionNode, hasModifier, isCall, K, ts, unwrap } from "../../syntax/nodes.js";
+import { isCall, K, literalIn, ts, unwrap } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isErrorName, receivingCall } from "../callbacks/callbacks.js";
 import type { Outcomes } from "../contracts/contract.js";
-import { callableOf, functionsOf } from "../flow/query.js";
 import { contractOf } from "../contracts/functions.js";
 import { completionAt } from "../contracts/outcomes.js";
+import { inRange } from "../flow/foreign.js";
+import { functionsOf } from "../flow/query.js";
 import type { Program } from "../program/program.js";
 import { createTypedProgram } from "./typed-program.js";
 
@@ -70,13 +71,48 @@ export class Types {
     const expected = checker.getContextualType(argument);
     const [callback] = expected ? checker.getNonNullableType(expected).getCallSignatures() : [];
     if (!isErrorName(callback?.parameters[0]?.name ?? "")) return false;
-    const callee = checker.getTypeAtLocation(call.expression);
-    const isPromiseForm = (signature: ts.Signature): boolean =>
-      signature.getReturnType().getSymbol()?.name === "Promise" &&
-      signature.parameters.length === call.arguments.length - 1;
+    const members = checker.getTypeAtLocation(call.expression).getProperties();
+    return this.declaresPromiseForm(call) || members.some(({ name }) => name === "__promisify__");
+  }
+
+  /** Whether an overload takes the call's arguments without the last, its callback, and returns a promise. */
+  declaresPromiseForm(call: ts.CallExpression): boolean {
+    if (!fileOf(call).isTypeScript) return false;
+    const checker = this.checkerFor(call);
+    const count = call.arguments.length - 1;
+    const isPromiseForm = (signature: ts.Signature): boolean => {
+      const parameters = signature.getDeclaration()?.parameters ?? [];
+      const required = parameters.filter((each) => !checker.isOptionalParameter(each)).length;
+      return (
+        signature.getReturnType().getSymbol()?.name === "Promise" && required <= count && count <= parameters.length
+      );
+    };
+    return checker.getTypeAtLocation(call.expression).getCallSignatures().some(isPromiseForm);
+  }
+
+  /** The types of the results that a callee gives to the callback in this place. */
+  resultsGivenTo(argument: ts.Expression): string[] {
+    const checker = this.checkerFor(argument);
+    const expected = checker.getContextualType(argument);
+    const [signature] = expected ? checker.getNonNullableType(expected).getCallSignatures() : [];
+    const literal = literalIn(argument)?.node;
+    return (signature?.parameters.slice(1) ?? []).map((symbol, index) => {
+      const written = literal?.parameters[index + 1]?.type?.getText();
+      const type = checker.getTypeOfSymbolAtLocation(symbol, argument);
+      return (
+        written ??
+        (type.flags & ts.TypeFlags.Any ? "unknown" : this.print(this.withoutUndefined(type, argument), argument))
+      );
+    });
+  }
+
+  /** The types of `util.promisify` see only a function's last overload, and lose its type parameters. */
+  survivesPromisify(callee: ts.Expression): boolean {
+    const type = this.checkerFor(callee).getTypeAtLocation(callee);
+    const [only, other] = type.getCallSignatures();
     return (
-      callee.getCallSignatures().some(isPromiseForm) ||
-      callee.getProperties().some(({ name }) => name === "__promisify__")
+      type.getProperties().some(({ name }) => name === "__promisify__") ||
+      (only !== undefined && !other && !only.typeParameters)
     );
   }
 
@@ -139,47 +175,10 @@ export class Types {
     });
     if (results === 1)
       return isOptional && items[0].type !== "unknown" ? `${items[0].type} | undefined` : items[0].type;
-    return `[${items.map(({ name, type }) => `${name}${isOptional ? "?" : ""}: ${type}`).join(", ")}]`;
-  }
-
-  /** Whether the member's type comes from these very functions, so that their twins are members of it too. */
-  isDeclaredBy(member: ts.PropertyAccessExpression, definitions: readonly FunctionNode[]): boolean {
-    const declarations = this.checkerFor(member).getSymbolAtLocation(member.name)?.declarations ?? [];
-    return declarations.every((each) =>
-      definitions.some((node) => each === node || each === node.parent || each.parent === node.parent),
-    );
-  }
-
-  /** Overloads, abstract methods and interface members that describe the function. */
-  declarationsOf(node: FunctionNode): ts.SignatureDeclaration[] {
-    const checker = this.checkerFor(node);
-    const holder = ts.isPropertyAssignment(node.parent) ? node.parent : node;
-    const name = holder.name?.getText();
-    const bases = ts.isClassLike(holder.parent)
-      ? (holder.parent.heritageClauses ?? []).flatMap(({ types }) =>
-          types.map((each) => checker.getTypeAtLocation(each)),
-        )
-      : [];
-    const contextual = ts.isObjectLiteralExpression(holder.parent)
-      ? checker.getContextualType(holder.parent)
-      : undefined;
-    const declared = [...bases, ...(contextual ? [contextual] : [])].flatMap(
-      (type) => (name && type.getProperty(name)?.declarations) || [],
-    );
-    const overloads = (node.name && checker.getSymbolAtLocation(node.name)?.declarations) || [];
-    const called = [...callableOf(node).uses].flatMap((use) =>
-      isCall(use) && fileOf(use).isTypeScript ? (checker.getResolvedSignature(use)?.declaration ?? []) : [],
-    );
-    const signatures = [...declared, ...overloads, ...called].map((each) =>
-      ts.isPropertySignature(each) && each.type ? each.type : each,
-    );
-    const isBodiless = (each: ts.Node): each is ts.SignatureDeclaration =>
-      ts.isFunctionLike(each) && !(each as FunctionNode).body && each.parameters.length > 0;
-    return [...new Set(signatures)]
-      .filter(isBodiless)
-      .filter(
-        (each) => each.kind !== K.MethodDeclaration || hasModifier(each, K.AbstractKeyword) || overloads.includes(each),
-      );
+    const mark = isOptional ? "?" : "";
+    const hasLabels = !inRange(this.program.packages.versionOf("typescript", fileOf(callback)), "<4");
+    const plain = (type: string): string => (isOptional && /[|&]|=>/.test(type) ? `(${type})` : type) + mark;
+    return `[${items.map(({ name, type }) => (hasLabels ? `${name}${mark}: ${type}` : plain(type))).join(", ")}]`;
   }
 
   /** The errors that the new texts have and the old ones did not. */
@@ -254,7 +253,7 @@ export class Types {
     return this.checkerFor(at).typeToString(type, at, FORMAT).replaceAll("; }", " }");
   }
 
-  private checkerFor(node: ts.Node): ts.TypeChecker {
+  checkerFor(node: ts.Node): ts.TypeChecker {
     return this.programFor(fileOf(node)).getTypeChecker();
   }
 

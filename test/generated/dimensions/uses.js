@@ -64,7 +64,8 @@ export const USES = {
   inspects: ({ entry }) =>
     lines(
       `console.log(Object.prototype.toString.call(api.${entry.name}));`,
-      `var returned = ${ask(`api.${entry.name}`)}`,
+      // Registered first, so that it does not race the readers of a callback that runs at once.
       `probe.readers.push(${block("function ()", "return returned;")});`,
+      `var returned = ${ask(`api.${entry.name}`)}`,
     ),
 };

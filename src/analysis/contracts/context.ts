@@ -1,0 +1,47 @@
+// Libraries that run a function in an asynchronous context of their own, which the code after an `await` would not be in.
+import { fileOf, identifiersIn } from "../../syntax/file.js";
+import { contains, lastName, receiverOf, type ts } from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
+import { isCallee } from "../callbacks/callbacks.js";
+import { targetsOf, valuesOf } from "../flow/query.js";
+import { isForeign, type Value } from "../flow/values.js";
+import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
+import type { Outcomes } from "./contract.js";
+
+const CONTEXT_MODULE = /^(async_hooks|domain|cls-hooked|continuation-local-storage|@opentelemetry\/api)$/;
+
+export function setsContext(callee: ts.Expression): boolean {
+  const isForeignContext = (value: Value): boolean => isForeign(value) && CONTEXT_MODULE.test(value.module);
+  const receiver = receiverOf(callee);
+  if (!receiver || !/^(run|runInAsyncScope|runAndReturn|with|exit|enter|enterWith)$/.test(lastName(callee) ?? ""))
+    return false;
+  return (
+    valuesOf(receiver).some(isForeignContext) ||
+    (targetsOf(callee).includes("unknown") && usesContexts(programOf(fileOf(callee))))
+  );
+}
+
+export function usesContexts({ flows }: Program): boolean {
+  return [...flows.modules.dependencies.keys()].some((name) => CONTEXT_MODULE.test(name));
+}
+
+/** The call, between `root` and the reference, that runs the reference in a context or enters one before it. */
+export function contextAround(reference: ts.Node, root: ts.Node): Pick<Outcomes, "contextAt" | "leakedContextAt"> {
+  const isSetting = (call: ts.CallExpression): boolean =>
+    (contains(call, reference) || (lastName(call.expression) ?? "").startsWith("enter")) &&
+    setsContext(call.expression);
+  const file = fileOf(reference);
+  const call =
+    /\.(run|with|exit|enter)/.test(file.text) && usesContexts(programOf(file))
+      ? file.scopes.calls.find((each) => contains(root, each) && isSetting(each))
+      : undefined;
+  if (!call) return {};
+  // A context around some other function that the caller gave is meant for that, and merely outlasts it.
+  const isOtherWork = (name: ts.Identifier): boolean =>
+    bindingOf(name)?.scope.node === root &&
+    bindingOf(name)?.kind === "parameter" &&
+    bindingOf(name) !== bindingOf(reference) &&
+    isCallee(name);
+  return identifiersIn(call).some(isOtherWork) ? { leakedContextAt: call.expression } : { contextAt: call };
+}

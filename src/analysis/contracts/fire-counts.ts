@@ -1,0 +1,26 @@
+// What is found out about how often a callback fires.
+import type { ts } from "../../syntax/nodes.js";
+
+export interface Firing {
+  twiceAt?: ts.Node;
+  /** The completion that a `return` should have followed. */
+  missingReturnAt?: ts.Node;
+  neverAt?: ts.Node;
+  /** It fires in a listener or a loop. */
+  repeatsAt?: ts.Node;
+  /** Where the repeating starts, when that is in a callee. */
+  originAt?: ts.Node;
+  /** The unseen callee that is taken to call back once. */
+  assumedAt?: ts.Expression;
+  workAfterAt?: ts.Node;
+  /** The same in a callee, with the number of continuations in between. */
+  laterWork?: { at: ts.Node; distance: number };
+  inTryAt?: ts.Node;
+  /** Some path runs through code that cannot be followed. */
+  isUncertain: boolean;
+}
+
+// A state is the set of counts that are possible so far.
+export const NONE = 1;
+export const ONE = 2;
+export const MANY = 4;

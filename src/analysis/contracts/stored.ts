@@ -1,0 +1,60 @@
+// Callbacks that are put away for later rather than called. Names only ever refuse here.
+import { fileOf } from "../../syntax/file.js";
+import {
+  enclosingFunction,
+  isCall,
+  isMember,
+  isOperator,
+  K,
+  lastName,
+  receiverOf,
+  some,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
+import { functionsOf, thingOf } from "../flow/query.js";
+
+/** `waiting.push(cb)` or `byKey.set(key, cb)`, of a receiver whose source is not the package's. */
+export function isStoringCall(call: ts.CallExpression): boolean {
+  const name = isMember(call.expression) ? call.expression.name.text : "";
+  const fits = /^(push|unshift|add|concat)$/.test(name)
+    ? call.arguments.length === 1
+    : name === "splice" || (name === "set" && call.arguments.length === 2);
+  return fits && functionsOf(call.expression).length === 0;
+}
+
+/** A callback that goes into a list or a field from which nothing ever takes it is a subscription. */
+export function isKeptForGood(reference: ts.Node): boolean {
+  const { parent } = reference;
+  const isAssigned = isOperator(parent, K.EqualsToken) && parent.right === reference;
+  let holder = isAssigned
+    ? parent.left
+    : isCall(parent) && isStoringCall(parent)
+      ? receiverOf(parent.expression)
+      : undefined;
+  if (!holder || (isAssigned && !ts.isElementAccessExpression(holder))) return false;
+  while (ts.isElementAccessExpression(unwrap(holder))) holder = receiverOf(holder)!;
+  const name = lastName(holder);
+  if (name === undefined) return false;
+  // The list is the caller's, who may call what is in it at any time.
+  if (bindingOf(holder)?.kind === "parameter") return true;
+  const host = bindingOf(reference)?.scope.node ?? enclosingFunction(reference)!;
+  return !some(fileOf(reference).tree, (node) => empties(node, name, host), true);
+}
+
+function empties(node: ts.Node, name: string, host: ts.Node): boolean {
+  const isHolder = (part: ts.Expression | undefined): boolean =>
+    part !== undefined &&
+    (lastName(part) === name || (ts.isElementAccessExpression(part) && isHolder(part.expression)));
+  if (isCall(node))
+    return (
+      /^(shift|pop|splice|delete|clear)$/.test(lastName(node.expression) ?? "") && isHolder(receiverOf(node.expression))
+    );
+  if (ts.isDeleteExpression(node)) return isHolder(node.expression);
+  if (!isOperator(node, K.EqualsToken)) return false;
+  if (lastName(node.left) === "length") return isHolder(receiverOf(node.left));
+  const owner = enclosingFunction(node);
+  const isSetUp = !owner || owner === host || owner.kind === K.Constructor || thingOf(owner)?.instance !== undefined;
+  return isHolder(node.left) && !isSetUp;
+}

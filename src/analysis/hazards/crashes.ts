@@ -1,0 +1,68 @@
+// Where a crash goes. An exception that becomes an unhandled rejection has to end up in the same place.
+import { type File, fileOf } from "../../syntax/file.js";
+import { importedBy, isRequire } from "../../syntax/imports.js";
+import { Memo } from "../../syntax/memo.js";
+import { lastName, stringValue, type ts } from "../../syntax/nodes.js";
+import { append } from "../../syntax/scopes.js";
+import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
+
+const listeners = new Memo<Program, ts.Node[]>();
+
+/** The code, if any, that treats a rejection otherwise than an uncaught exception in this file's process. */
+export function rejectionListenerFor(file: File): ts.Node | undefined {
+  const program = programOf(file);
+  const found = listeners.of(program, ({ files }) => files.flatMap(listenersIn));
+  return found.find((listener) => sharesProcess(fileOf(listener), file, program));
+}
+
+function listenersIn(file: File): ts.Node[] {
+  // A domain needs no care: Node hands it the rejections of its own code.
+  if (!file.text.includes("unhandledRejection")) return [];
+  return file.scopes.calls.filter(
+    ({ expression, arguments: [first] }) =>
+      stringValue(first) === "unhandledRejection" &&
+      /^(on|once|addListener|prependListener)$/.test(lastName(expression) ?? ""),
+  );
+}
+
+/** Whether the file runs under a test runner, which tells an exception in a test from a stray rejection. */
+export function isRunByTestRunner({ scopes }: File): boolean {
+  return scopes.calls.some(
+    ({ expression }) =>
+      /^(describe|it|test|suite)$/.test(lastName(expression) ?? "") &&
+      (scopes.unbound.has(expression.getText()) || importedBy(expression) !== undefined),
+  );
+}
+
+const importers = new Memo<Program, Map<File, File[]>>();
+const entries = new Memo<File, Set<File>>();
+
+/** Whether some file loads both. A file that nothing is seen to load may be loaded by any. */
+function sharesProcess(listening: File, file: File, program: Program): boolean {
+  const loadersOf = (start: File): Set<File> =>
+    entries.of(start, () => {
+      const reached = new Set([start]);
+      for (const each of reached)
+        for (const importer of importers.of(program, findImporters).get(each) ?? []) reached.add(importer);
+      return reached;
+    });
+  const [first, second] = [loadersOf(listening), loadersOf(file)];
+  const isLoadedUnseen = second.size === 1 && /\bexports?\b/.test(file.text);
+  return isLoadedUnseen || [...first].some((each) => second.has(each));
+}
+
+function findImporters({ files, flows }: Program): Map<File, File[]> {
+  const found = new Map<File, File[]>();
+  for (const file of files) {
+    const specifiers = [
+      ...file.scopes.calls.filter(isRequire).map((call) => call.arguments[0]),
+      ...file.tree.statements.map((each) => (each as ts.ImportDeclaration).moduleSpecifier),
+    ];
+    for (const specifier of specifiers.flatMap((each) => stringValue(each) ?? [])) {
+      const target = flows.modules.fileFor(specifier, file);
+      if (target) append(found, target, file);
+    }
+  }
+  return found;
+}

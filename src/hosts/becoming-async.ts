@@ -1,0 +1,193 @@
+// Whether a function without a callback can become async without anyone noticing.
+import { callbackOf, receivingCall } from "../analysis/callbacks/callbacks.js";
+import { calleeOfCall, timerOf } from "../analysis/contracts/callees.js";
+import { combinatorOf, placeOfTask } from "../analysis/contracts/combinators.js";
+import { isInsideTry } from "../analysis/contracts/guards.js";
+import { isStoringCall } from "../analysis/contracts/stored.js";
+import { callableOf, functionsOf, thingOf } from "../analysis/flow/query.js";
+import { isRunByTestRunner, rejectionListenerFor } from "../analysis/hazards/crashes.js";
+import { handlerOf } from "../analysis/hazards/frameworks.js";
+import { interestInResult, interestInReturn } from "../analysis/hazards/results.js";
+import { mayBeCaught, throwsOnPurpose } from "../analysis/hazards/throws.js";
+import type { Program } from "../analysis/program/program.js";
+import { assume, type Context } from "../lower/context.js";
+import { type File, usesOfLocal } from "../syntax/file.js";
+import { Memo } from "../syntax/memo.js";
+import {
+  enclosingFunction,
+  type FunctionNode,
+  isAsync,
+  isCall,
+  isFunction,
+  isMember,
+  K,
+  lastName,
+  parametersOf,
+  some,
+  statementsIn,
+  stringValue,
+  ts,
+} from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
+import { effectsOf } from "../tree/effects.js";
+import { quote, refuse } from "../tree/refusal.js";
+
+export function isOrdinary(node: FunctionNode): boolean {
+  return (
+    !node.asteriskToken &&
+    node.kind !== K.Constructor &&
+    node.kind !== K.GetAccessor &&
+    node.kind !== K.SetAccessor &&
+    !thingOf(node).instance
+  );
+}
+
+/** Whether it would make no difference to its callers if the function returned a promise and never threw. */
+export function canBecomeAsync(node: FunctionNode): boolean {
+  if (!isOrdinary(node) || isAsync(node) || callbackOf(node) || interestInReturn(node) !== "none") return false;
+  const isHandedToUnknown = usesOfLocal(node).some((use) => {
+    const target = receivingCall(use);
+    if (!target || !isCall(target.call)) return false;
+    const callee = target.call.expression;
+    const isKnown =
+      timerOf(callee) !== undefined ||
+      /^(forEach|on|once|addListener)$/.test(lastName(callee) ?? "") ||
+      calleeOfCall(target.call, target.argument).contract.fires === "once";
+    return !isKnown || (combinatorOf(callee) !== undefined && target.argument !== target.call.arguments.at(-1));
+  });
+  return (
+    !isHandedToUnknown &&
+    ![...callableOf(node).uses].some(isInsideTry) &&
+    !(mayFailAtOnce(node) && mayBeCaught(node.body!))
+  );
+}
+
+/** Whether the code before the last statement can throw. As a rejection that nobody awaits, that would end the process. */
+export function mayFailAtOnce(node: FunctionNode): boolean {
+  const before =
+    statementsIn(node.body!)
+      ?.filter((each) => !ts.isFunctionDeclaration(each))
+      .slice(0, -1) ?? [];
+  return (
+    throwsOnPurpose(node.body!) ||
+    before.some((statement) =>
+      some(statement, (each) => isCall(each) || (isMember(each) && each.expression.kind !== K.ThisKeyword)),
+    )
+  );
+}
+
+/** Code that nobody awaits fails with an unhandled rejection, which has to go where its uncaught exception went. */
+export function checkFloating(context: Context): void {
+  const { file, root, effects } = context.lowering;
+  const listener = rejectionListenerFor(file);
+  if (listener)
+    refuse(
+      "crash-would-be-silent",
+      root,
+      `an exception in it would go to ${quote(listener)} instead of ending the process`,
+    );
+  if (isRunByTestRunner(file) && enclosingFunction(root))
+    refuse(
+      "crash-would-be-silent",
+      root,
+      "the test runner would no longer see an exception in it as this test's failure",
+    );
+  const thrown = effectsOf(effects, "merged").find(({ node }) => throwsOnPurpose(node.body!, 0));
+  if (thrown) assume(context, "no-rejection-listener", root);
+}
+
+/** An async function can be told from a plain one, and its promise is always a native one. */
+export function checkUnnoticed(node: FunctionNode, context: Context): void {
+  if (isAsync(node)) return;
+  const isTask = (use: ts.Node): boolean => {
+    const call = placeOfTask(use)?.call ?? (isCall(use) && combinatorOf(use.expression) ? use : undefined);
+    return (
+      call !== undefined && (call.arguments.at(-1) !== use || !calleeOfCall(call, use as ts.Expression).combinator)
+    );
+  };
+  if ([...callableOf(node).uses].some(isTask))
+    refuse("async-is-noticed", node, "the `async` library runs it, and gives an async function no callback");
+  const isInspectable = (use: ts.Node): boolean => {
+    const callee = receivingCall(use)?.call.expression;
+    const isKnown =
+      callee === undefined ||
+      timerOf(callee) !== undefined ||
+      (functionsOf(callee).length > 0 && !isInspectedAfter(use)) ||
+      ONLY_CALLS.test(lastName(callee) ?? "");
+    return !isKnown && !handlerOf(node);
+  };
+  const handedOn = usesOfLocal(node).find(isInspectable);
+  if (handedOn && handedOn !== node)
+    refuse(
+      "async-is-noticed",
+      node,
+      `it is handed to ${quote(receivingCall(handedOn)!.call.expression)}, which may tell an async function from a plain one`,
+    );
+  if (handedOn) assume(context, "async-goes-unnoticed", receivingCall(handedOn)!.call.expression);
+  const isHandedOn =
+    usesOfLocal(node).some((use) => use !== node && receivingCall(use)) || receivingCall(node) !== undefined;
+  const probe = isHandedOn ? functionProbeIn(context.lowering.program) : undefined;
+  if (probe)
+    refuse(
+      "async-is-noticed",
+      node,
+      `it is handed on as a value, and ${quote(probe)} does not hold for an async function`,
+    );
+}
+
+/** Whether a function of the workspace that is given the value asks what it is, or hands it to code that may. */
+function isInspectedAfter(use: ts.Node, visited = new Set<ts.Node>()): boolean {
+  const target = receivingCall(use);
+  if (!target || visited.has(use)) return false;
+  visited.add(use);
+  const index = target.call.arguments!.indexOf(target.argument);
+  const asks = (reference: ts.Node): boolean => {
+    const { parent } = reference;
+    const callee = receivingCall(reference)?.call.expression;
+    if (!callee)
+      return ts.isElementAccessExpression(parent) || (isMember(parent) && parent.name.text === "constructor");
+    if (functionsOf(callee).length > 0) return isInspectedAfter(reference, visited);
+    return !timerOf(callee) && !ONLY_CALLS.test(lastName(callee) ?? "") && !(isCall(parent) && isStoringCall(parent));
+  };
+  return functionsOf(target.call.expression).some((node) =>
+    bindingOf(parametersOf(node)[index]?.name)?.references.some(asks),
+  );
+}
+
+/** Methods of promises, arrays, emitters and test runners. */
+const ONLY_CALLS = /^(then|catch|finally|map|forEach|on|once|addListener|it|test|(before|after)(Each|All)?)$/;
+
+const probes = new Memo<Program, ts.Node | undefined>();
+
+function functionProbeIn(program: Program): ts.Node | undefined {
+  const isProbe = (node: ts.Node): boolean => /^(\[object Function\]|AsyncFunction)$/.test(stringValue(node) ?? "");
+  return probes.of(program, ({ files }) => {
+    let found: ts.Node | undefined;
+    const usesCommonJs = (file: File): boolean =>
+      file.rewritable || file.usesImports || file.scopes.unbound.has("require");
+    for (const file of files.filter(
+      (each) =>
+        /object Function|AsyncFunction/.test(each.text) &&
+        usesCommonJs(each) &&
+        !/object AsyncFunction/.test(each.text),
+    ))
+      some(file.tree, (node) => isProbe(node) && Boolean((found ??= node.parent)), true);
+    return found;
+  });
+}
+
+/** Another handler may pass on its own callback. Any other callback would run inside the handler's `try`. */
+export function isCalledOnlyAsHandler(node: FunctionNode): boolean {
+  const passesOwnCallback = (use: ts.Node): boolean => {
+    if (!isCall(use) || isInsideTry(use) || interestInResult(use) === "used" || lastName(use.expression) === "bind")
+      return false;
+    const owner = bindingOf(use.arguments.at(-1))?.scope.node;
+    return (
+      owner !== undefined &&
+      isFunction(owner) &&
+      handlerOf(owner)?.next === bindingOf(use.arguments.at(-1)) &&
+      use.arguments.length > 2
+    );
+  };
+  return isOrdinary(node) && !isAsync(node) && [...callableOf(node).uses].every(passesOwnCallback);
+}

@@ -1,0 +1,256 @@
+// Whether awaiting a call keeps its behaviour, and what has to be assumed for that.
+import { isErrorName, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
+import { type Callee, dispatchesOnLength, tasksIn } from "../analysis/contracts/callees.js";
+import { combinatorOf } from "../analysis/contracts/combinators.js";
+import { usesContexts } from "../analysis/contracts/context.js";
+import { continuationIn, hasContinuation } from "../analysis/contracts/continuations.js";
+import { FAR_DOWN } from "../analysis/contracts/contract.js";
+import { isInsideTry } from "../analysis/contracts/guards.js";
+import { isTest } from "../analysis/contracts/outcomes.js";
+import { removedCallbackAt } from "../analysis/contracts/promise-forms.js";
+import { isMeantToRepeat, isTakenToFireOnce } from "../analysis/contracts/shape.js";
+import { isStoringCall } from "../analysis/contracts/stored.js";
+import { isAssumed, thingOf } from "../analysis/flow/query.js";
+import { isIgnored } from "../analysis/hazards/ignored.js";
+import { interestInResult } from "../analysis/hazards/results.js";
+import { subscriptionIn, subscriptionTo } from "../analysis/hazards/subscriptions.js";
+import { outcomeReadAfter } from "../analysis/hazards/synchronous.js";
+import { isSeenToBeCaught, throwsToCatcher } from "../analysis/hazards/throws.js";
+import type { ReasonCode } from "../model/reasons.js";
+import type { EvidenceKind } from "../model/verdicts.js";
+import { shapeOf } from "../syntax/call-shape.js";
+import { functionNamedBy, mentions, within } from "../syntax/file.js";
+import {
+  enclosingFunction,
+  type FunctionNode,
+  isCall,
+  isIdentifier,
+  isMember,
+  K,
+  literalIn,
+  parametersOf,
+  receiverOf,
+  requiredParametersOf,
+  some,
+  ts,
+} from "../syntax/nodes.js";
+import { bindingOf, isWritten } from "../syntax/scopes.js";
+import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
+import { assume, carriers, type Context, record } from "./context.js";
+import { checkRemoved } from "./removed.js";
+
+export function checkPosition(call: ts.CallExpression): void {
+  if (isIgnored(call)) refuse("ignored", call, "the call is marked `uncallback-ignore`");
+  if (isInsideTry(call))
+    refuse("synchronous-throw", call, "the call stands in a `try`, which would no longer catch what it throws at once");
+  if (ts.isOptionalChain(call))
+    refuse("unsupported-syntax", call, "the call is optional, so the callback may never run");
+  if (call.arguments.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the call's arguments are spread");
+}
+
+export function checkStep(call: ts.CallExpression, argument: ts.Expression, known: Callee, context: Context): void {
+  const { callee } = shapeOf(call);
+  checkRemoved(call, known, context);
+  if (isStoringCall(call) && !known.evidence)
+    refuse("callback-escapes", argument, `${quote(callee)} only stores the callback`);
+  const isTyped = !known.evidence && context.lowering.program.types.declaresOneShot(call, argument);
+  checkContract(call, callee, known, context);
+  const evidence =
+    known.evidence ??
+    (removedCallbackAt(call)
+      ? "catalogue"
+      : isTyped
+        ? "types"
+        : isTakenToFireOnce(call, argument) || completesOwed(argument, context)
+          ? "shape"
+          : undefined);
+  if (!evidence) refuse("unknown-callee", call, `${quote(callee)} is not known to call back once`, { callee });
+  checkTiming(call, argument, known, context);
+  checkContinuation(call, argument, known, context);
+  checkReturnAndThrows(call, argument, known);
+  recordStep(call, callee, evidence, known, context);
+  const mayBatch = known.api ? !known.api.foreign.library?.builtIn : known.contract.isOpen && !known.combinator;
+  if (mayBatch && writesSharedVariable(argument)) assume(context, "callback-order", callee);
+}
+
+/** Whether the continuation itself assigns to a variable of the module, which other callbacks can read. */
+function writesSharedVariable(argument: ts.Expression): boolean {
+  const body = continuationIn(argument)?.node.body;
+  const isShared = (node: ts.Node): boolean =>
+    isIdentifier(node) && isWritten(node) && bindingOf(node) !== undefined && !bindingOf(node)!.scope.parent;
+  return body !== undefined && some(body, isShared);
+}
+
+export function recordStep(
+  call: ts.Node,
+  callee: ts.Expression,
+  evidence: EvidenceKind,
+  { contract, combinator, definitions }: Callee,
+  context: Context,
+): void {
+  const assumed = evidence === "shape" ? callee : contract.assumedAt;
+  if (assumed) assume(context, "calls-back-once", assumed);
+  const inContext =
+    contract.leakedContextAt ??
+    (assumed && (usesContexts(context.lowering.program) || asksCalleeAgain(call, assumed)) ? assumed : undefined);
+  if (inContext) assume(context, "no-async-context", inContext);
+  if (isAssumed(callee)) assume(context, "callee-as-seen", callee);
+  if (contract.mayBeSync && !combinator && !definitions?.every((node) => thingOf(node).face))
+    assume(context, "no-sync-reliance", callee);
+  record(context, { kind: "step", call, callee, evidence });
+}
+
+export function checkContract(
+  at: ts.Node,
+  callee: ts.Expression,
+  { contract, combinator }: Callee,
+  context: Context,
+): void {
+  const blame = (code: ReasonCode, cause: string, origin: ts.Node | undefined): never =>
+    refuse(code, at, `${quote(callee)} ${cause}`, { callee, origin });
+  if (contract.fires === "many") {
+    const { repeatsAt } = contract;
+    if (repeatsAt && combinatorOf(callee))
+      refuse("fires-many-times", at, "one of its tasks can call back more than once", { callee, origin: repeatsAt });
+    blame("fires-many-times", "can call back more than once", repeatsAt);
+  }
+  if (contract.workAfterAt && contract.workAfterDistance === FAR_DOWN) assume(context, "distant-work-order", callee);
+  else if (contract.workAfterAt)
+    blame("work-after-callback", "goes on working after it has called back", contract.workAfterAt);
+  if (contract.thenableAt)
+    blame(
+      "thenable-result",
+      `delivers ${quote(contract.thenableAt)}, which has a \`then\` method`,
+      contract.thenableAt,
+    );
+  if (contract.contextAt) blame("async-context", "runs its callback in a context of its own", contract.contextAt);
+  if (contract.valueFirstAt && contract.counts.some((count) => count > 0))
+    blame("not-error-first", "does not call back error first", contract.valueFirstAt);
+  const [stopping] =
+    combinator && isCall(at)
+      ? at.arguments.flatMap(tasksIn).filter((task) => context.lowering.synchronous.get(task) === at)
+      : [];
+  if (stopping)
+    refuse("relies-on-sync", at, `a task can fail at once, and then ${quote(callee)} starts no further one`);
+}
+
+function checkTiming(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  { contract }: Callee,
+  { lowering, owed }: Context,
+): void {
+  for (
+    let owner = enclosingFunction(call);
+    owner && (contract.mayBeSync || contract.hasUnknownTiming);
+    owner = enclosingFunction(owner)
+  ) {
+    const witness = lowering.synchronous.get(owner);
+    if (witness)
+      refuse("relies-on-sync", call, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);
+  }
+  const read = contract.mayBeSync && !owed ? outcomeReadAfter(call, argument, true) : undefined;
+  if (read)
+    refuse("relies-on-sync", call, `${quote(read)} is used after the call, and its callback may have set it by then`);
+}
+
+function checkReturnAndThrows(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  { contract, combinator, api }: Callee,
+): void {
+  const { callee, bridge } = shapeOf(call);
+  const interest = interestInResult(call);
+  const isKept =
+    interest === "used" ||
+    (interest === "public" && contract.returns !== "nothing") ||
+    (interest === "escapes" && contract.returns === "handle");
+  const isReturned = call.parent.kind === K.ReturnStatement || call.parent.kind === K.ArrowFunction;
+  if (isKept && (contract.returns !== "nothing" || !isReturned))
+    refuse(
+      "return-value-used",
+      call,
+      `what ${quote(callee)} returns ${interest === "used" ? "is used" : "reaches callers that cannot be seen"}`,
+    );
+  if (!combinator && throwsToCatcher(call))
+    refuse("synchronous-throw", call, `${quote(callee)} or an argument can throw at once, and a caller may catch that`);
+  // Node throws at once for a bad argument. As a rejection, that would pass for an ordinary failure.
+  if (api?.foreign.library?.builtIn && isBlind(argument) && !bridge && isSeenToBeCaught(call))
+    refuse("synchronous-throw", call, `${quote(callee)} throws at once for a bad argument, and a caller catches that`);
+}
+
+/** Whether the continuation at most tests its error for being there. */
+export function isBlind(argument: ts.Expression): boolean {
+  const node = continuationIn(argument)?.node;
+  return node !== undefined && (bindingOf(parametersOf(node)[0]?.name)?.references.every(isTest) ?? true);
+}
+
+function checkContinuation(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  { contract, combinator }: Callee,
+  context: Context,
+): void {
+  const node = literalIn(argument)?.node ?? functionNamedBy(argument);
+  if (!node) return;
+  const receiver = receiverOf(call.expression);
+  const subscription = subscriptionIn(parametersOf(node).slice(1)) ?? (receiver && subscriptionTo(receiver, node));
+  if (subscription)
+    refuse(
+      "missed-event",
+      subscription,
+      `${quote(subscription)} has to run as soon as ${quote(call.expression)} calls back`,
+    );
+  // A bridge's own callback declares two parameters.
+  if ((thingOf(node).isMeasured || dispatchesOnLength(call)) && requiredParametersOf(node) !== 2)
+    refuse("callback-this", call, `${quote(call.expression)} may look at how many parameters its callback has`);
+  if (!continuationIn(argument)) return;
+
+  const [first, second] = parametersOf(node).map(({ name }) => bindingOf(name));
+  if (contract.valueFirstAt && second?.references.length)
+    refuse("not-error-first", call, `${quote(call.expression)} does not call back error first`);
+  const isValue =
+    first !== undefined && first.references.length > 0 && !isErrorName(first.name) && contract.failures.length === 0;
+  if (isValue && contract.fires !== "once")
+    refuse("not-error-first", call, `${quote(first.declarations[0])} does not look like an error`);
+  for (const result of context.lowering.file.isTypeScript ? parametersOf(node).slice(1, 2) : [])
+    if (context.lowering.program.types.isThenable(result))
+      refuse("thenable-result", result, `the type of ${quote(result.name)} has a \`then\` method`);
+  const called = second?.references.find(({ parent }) => isMember(parent) && parent.name.text === "then");
+  if (called) refuse("thenable-result", called, `${quote(called)} has a \`then\` method`);
+  const throws = contract.mayBeSync && !combinator && throwsToCatcher(node.body!, call, 1);
+  if (throws && !context.sinks.get(context.owed!)?.isTest && !context.forwarding)
+    refuse(
+      "synchronous-throw",
+      call,
+      `${quote(call.expression)} can call back at once, and then a caller may catch what the callback throws`,
+    );
+}
+
+/** Lowering goes on to show that every path through the continuation completes the callback, which is due once. */
+function completesOwed(argument: ts.Expression, { owed, guard }: Context): boolean {
+  const node = literalIn(argument)?.node ?? functionNamedBy(argument);
+  if (!owed || guard.mayEnd || !node || (!takesErrorFirst(node) && parametersOf(node).length > 0)) return false;
+  return (
+    carriers(owed).some((carrier) => mentions(argument, carrier)) && !isMeantToRepeat(owed.scope.node as FunctionNode)
+  );
+}
+
+/** Whether code asks the callee's own object for something, which may depend on where it is asked from. */
+function asksCalleeAgain(call: ts.Node, callee: ts.Expression): boolean {
+  const owner = bindingOf(receiverOf(callee));
+  const continuation = isCall(call) ? continuationIn(call.arguments.at(-1) ?? call)?.node : undefined;
+  const isQuestion = ({ parent }: ts.Node): boolean =>
+    isMember(parent) &&
+    isCall(parent.parent) &&
+    parent.parent.arguments.length <= 1 &&
+    parent.parent.parent.kind !== K.ExpressionStatement &&
+    !hasContinuation(parent.parent);
+  const isGetter = (use: ts.Node): boolean =>
+    isQuestion(use) && (use.parent.parent as ts.CallExpression).arguments.length === 0;
+  return (
+    owner !== undefined &&
+    (owner.references.some(isGetter) ||
+      within(owner.references, continuation ?? call).some((use) => use.pos > callee.end && isQuestion(use)))
+  );
+}

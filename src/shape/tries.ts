@@ -1,0 +1,159 @@
+// Passes over `try` statements.
+import { takesErrorFirst } from "../analysis/callbacks/callbacks.js";
+import { commentsIn } from "../syntax/comments.js";
+import { fileOf } from "../syntax/file.js";
+import { isFunction, statementsIn, ts } from "../syntax/nodes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
+import { arrow, type Code, isExpression, isNode } from "../tree/code.js";
+import { terminates } from "../tree/control.js";
+import { identifiersOf, rangesIn, referencesIn } from "../tree/references.js";
+import {
+  awaiting,
+  codeOf,
+  flatten,
+  listsOf,
+  mapDeep,
+  mapLists,
+  onlyPromise,
+  type Statement,
+  type StatementOf,
+  testCode,
+} from "../tree/tree.js";
+import { spellResolving } from "./bridges.js";
+import { dumpCode } from "./dump.js";
+import type { Shaping } from "./passes.js";
+
+/** A promise that is returned inside a `try` is awaited, or its failure would miss the `catch`. */
+export function awaitInTry(body: Statement[]): Statement[] {
+  return awaitReturns(body, false);
+}
+
+function awaitReturns(list: readonly Statement[], isInTry: boolean): Statement[] {
+  return list.map((statement) => {
+    if (statement.kind === "return")
+      return statement.isPromise && isInTry ? { ...statement, isAwaited: true } : statement;
+
+    if (statement.kind !== "try") return mapLists(statement, (inner) => awaitReturns(inner, isInTry));
+    return mapLists(statement, (inner) =>
+      awaitReturns(
+        inner,
+        isInTry || inner === statement.body || (inner === statement.handler && statement.finalizer !== undefined),
+      ),
+    );
+  });
+}
+
+/** Steps in a row whose handlers are the same, and leave, share one `try`. */
+export function mergeTries(body: Statement[]): Statement[] {
+  const handlerText = (statement: Statement | undefined): string | undefined =>
+    statement?.kind === "try" &&
+    statement.handler &&
+    !statement.finalizer &&
+    terminates(statement.handler) &&
+    statement.handler.every(isSelfContained(statement))
+      ? dumpCode([statement.error ?? "", arrow([], statement.handler)])
+      : undefined;
+  return mapDeep(body, (list) =>
+    list.reduce<Statement[]>((merged, statement) => {
+      const index = merged.findLastIndex((each) => each.kind !== "declare" || each.value !== undefined);
+      const text = handlerText(statement);
+      if (text === undefined || text !== handlerText(merged[index])) return [...merged, statement];
+      const [first, second] = [merged[index], statement] as StatementOf<"try">[];
+      return [
+        ...merged.slice(0, index),
+        ...merged.slice(index + 1),
+        { ...first, body: [...first.body, ...second.body] },
+      ];
+    }, []),
+  );
+}
+
+/** Only code without comments, whose names cannot mean something else in the other handler, may be dropped as a repeat. */
+function isSelfContained({ error }: StatementOf<"try">): (statement: Statement) => boolean {
+  const home = error?.scope?.node;
+  const isShared = (name: ts.Identifier): boolean => {
+    const binding = bindingOf(name);
+    if (!binding?.scope.parent) return true;
+    const owner = binding.scope.node;
+    return isFunction(owner) && (binding === error || (owner !== home && !takesErrorFirst(owner)));
+  };
+  const isPlain = (range: ReturnType<typeof rangesIn>[number]): boolean =>
+    identifiersOf(range).every(isShared) && commentsIn(fileOf(isNode(range) ? range : range.from), range).length === 0;
+  return (statement) => listsOf(statement).length === 0 && rangesIn(codeOf(statement)).every(isPlain);
+}
+
+/** A step whose error and results were all ignored needs no `try`. */
+export function ignoreBriefly(body: Statement[]): Statement[] {
+  return mapDeep(body, (list) =>
+    list.map((statement) => {
+      const isIgnoring =
+        statement.kind === "try" &&
+        statement.handler?.length === 0 &&
+        !statement.finalizer &&
+        statement.body[0]?.kind === "assign";
+      const step = isIgnoring ? onlyPromise(statement.body) : undefined;
+      if (!isExpression(step, "step")) return statement;
+      // Either promise may hold the step's error or result, so it is wrapped as code that no pass takes for the step.
+      const isBridged = step.spelling!.how === "bridged";
+      return awaiting(
+        isBridged ? [{ ...step, spelling: spellResolving(step) }] : [step, ".catch(() => {})"],
+        statement.at,
+      );
+    }),
+  );
+}
+
+/** An error that is kept in a variable only to be thrown after some clean-up needs a `finally` instead. */
+export function useFinally(body: Statement[], { effects }: Shaping): Statement[] {
+  return mapDeep(body, (list) => {
+    for (let index = list.length - 1; index >= 0; index--) {
+      const statement = list[index];
+      const [keeping, more] = statement.kind === "try" && statement.keepsError ? statement.handler! : [];
+      const error = keeping?.kind === "assign" && !more ? keeping.pattern.targets[0] : undefined;
+      const check = error
+        ? list.findIndex((each, position) => position > index && referencesIn([each], error, effects).length > 0)
+        : -1;
+      if (
+        check <= index + 1 ||
+        !onlyThrows(list[check], error!) ||
+        referencesIn(list.slice(check + 1), error!, effects).length > 0
+      )
+        continue;
+      const finalizer = list.slice(index + 1, check);
+
+      if (!flatten(finalizer).every(fitsInFinally)) continue;
+      list.splice(index, check - index + 1, {
+        kind: "try",
+        body: (statement as StatementOf<"try">).body,
+        finalizer,
+        at: statement.at,
+      });
+      const start = list.findIndex((each) => each.kind === "declare" && each.variables[0] === error);
+      list.splice(start, 1);
+      index = start;
+    }
+    return list;
+  });
+}
+
+/** It neither declares anything nor leaves. */
+function fitsInFinally(statement: Statement): boolean {
+  if (statement.kind === "source") return ts.isExpressionStatement(statement.node);
+  return statement.kind === "assign" ? !statement.keyword : ["try", "if", "code"].includes(statement.kind);
+}
+
+function onlyThrows(statement: Statement, error: Binding): boolean {
+  const isError = (code: Code | undefined): boolean => code !== undefined && isNode(code) && bindingOf(code) === error;
+  if (statement.kind === "source") {
+    const { node } = statement;
+    const [only, more] =
+      ts.isIfStatement(node) && !node.elseStatement && isError(node.expression)
+        ? (statementsIn(node.thenStatement) ?? [node.thenStatement])
+        : [];
+    return only !== undefined && !more && ts.isThrowStatement(only) && isError(only.expression);
+  }
+  if (statement.kind !== "if" || statement.otherwise.length > 0 || statement.whenTrue.length !== 1) return false;
+  const [thrown] = statement.whenTrue;
+  const test = isNode(statement.test as ts.Node) || "code" in statement.test ? testCode(statement.test) : undefined;
+  return isError(test) && thrown.kind === "throw" && isError(thrown.value);
+}

@@ -1,0 +1,32 @@
+// Argument lists for calls that are written again.
+import { fileOf } from "../syntax/file.js";
+import { isCall, ts } from "../syntax/nodes.js";
+import { type Code, joined, type Site, slice } from "./code.js";
+
+/** The arguments in parentheses, laid out as the call had them. */
+export function argumentList({ node, receiver }: Pick<Site, "node" | "receiver">, args: readonly Code[]): Code {
+  const all = receiver ? [receiver, ...args] : args;
+  const written: readonly Code[] = isCall(node) ? node.arguments : [];
+  const kept = all.findIndex((each, index) => each !== written[index]);
+  const count = kept < 0 ? all.length : kept;
+  if (count === 0 || !isCall(node)) return ["(", joined(all), ")"];
+
+  const { text } = fileOf(node);
+  const { pos } = node.arguments;
+  const run = slice(node, pos - 1, node.arguments[count - 1].end);
+  const rest = all.slice(count).map((each) => [", ", each]);
+  const isOneToALine = text.slice(pos, node.arguments[0].getStart()).includes("\n");
+  const isPadded = !isOneToALine && text[pos] === " ";
+  return [run, rest, isOneToALine ? "\n)" : isPadded ? " )" : ")"];
+}
+
+export function typeArgumentsOf(call: ts.Node | undefined): Code {
+  const types = (call as ts.CallExpression | undefined)?.typeArguments;
+  return types ? ["<", joined(types), ">"] : "";
+}
+
+/** The call as the site has it, with other arguments and perhaps another callee. */
+export function callOf(site: Site, args: readonly Code[], callee: Code = site.callee): Code {
+  const target = callee === site.callee && !ts.isLeftHandSideExpression(site.callee) ? ["(", callee, ")"] : callee;
+  return [target, site.receiver ? ".call" : typeArgumentsOf(site.node), argumentList(site, args)];
+}

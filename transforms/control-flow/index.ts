@@ -1,0 +1,17 @@
+import type { Transform } from "../../src/hosts/host.js";
+import { combinatorOperation } from "./combinators.js";
+import { lowerEventCompletion } from "./events.js";
+import { lowerFanIn } from "./fan-in.js";
+import { lowerAsLoop, lowerAsRepeatedStep } from "./loops.js";
+import { lowerUnfinishedWaterfall } from "./task-lists.js";
+
+export const CONTROL_FLOW: Transform = {
+  rule: {
+    rest: (rest, done, context, isTail) =>
+      lowerFanIn(rest, done, context, isTail) ?? lowerEventCompletion(rest, context, isTail),
+    call: lowerUnfinishedWaterfall,
+    operation: combinatorOperation,
+    entry: lowerAsLoop,
+    repeat: lowerAsRepeatedStep,
+  },
+};

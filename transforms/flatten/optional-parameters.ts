@@ -1,0 +1,101 @@
+// A function that shuffles its arguments to find its callback has optional parameters, which default values can say.
+import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
+import { type Callback, callbackOf, isCallee } from "../../src/analysis/callbacks/callbacks.js";
+import { CurrentFacts } from "../../src/analysis/facts/conditions.js";
+import { assuming, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
+import { mentions } from "../../src/syntax/file.js";
+import { contains, type FunctionNode, isMember, isOperator, K, parametersOf, ts } from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+import { placeholder, variable } from "../../src/tree/code.js";
+
+export interface OptionalParameters {
+  /** The default of each optional parameter, as text. */
+  defaults: Map<ts.ParameterDeclaration, string>;
+  /** One for which an explicit `undefined` used to differ from leaving it out, or that may be a function. */
+  doubtful?: ts.ParameterDeclaration;
+  changesUndefined?: boolean;
+}
+
+/** Undefined when the shuffling does more than fill in trailing arguments. */
+export function optionalParametersOf(node: FunctionNode): OptionalParameters | undefined {
+  const callback = callbackOf(node)!;
+  const parameters = parametersOf(node).slice(0, callback.index);
+  const defaults = new Map<ts.ParameterDeclaration, string>();
+  if (callback.handling.length === 0) return { defaults };
+
+  const given = parameters.map(({ name }) => placeholder(variable(name.getText())));
+  for (let count = given.length; count >= 0; count--) {
+    const bound = bindArguments(node, given.slice(0, count), count);
+    if (!bound && count === given.length) return undefined;
+    if (!bound && (count === given.length - 1 || mentionsInHandling(parameters[count], callback))) return undefined;
+    if (!bound) break;
+    if (
+      given.some((value, index) =>
+        index < count ? bound[index] !== value : given.includes(bound[index] as ts.Identifier),
+      )
+    )
+      return undefined;
+    for (const [index, parameter] of parameters.entries()) {
+      const text =
+        index >= count ? (bound[index]?.getText() ?? parameter.initializer?.getText() ?? "undefined") : undefined;
+      if (text !== undefined && (defaults.get(parameter) ?? parameter.initializer?.getText() ?? text) !== text)
+        return undefined;
+      if (text !== undefined) defaults.set(parameter, text);
+    }
+  }
+  const isFoundByType = callback.handling.every((statement) => isTypeTest(statement, node));
+  const changed = [...defaults].find(
+    ([parameter, text]) => text !== "undefined" && !treatsAsOmitted(parameter, text, callback),
+  )?.[0];
+  return {
+    defaults,
+    doubtful: changed ?? (isFoundByType ? undefined : [...defaults.keys()][0]),
+    changesUndefined: changed !== undefined,
+  };
+}
+
+function mentionsInHandling(parameter: ts.ParameterDeclaration, { handling }: Callback): boolean {
+  const binding = bindingOf(parameter.name);
+  return binding !== undefined && handling.some((statement) => mentions(statement, binding));
+}
+
+/** `if (typeof options === "function") …`, which does nothing when no argument is a function. */
+export function isTypeTest(statement: ts.Statement, node: FunctionNode): boolean {
+  const { binding } = callbackOf(node)!;
+  const others = parametersOf(node)
+    .map(({ name }) => bindingOf(name))
+    .filter((each) => each !== binding);
+  if (!ts.isIfStatement(statement) || (statement.elseStatement && !isTypeTest(statement.elseStatement, node)))
+    return false;
+  const facts = assuming(assuming(NO_FACTS, others, "undefined"), [binding], "undefined");
+  return (
+    simplify(statement.expression, new CurrentFacts(facts)) === false &&
+    others.some((each) => each && mentions(statement.expression, each))
+  );
+}
+
+/** The body fills in a missing value itself, or only looks into it. */
+function treatsAsOmitted(parameter: ts.ParameterDeclaration, fallback: string, { handling }: Callback): boolean {
+  const references = bindingOf(parameter.name)!.references.filter(
+    (each) => !handling.some((statement) => contains(statement, each)),
+  );
+  const first = references[0]?.parent;
+  const isFilledIn =
+    first !== undefined &&
+    isOperator(first, K.EqualsToken) &&
+    isOperator(first.right, K.BarBarToken) &&
+    bindingOf(first.right.left) === bindingOf(parameter.name) &&
+    (fallback === "null" || first.right.right.getText() === fallback);
+  return isFilledIn || references.every(({ parent }) => isMember(parent));
+}
+
+export function mayBeFunction(parameter: ts.ParameterDeclaration, { handling }: Callback): boolean {
+  const isOutside = (reference: ts.Node): boolean => !handling.some((statement) => contains(statement, reference));
+  return (
+    bindingOf(parameter.name)?.references.some(
+      (each) =>
+        isOutside(each) &&
+        (isCallee(each) || (ts.isTypeOfExpression(each.parent) && /function/.test(each.parent.parent.getText()))),
+    ) ?? false
+  );
+}

@@ -1,0 +1,25 @@
+import { calleeOf } from "../../src/analysis/contracts/callees.js";
+import { finishHost, type Host, rewriting, startLowering } from "../../src/hosts/host.js";
+import { type Lowering, record } from "../../src/lower/context.js";
+import { bridgedSite } from "../../src/lower/operations.js";
+import { ts } from "../../src/syntax/nodes.js";
+import type { Step } from "../../src/tree/code.js";
+
+/** A bridge around a function that is async by now becomes a direct call. */
+export function convertBridge(call: ts.CallExpression, lowering: Lowering): Host | undefined {
+  const { site, givesAll } = bridgedSite(call) ?? {};
+  if (!site) return undefined;
+  const context = startLowering(lowering);
+  const known = calleeOf(site.callee, site.args, site.index);
+  if (!known.definitions) return undefined;
+  const isDropped = ts.isAwaitExpression(call.parent) && ts.isExpressionStatement(call.parent.parent);
+  const step: Step = {
+    kind: "step",
+    site,
+    known,
+    wanted: isDropped ? 0 : givesAll ? 2 : 1,
+    form: givesAll ? "array" : "first",
+  };
+  record(context, { kind: "use", step });
+  return finishHost(lowering, [rewriting(call, step)], "promisify", "calls the async function directly");
+}
