@@ -19,15 +19,16 @@ const log = debuglog("uncallback");
 
 export class Finisher {
   /** Most hosts are the same from one round of selection to the next. */
-  private readonly finished = new Map<Host, { key: string; host: Host }>();
+  private readonly finished = new Map<Host, { inputs: unknown[]; host: Host }>();
 
   finish(choice: Choice, links: Links): Host | Refused {
     try {
       const exits = links.exitsOf(choice);
       const delivery = choice.host.face?.settle(links.isGone);
-      const key = [links.signatureOf(choice), exits.map(({ pos }) => pos), delivery].join(";");
-      if (this.finished.get(choice.host)?.key !== key)
-        this.finished.set(choice.host, { key, host: shapeHost(choice, exits, delivery, links) });
+      const inputs = [delivery, ...exits, ...links.calleesOf(choice)];
+      const earlier = this.finished.get(choice.host)?.inputs;
+      if (earlier?.length !== inputs.length || earlier.some((each, index) => each !== inputs[index]))
+        this.finished.set(choice.host, { inputs, host: shapeHost(choice, exits, delivery, links) });
       return this.finished.get(choice.host)!.host;
     } catch (error) {
       return error instanceof Refused ? error : faultAt(choice.root, error);

@@ -49,15 +49,9 @@ export class Links {
     return reachDirectly(step, this.awaitableOf, this.isStrict, effects);
   }
 
-  /** The same for as long as the choice's steps are spelled the same. */
-  signatureOf(choice: Choice): string {
-    const kindOf = (node: FunctionNode): unknown[] => {
-      const { results, twinFor, isInPlace } = this.awaitableOf(node) ?? {};
-      return [results, Boolean(twinFor), isInPlace];
-    };
-    return this.directStepsOf(choice)
-      .map(({ site, known }) => [site.node.pos, known.definitions!.map(kindOf)])
-      .join();
+  /** What the spelling of the choice's steps depends on. */
+  calleesOf(choice: Choice): unknown[] {
+    return this.directStepsOf(choice).flatMap((step) => [step, ...step.known.definitions!.map(this.awaitableOf)]);
   }
 
   directStepsOf(choice: Choice): Step[] {

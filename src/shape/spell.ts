@@ -1,5 +1,6 @@
 // Gives each step its call form, and fits the code around it to the form in which that gives its results.
 import { mostResults } from "../analysis/contracts/contract.js";
+import { assumedBelow } from "../analysis/contracts/functions.js";
 import { promiseFormOf, removedCallbackAt, renamedMethodOf } from "../analysis/contracts/promise-forms.js";
 import { inRange } from "../analysis/flow/foreign.js";
 import { onlyForeignOf } from "../analysis/flow/query.js";
@@ -27,6 +28,10 @@ function spelled(step: Step, { reach, effects }: Shaping): Step & { spelling: Sp
   const spelling = step.spelling ?? reach(step) ?? spellNatively(step) ?? spellBridge(step);
   if (spelling.how === "native" && step.known.api?.entry.promise?.via === "promises")
     effects.push({ kind: "differs", difference: "unseen-patches" });
+  // A callee that is converted lists its own assumptions.
+  const { contract, definitions = [] } = step.known;
+  for (const about of spelling.how !== "direct" && contract.assumedAt ? assumedBelow(definitions) : [])
+    effects.push({ kind: "assume", name: "calls-back-once", about });
   return { ...step, spelling };
 }
 

@@ -146,7 +146,7 @@ export function hasResultBesideError({ failures }: Outcomes): boolean {
 
 export function emptyFact({ empties }: Outcomes): "null" | "undefined" | "empty" | "falsy" {
   if (empties.includes("false")) return "falsy";
-  return empties.length === 1 ? (empties[0] as "null" | "undefined") : "empty";
+  return empties.length > 1 ? "empty" : ((empties[0] as "null" | "undefined" | undefined) ?? "null");
 }
 
 export function isSameContract(first: Contract, second: Contract): boolean {

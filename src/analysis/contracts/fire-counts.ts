@@ -1,5 +1,5 @@
 // What is found out about how often a callback fires.
-import type { ts } from "../../syntax/nodes.js";
+import type { FunctionNode, ts } from "../../syntax/nodes.js";
 
 export interface Firing {
   twiceAt?: ts.Node;
@@ -12,6 +12,8 @@ export interface Firing {
   originAt?: ts.Node;
   /** The unseen callee that is taken to call back once. */
   assumedAt?: ts.Expression;
+  /** Every such callee of its own, and the functions that it relies on which have some. */
+  leansOn: (ts.Expression | FunctionNode)[];
   workAfterAt?: ts.Node;
   /** The same in a callee, with the number of continuations in between. */
   laterWork?: { at: ts.Node; distance: number };

@@ -33,7 +33,7 @@ import { isTest } from "./outcomes.js";
 const NEVER_CALLS = /^(removeListener|removeEventListener|off|clearTimeout|clearImmediate)$/;
 
 export function firingOf(callback: Binding, statements: readonly ts.Node[]): Firing {
-  const firing: Firing = { isUncertain: false };
+  const firing: Firing = { isUncertain: false, leansOn: [] };
   const carriers = [...carriersOf(callback)];
   const present: Facts = assuming(NO_FACTS, [callback], "function");
   const summaries = new Map<ts.Node, number>();

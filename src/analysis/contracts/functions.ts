@@ -7,6 +7,7 @@ import {
   contains,
   type FunctionNode,
   isCall,
+  isFunction,
   isMember,
   isNull,
   isUndefined,
@@ -159,4 +160,11 @@ export function eventOnNextTick(node: FunctionNode): ts.Node | undefined {
 /** `return false` and `return null`, which mostly just leave. */
 export function isBlank(value: ts.Expression): boolean {
   return isNull(value) || unwrap(value).kind === K.FalseKeyword;
+}
+
+/** Every unseen callee that is taken to call back once so that these functions do, however many calls down. */
+export function assumedBelow(definitions: readonly FunctionNode[]): ts.Expression[] {
+  const reached = new Set<ts.Expression | FunctionNode>(definitions);
+  for (const each of reached) if (isFunction(each)) for (const next of firingIn(each)?.leansOn ?? []) reached.add(next);
+  return [...reached].filter((each): each is ts.Expression => !isFunction(each));
 }

@@ -13,6 +13,7 @@ import {
   type ts,
 } from "../../syntax/nodes.js";
 import type { Binding } from "../../syntax/scopes.js";
+import { functionsOf } from "../flow/query.js";
 import { calleeOfCall, isIterating, isListening } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { isPlainEmitter } from "./emitters.js";
@@ -42,6 +43,8 @@ export function handedOver(
   const isAssumed = contract.fires === "unknown" && isTakenToFireOnce(call, argument);
   if (contract.fires !== "once" && !isAssumed) firing.isUncertain = true;
   firing.assumedAt ??= isAssumed ? shapeOf(call).callee : contract.assumedAt;
+  if (isAssumed) firing.leansOn.push(shapeOf(call).callee);
+  if (isAssumed || contract.assumedAt) firing.leansOn.push(...functionsOf(shapeOf(call).callee));
   if (contract.fires === "many") firing.originAt ??= contract.repeatsAt;
   const between = contract.workAfterAt && distanceThrough(argument, callback);
   if (between !== undefined)

@@ -44,6 +44,7 @@ export class Exposure {
       const mocked = MANUAL_MOCK.exec(file.path.slice(this.workspace.root.length))?.[1];
       if (mocked) heap.patchedForeign.add(mocked.replaceAll("\\", "/"));
     }
+    for (const name of this.mentions.assigned) this.flows.patches.add(name);
     for (const { path, text } of this.workspace.foreignTexts ?? []) {
       for (const specifier of relativeImportsIn(text)) {
         const file = packages.find(resolve(dirname(path), specifier));
