@@ -3,6 +3,7 @@ import { relative, sep } from "node:path";
 import type { Source } from "../model/engine-io.js";
 import type { Location } from "../model/verdicts.js";
 import { type FunctionNode, isFunctionLiteral, K, literalIn, ts, unwrap, withBinding } from "./nodes.js";
+import { parseText } from "./parse.js";
 import { type Binding, bindingOf, ownsThis, resolveScopes, type Scope, type Scopes } from "./scopes.js";
 
 /** Syntax nodes on one path from the root. A pyramid takes four for each level. */
@@ -41,8 +42,7 @@ function parse(source: Source, text: string): File {
   const name = source.component ? `.${source.component.language}` : source.path;
   const isTypeScript = /\.[cm]?tsx?$/.test(name);
   const kind = !isTypeScript ? ts.ScriptKind.JS : name.endsWith("x") ? ts.ScriptKind.TSX : ts.ScriptKind.TS;
-  const options = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
-  const tree = ts.createSourceFile(source.path, text, options, false, kind) as Owned;
+  const tree = parseText(source.path, text, kind) as Owned;
   const scopes = resolveScopes(tree);
   // Not a spread: `source` may be an earlier parse, whose memos describe its old text.
   const { path, rewritable, namedAlone, component } = source;

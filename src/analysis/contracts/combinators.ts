@@ -2,7 +2,7 @@
 import { isCall, isMember, ts, unwrap, withBinding } from "../../syntax/nodes.js";
 import { factOf, isFalsy, NO_FACTS } from "../facts/facts.js";
 import { ASYNC_LIBRARY } from "../flow/combinators.js";
-import { onlyForeignOf } from "../flow/query.js";
+import { mayBeFrom, onlyForeignOf } from "../flow/query.js";
 import { type Contract, NEVER_CALLED } from "./contract.js";
 
 export interface Combinator {
@@ -22,7 +22,7 @@ const ALIASES: Record<string, string> = {
 };
 
 export function combinatorOf(callee: ts.Expression): Combinator | undefined {
-  const foreign = onlyForeignOf(callee);
+  const foreign = mayBeFrom(callee, ASYNC_LIBRARY) ? onlyForeignOf(callee) : undefined;
   const match = foreign && ASYNC_LIBRARY.exec(foreign.module);
   const names = match ? [...(match[2] ? [match[2]] : []), ...foreign.path] : [];
   if (names.length !== 1) return undefined;

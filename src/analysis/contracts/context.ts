@@ -1,5 +1,6 @@
 // Libraries that run a function in an asynchronous context of their own, which the code after an `await` would not be in.
 import { fileOf, identifiersIn } from "../../syntax/file.js";
+import { Memo } from "../../syntax/memo.js";
 import { contains, lastName, receiverOf, type ts } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { isCallee } from "../callbacks/callbacks.js";
@@ -22,8 +23,12 @@ export function setsContext(callee: ts.Expression): boolean {
   );
 }
 
-export function usesContexts({ flows }: Program): boolean {
-  return [...flows.modules.dependencies.keys()].some((name) => CONTEXT_MODULE.test(name));
+const users = new Memo<Program, boolean>();
+
+export function usesContexts(program: Program): boolean {
+  return users.of(program, ({ flows }) =>
+    [...flows.modules.dependencies.keys()].some((name) => CONTEXT_MODULE.test(name)),
+  );
 }
 
 /** The call, between `root` and the reference, that runs the reference in a context or enters one before it. */
@@ -32,10 +37,9 @@ export function contextAround(reference: ts.Node, root: ts.Node): Pick<Outcomes,
     (contains(call, reference) || (lastName(call.expression) ?? "").startsWith("enter")) &&
     setsContext(call.expression);
   const file = fileOf(reference);
-  const call =
-    /\.(run|with|exit|enter)/.test(file.text) && usesContexts(programOf(file))
-      ? file.scopes.calls.find((each) => contains(root, each) && isSetting(each))
-      : undefined;
+  const call = usesContexts(programOf(file))
+    ? file.scopes.calls.find((each) => contains(root, each) && isSetting(each))
+    : undefined;
   if (!call) return {};
   // A context around some other function that the caller gave is meant for that, and merely outlasts it.
   const isOtherWork = (name: ts.Identifier): boolean =>

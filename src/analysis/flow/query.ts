@@ -85,7 +85,18 @@ export function functionIn(value: Value): FunctionNode | undefined {
 
 /** The functions of the package that the expression may be, among whatever else. */
 export function functionsOf(expression: ts.Expression): FunctionNode[] {
-  return targetsOf(expression).flatMap((value) => functionIn(value) ?? []);
+  // Not through `targetsOf`, which may have to read a dependency.
+  const found: FunctionNode[] = [];
+  for (const value of heldBy(expression)) {
+    const node = functionIn(value);
+    if (node) found.push(node);
+  }
+  return found;
+}
+
+/** Whether the expression may come from such a module. It reads no dependency, so it is a cheap first test. */
+export function mayBeFrom(expression: ts.Expression, module: RegExp): boolean {
+  return heldBy(expression).some((value) => isForeign(value) && module.test(value.module));
 }
 
 export function onlyFunctionOf(expression: ts.Expression): FunctionNode | undefined {

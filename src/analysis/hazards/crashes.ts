@@ -27,7 +27,13 @@ function listenersIn(file: File): ts.Node[] {
 }
 
 /** Whether the file runs under a test runner, which tells an exception in a test from a stray rejection. */
-export function isRunByTestRunner({ scopes }: File): boolean {
+export function isRunByTestRunner(file: File): boolean {
+  return tests.of(file, declaresTests);
+}
+
+const tests = new Memo<File, boolean>();
+
+function declaresTests({ scopes }: File): boolean {
   return scopes.calls.some(
     ({ expression }) =>
       /^(describe|it|test|suite)$/.test(lastName(expression) ?? "") &&
