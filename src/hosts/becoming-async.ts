@@ -5,7 +5,8 @@ import { combinatorOf, placeOfTask } from "../analysis/contracts/combinators.js"
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { isStoringCall } from "../analysis/contracts/stored.js";
 import { callableOf, functionsOf, thingOf } from "../analysis/flow/query.js";
-import { isRunByTestRunner, rejectionListenerFor } from "../analysis/hazards/crashes.js";
+import { hasExceptionListener, isRunByTestRunner, rejectionListenerFor } from "../analysis/hazards/crashes.js";
+import { isExitListener } from "../analysis/hazards/exits.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { interestInResult, interestInReturn } from "../analysis/hazards/results.js";
 import { mayBeCaught, throwsOnPurpose } from "../analysis/hazards/throws.js";
@@ -30,7 +31,7 @@ import {
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { effectsOf } from "../tree/effects.js";
-import { quote, refuse } from "../tree/refusal.js";
+import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 
 export function isOrdinary(node: FunctionNode): boolean {
   return (
@@ -44,7 +45,14 @@ export function isOrdinary(node: FunctionNode): boolean {
 
 /** Whether it would make no difference to its callers if the function returned a promise and never threw. */
 export function canBecomeAsync(node: FunctionNode): boolean {
-  if (!isOrdinary(node) || isAsync(node) || callbackOf(node) || interestInReturn(node) !== "none") return false;
+  if (
+    !isOrdinary(node) ||
+    isAsync(node) ||
+    callbackOf(node) ||
+    isExitListener(node) ||
+    interestInReturn(node) !== "none"
+  )
+    return false;
   const isHandedToUnknown = usesOfLocal(node).some((use) => {
     const target = receivingCall(use);
     if (!target || !isCall(target.call)) return false;
@@ -93,6 +101,15 @@ export function checkFloating(context: Context): void {
       "the test runner would no longer see an exception in it as this test's failure",
     );
   const thrown = effectsOf(effects, "merged").find(({ node }) => throwsOnPurpose(node.body!, 0));
+  const odd =
+    thrown &&
+    effectsOf(effects, "use").find(({ step }) => step.known.contract.oddFailureAt)?.step.known.contract.oddFailureAt;
+  if (odd && hasExceptionListener(context.lowering.program))
+    refuse(
+      "crash-would-be-silent",
+      root,
+      `${quoteWithPlace(odd)} would reach the exception listener wrapped in an Error`,
+    );
   if (thrown) assume(context, "no-rejection-listener", root);
 }
 
@@ -189,5 +206,5 @@ export function isCalledOnlyAsHandler(node: FunctionNode): boolean {
       use.arguments.length > 2
     );
   };
-  return isOrdinary(node) && !isAsync(node) && [...callableOf(node).uses].every(passesOwnCallback);
+  return isOrdinary(node) && [...callableOf(node).uses].every(passesOwnCallback);
 }

@@ -3,8 +3,9 @@ import type { Callee } from "../analysis/contracts/callees.js";
 import { promiseFormOf } from "../analysis/contracts/promise-forms.js";
 import { isReachable } from "../analysis/facts/conditions.js";
 import { assuming } from "../analysis/facts/facts.js";
+import { functionsOf } from "../analysis/flow/query.js";
 import { thisUsesOf } from "../syntax/file.js";
-import { type FunctionNode, isCall, type ts, withBinding } from "../syntax/nodes.js";
+import { type FunctionNode, isCall, isMember, type ts, withBinding } from "../syntax/nodes.js";
 import { placeholder, type Site, type Step, variable } from "../tree/code.js";
 import { type Context, type Operation, record } from "./context.js";
 import { usedParameters } from "./paths.js";
@@ -22,14 +23,12 @@ export function adaptResults(
   const failed = assuming(context.facts, [error], "truthy");
   const isOnSuccess = (use: ts.Node): boolean => !isReachable(use, node, failed);
 
-  // `this.lastID`
-  if (
-    resultOnThis &&
-    !first &&
-    thisUsesOf(node).length > 0 &&
-    withBinding(node) === node &&
-    thisUsesOf(node).every(isOnSuccess)
-  ) {
+  // `this.lastID`. The bridge is exact for any callee, so the name only decides where it reads well.
+  const uses = first || withBinding(node) !== node ? [] : thisUsesOf(node);
+  const isOfStatement = ({ parent }: ts.Node): boolean =>
+    isMember(parent) && /^(lastID|changes)$/.test(parent.name.text);
+  const isUnseen = !known.api && !known.combinator && functionsOf(site.callee).length === 0;
+  if (uses.length > 0 && uses.every(isOnSuccess) && (resultOnThis || (isUnseen && uses.every(isOfStatement)))) {
     const result = variable("result");
     const run: Operation["run"] = (sink, inner) =>
       operation.run(

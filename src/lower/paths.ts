@@ -21,6 +21,7 @@ import { codeOf, flatten, isHoisted, type Statement } from "../tree/tree.js";
 import { assume, carries, type Context, type Operation, record } from "./context.js";
 import { mattersIn } from "./lower.js";
 import { readBody, specialise } from "./read.js";
+import { onlyFeedsResult } from "./unused-results.js";
 
 export interface Continuation {
   node: FunctionNode;
@@ -106,7 +107,10 @@ function splitAfter(
     error !== undefined && referencesIn([statement], error, []).some(counts);
   const end = hoisted.some(readsError) ? statements.length : statements.findLastIndex(readsError) + 1;
   const [checks, rest] = [statements.slice(0, end), statements.slice(end)];
-  const [onError, onValue] = [specialise(checks, failed), specialise(checks, passed)];
+  const [whole, onValue] = [specialise(checks, failed), specialise(checks, passed)];
+  const skipped =
+    error && !context.lowering.options.strict ? whole.filter((each) => onlyFeedsResult(each, error, context)) : [];
+  const onError = whole.filter((each) => !skipped.includes(each as never));
   const [errorLeaves, valueLeaves] = [terminates(onError), terminates(onValue)];
   const isEnd = rest.length === 1 && onValue.length > 0;
   if (!errorLeaves && !valueLeaves && onValue.length === 0 && !isEnd) return { onError, onValue, shared: rest };
@@ -123,7 +127,10 @@ function splitAfter(
   const isHeavy = (node: ts.Node): boolean =>
     ts.isVariableStatement(node) || node.getText().split("\n").length > MAX_REPEATED_LINES || some(node, isFunction);
   const work = repeated.filter((node) => !carries(node, context));
-  return repeated.some(isHeavy) || work.length > 2 ? undefined : paths;
+  if (repeated.some(isHeavy) || work.length > 2) return undefined;
+  for (const { node } of skipped)
+    assume(context, "computes-only", (node as ts.VariableStatement).declarationList.declarations[0].name);
+  return paths;
 }
 
 export function checkComparisons({ error, passed }: Continuation): void {

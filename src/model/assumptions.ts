@@ -39,6 +39,8 @@ export const ASSUMPTIONS = {
     "The function calls its callback without testing for it, so every caller out of sight passes one.",
   "callback-order":
     "The callee may fire several callbacks in one tick. None of the later ones needs what this one writes.",
+  "computes-only":
+    "A declaration only computes a result that was forwarded beside the error, so it need not run after a failure.",
   "library-object":
     "The receiver is an object of the installed library, whose method of this name no longer takes a callback.",
 } satisfies Record<string, string>;

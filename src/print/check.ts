@@ -63,8 +63,11 @@ function reboundNames(
 ): Fault[] {
   const { identifiers, unbound } = after.scopes;
   const ids = new Map<unknown, number>();
-  for (const { kind, id, offset } of marks)
-    if (kind === VARIABLE) ids.set(identifiers[firstEndingAfter(identifiers, offset)], id);
+  for (const { kind, id, offset } of marks) {
+    // A parameter of an overload signature is marked too, but is no variable.
+    const identifier = kind === VARIABLE ? identifiers[firstEndingAfter(identifiers, offset)] : undefined;
+    if (identifier && identifier.pos <= offset) ids.set(identifier, id);
+  }
   const faults: Fault[] = [];
   for (const identifier of identifiers) {
     const id = ids.get(identifier);

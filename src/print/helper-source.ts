@@ -20,6 +20,7 @@ function ${FACE_CORE}«<R>»(fn«: (...args: never[]) => Promise<R>», toArgumen
     };
     promise.then((result) => finish(null, result), finish);
   }
+  Object.defineProperty(face, 'name', { value: fn.name });
   return Object.defineProperty(face, 'length', { value: fn.length + 1 })« as typeof face»;
 }`;
 

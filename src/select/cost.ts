@@ -1,5 +1,6 @@
 // Whether a conversion is worth having. The unit is one callback removed.
 import { isCallee, receivingCall, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
+import { thingOf } from "../analysis/flow/query.js";
 import { codeOfHost, type Host } from "../hosts/host.js";
 import { chainOf } from "../syntax/chains.js";
 import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
@@ -23,6 +24,8 @@ const WORTH = {
   /** `withCallback(f)(…, cb)`, for a caller that stays as it is. */
   faceAtCall: -1.5,
   inlineFace: -0.7,
+  /** An inline face on a function that nobody awaits, or ever could from outside. */
+  unwantedFace: -1,
   tryStatement: -0.15,
   blemish: -3,
 };
@@ -34,6 +37,8 @@ export interface Neighbours {
   callees: number;
   /** Places where its name needs a wrapper. */
   exits: readonly ts.Node[];
+  /** No transform is held back, so no caller is waiting for a later run. */
+  isWholeRun: boolean;
   /** Functions that some chosen host has taken in. */
   covered: ReadonlySet<ts.Node>;
 }
@@ -42,7 +47,7 @@ export interface Neighbours {
 export function objectionTo(
   { way, root }: Choice,
   host: Host,
-  { callers, callees, exits, covered }: Neighbours,
+  { callers, callees, exits, covered, isWholeRun }: Neighbours,
 ): Refused | undefined {
   const code = codeOfHost(host);
   const blemishes = blemishesOf(host, covered);
@@ -63,14 +68,16 @@ export function objectionTo(
     .flatMap(({ body }) => flatten(body, true))
     .filter(({ kind }) => kind === "try").length;
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
+  const isUnwanted =
+    way === "inline" && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
+  const isAwaitable =
+    way === "test" ||
+    way.startsWith("wrap") ||
+    (host.awaitable !== undefined && (!receivingCall(root) || host.awaitable.isInPlace));
   const worth =
     (removed + links) * WORTH.callbackRemoved +
-    Number(
-      (host.awaitable !== undefined && (!receivingCall(root) || host.awaitable.isInPlace)) ||
-        way === "test" ||
-        way.startsWith("wrap"),
-    ) *
-      WORTH.awaitable +
+    Number(isAwaitable) * WORTH.awaitable +
+    Number(isUnwanted) * WORTH.unwantedFace +
     (callers + callees) * WORTH.callerServed +
     effectsOf(host.effects, "revives").length * WORTH.revived +
     bridges * WORTH.bridge +
@@ -79,7 +86,10 @@ export function objectionTo(
     Number(way === "inline") * WORTH.inlineFace +
     tries * WORTH.tryStatement +
     blemishes.length * WORTH.blemish;
-  if (worth > 0) return undefined;
+  // Awaiting what was only started, with an empty callback, gains nothing.
+  const merged = effectsOf(host.effects, "merged");
+  const isIdle = way === "plain" && removed === 0 && merged.length > 0 && merged.every(({ node }) => isEmpty(node));
+  if (worth > 0 && !isIdle) return undefined;
   const blocker = findDeep(code, "step").find(({ spelling }) => spelling!.how === "bridged")?.site.callee;
   const cause = blocker
     ? `${quote(blocker)} has no promise form, so bridges would replace what little there is to remove`

@@ -80,7 +80,7 @@ export class Links {
     return references.filter((reference) => !awaited.has(reference) && !isOwnRound(reference.parent, choice));
   }
 
-  neighboursOf(choice: Choice): Omit<Neighbours, "covered"> {
+  neighboursOf(choice: Choice): Pick<Neighbours, "callers" | "callees" | "exits"> {
     const own = this.directStepsOf(choice);
     const isServed = (node: FunctionNode): boolean =>
       node !== choice.root &&

@@ -6,6 +6,7 @@ import type { Host, Transform, Way } from "../hosts/host.js";
 import type { Lowering } from "../lower/context.js";
 import type { Rules } from "../lower/rules.js";
 import type { PlanOptions } from "../model/engine-io.js";
+import { TRANSFORM_NAMES } from "../model/verdicts.js";
 import type { File } from "../syntax/file.js";
 import type { ts } from "../syntax/nodes.js";
 import { faultAt, Refused } from "../tree/refusal.js";
@@ -79,6 +80,7 @@ export class Selector {
       const objection = objectionTo(choice, host, {
         ...links.neighboursOf(choice),
         covered: selections.get(choice.file)!.covered,
+        isWholeRun: TRANSFORM_NAMES.every((name) => name === "detect" || this.options.transforms.includes(name)),
       });
       return objection ? [[choice, objection]] : [];
     });

@@ -140,10 +140,12 @@ export function dropLastReturn(body: Statement[]): Statement[] {
   return withoutTrailing(body, (each) => each.kind === "return" && each.value === undefined);
 }
 
-/** A path that the original could not take, such as the final callback of a waterfall that ends in a task. */
+/** A `return` or `throw` right after another, as from the final callback of a waterfall that ends in a task. */
 export function dropUnreachable(body: Statement[]): Statement[] {
+  const leaves = ({ kind }: Statement): boolean => kind === "return" || kind === "throw";
   return mapDeep(body, (list) => {
-    const end = list.findIndex(({ kind }) => kind === "return" || kind === "throw");
-    return end < 0 ? list : list.filter((each, index) => index <= end || each.kind === "source" || isHoisted(each));
+    const end = list.findIndex(leaves);
+    const rest = end < 0 ? [] : list.slice(end + 1).filter((each) => !isHoisted(each));
+    return rest.every(leaves) ? list.filter((each) => !rest.includes(each)) : list;
   });
 }

@@ -9,8 +9,9 @@ export function splitRedeclared(parameter: Binding): void {
     if (!ts.isVariableDeclaration(declaration) || !declaration.initializer) return;
     const statement = declaration.parent.parent;
     const block = statement.parent;
-    if (!ts.isVariableStatement(statement) || !ts.isBlock(block) || statement.declarationList.declarations.length > 1)
-      return;
+    if (!ts.isVariableStatement(statement) || !ts.isBlock(block)) return;
+    // One of a list stays a `var`, since the others would change with it.
+    const isAlone = statement.declarationList.declarations.length === 1;
 
     const isOwn = (reference: ts.Node): boolean => reference.pos >= name.pos && contains(block, reference);
     const last = block.statements.at(-1)!;
@@ -26,7 +27,7 @@ export function splitRedeclared(parameter: Binding): void {
 
     const own: Binding = {
       ...parameter,
-      kind: "let",
+      kind: isAlone ? "let" : "var",
       declarations: [name],
       references: parameter.references.filter(isOwn),
       writes: parameter.writes.filter(isOwn),
@@ -36,6 +37,6 @@ export function splitRedeclared(parameter: Binding): void {
     parameter.declarations.pop();
     parameter.references = parameter.references.filter((each) => !isOwn(each));
     parameter.writes = parameter.writes.filter((each) => !isOwn(each));
-    parameter.redeclared = [own, ...(parameter.redeclared ?? [])];
+    if (isAlone) parameter.redeclared = [own, ...(parameter.redeclared ?? [])];
   }
 }

@@ -7,11 +7,13 @@ import { conditionsAt } from "../../src/analysis/facts/conditions.js";
 import { callableOf, functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import type { Context } from "../../src/lower/context.js";
+import { shapeOf } from "../../src/syntax/call-shape.js";
 import { initializerOf } from "../../src/syntax/file.js";
 import {
   contains,
   type FunctionNode,
   isCall,
+  isFunction,
   isIdentifier,
   isMember,
   isNull,
@@ -85,7 +87,52 @@ export function mayBeOtherObject(expression: ts.Expression): boolean {
   const things = valuesOf(expression).filter(isThing);
   // Among many values, a stray object says more about the analysis than about the code.
   const others = things.filter(({ kind }) => kind !== "array");
-  return isGivenNothing || mayBeUnset(binding) || (others.length > 0 && things.length <= 8);
+  return (
+    isGivenNothing ||
+    mayBeUnset(binding) ||
+    mayBeMissing(expression) ||
+    sourcesOf(expression).some(isOtherCollection) ||
+    (others.length > 0 && things.length <= 8)
+  );
+}
+
+/** The expression, and what its variable is given by its declaration and by the calls in sight. */
+export function sourcesOf(expression: ts.Expression, depth = 0): ts.Expression[] {
+  const node = unwrap(expression);
+  const declaration = depth < 3 ? bindingOf(node)?.declarations[0].parent : undefined;
+  const owner =
+    declaration && ts.isParameter(declaration) && isFunction(declaration.parent) ? declaration.parent : undefined;
+  const index = owner ? parametersOf(owner).indexOf(declaration as ts.ParameterDeclaration) : -1;
+  const given = owner
+    ? [...callableOf(owner).uses].filter(isCall).flatMap((use) => shapeOf(use).args[index] ?? [])
+    : [];
+  const first = declaration && ts.isVariableDeclaration(declaration) && declaration.initializer;
+  return [node, ...[...given, ...(first ? [first] : [])].flatMap((each) => sourcesOf(each, depth + 1))];
+}
+
+/** A set, a map, an iterator, or a match that may be `null`. */
+function isOtherCollection(node: ts.Expression): boolean {
+  if (ts.isNewExpression(node)) return /^(Set|Map|URLSearchParams)$/.test(lastName(node.expression) ?? "");
+  if (!isCall(node) || !isMember(node.expression) || functionsOf(node.expression).length > 0) return false;
+  const { text } = node.expression.name;
+  return node.arguments.length === 0
+    ? /^(keys|values|entries)$/.test(text)
+    : /^(exec|match|matchAll)$/.test(text) && node.arguments.length === 1;
+}
+
+/** A member that one of the few objects which may have it is written without, and that nothing tests. */
+function mayBeMissing(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  if (!isMember(node)) return false;
+  const isTested = bindingOf(node.expression)?.references.some(
+    ({ parent }) => isMember(parent) && parent.name.text === node.name.text && isTest(parent),
+  );
+  const owners = valuesOf(node.expression).filter(isThing);
+  return (
+    !isTested &&
+    owners.length <= 8 &&
+    owners.some(({ kind, properties }) => kind === "object" && !properties.get(node.name.text)?.values.length)
+  );
 }
 
 /** A variable without a first value that only an `if` without `else` sets, and that nothing tests. */

@@ -1,19 +1,17 @@
 // `each`, `map`, `filter`, `reduce` and `times`, over collections that are known to be arrays.
-import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
-import { valuesOf } from "../../src/analysis/flow/query.js";
-import { isThing, type Thing } from "../../src/analysis/flow/values.js";
 import { assume, type Context, type Sink } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { isCaptured } from "../../src/lower/scopes.js";
 import { collectSink, storeSink } from "../../src/lower/sinks.js";
-import { fileOf, functionNamedBy, initializerOf, within } from "../../src/syntax/file.js";
-import { enclosingFunction, isMember, isPath, isUsableName, lastName, receiverOf, ts } from "../../src/syntax/nodes.js";
+import { functionNamedBy, initializerOf } from "../../src/syntax/file.js";
+import { isOperator, isUsableName, K, lastName, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Code, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
-import { isArray, looksLikeArray, mayBeOtherObject, mayHaveHoles } from "./arrays.js";
+import { isArray, looksLikeArray, mayBeOtherObject, mayHaveHoles, sourcesOf } from "./arrays.js";
+import { checkNotShortened, mayGrow } from "./list-changes.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
 /** Before version 1, a combinator took nothing but arrays. Later ones also take objects, iterables and `null`. */
@@ -25,6 +23,10 @@ function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, con
   if (isOtherwise || !looksLikeArray(collection))
     refuse("unsupported-combinator", collection, `${quote(collection)} may be an object or null`);
   assume(context, "collection-is-array", collection);
+}
+
+function mayBeFraction(count: ts.Expression): boolean {
+  return isOperator(count, K.SlashToken) || (ts.isNumericLiteral(count) && count.text.includes("."));
 }
 
 function operand(expression: ts.Expression): Code {
@@ -61,8 +63,7 @@ export function lowerCollection(
   const [, kind, withKey, inSeries] = /^(each|map|filter|reduce|times)(Of)?(Series)?$/.exec(combinator.name) ?? [];
   if (!kind || args.length !== (kind === "reduce" ? 3 : 2)) return undefined;
   const [collection] = args;
-  if (kind === "times" && (initializerOf(bindingOf(collection)) ?? collection).getText().match(/\/|\d\.\d/))
-    return undefined;
+  if (kind === "times" && sourcesOf(collection).some(mayBeFraction)) return undefined;
   if (kind === "times") checkFree(collection, context);
   else checkArray(collection, combinator, context);
   const names =
@@ -146,36 +147,10 @@ function loopOver(
   at: ts.Node | undefined,
   rereadsLength = false,
 ): Statement {
-  const root = bindingOf(isPath(collection) && !isMember(collection) ? collection : undefined);
-  const source = functionNamedBy(task.at as ts.Expression) ?? task.at;
-  const change =
-    root &&
-    within(root.references, source).find(
-      ({ parent }) => isMember(parent) && /^(push|pop|shift|unshift|splice)$/.test(parent.name.text),
-    );
-  if (change) refuse("unsupported-combinator", change, `${quote(change)} changes while it is iterated`);
+  checkNotShortened(collection, functionNamedBy(task.at as ts.Expression) ?? task.at);
   const element = item ?? variable("_");
-  // From version 1 the length is read once, while `for…of` would go on to items that are pushed meanwhile.
-  const name = lastName(collection);
-  const things = valuesOf(collection).filter(isThing);
-  const isPushedByOthers = (call: ts.CallExpression): boolean =>
-    lastName(call.expression) === "push" &&
-    things.some(
-      (thing) => valuesOf(receiverOf(call.expression) ?? call).includes(thing) && !isFilledFirst(thing, call),
-    );
-  const isPushedLater = (call: ts.CallExpression): boolean =>
-    isMember(call.expression) &&
-    call.expression.name.text === "push" &&
-    lastName(call.expression.expression) === name &&
-    (!root ||
-      (bindingOf(call.expression.expression) === root &&
-        (call.pos > collection.pos || enclosingFunction(call) !== root.scope.node)));
-  const items: Code =
-    !rereadsLength &&
-    ((name && fileOf(collection).scopes.calls.some(isPushedLater)) ||
-      things.some((thing) => fileOf(thing.node).scopes.calls.some(isPushedByOthers)))
-      ? [operand(collection), ".slice()"]
-      : collection;
+  // From version 1 the length is read once, while `for…of` would go on to items that are added meanwhile.
+  const items: Code = !rereadsLength && mayGrow(collection) ? [operand(collection), ".slice()"] : collection;
   const keyword = [element, index].some((each) => each?.writes.length) ? "let" : "const";
   const head = index
     ? [
@@ -252,13 +227,4 @@ function reduce(
     loopOver(collection, task.inputs.slice(1), task, label, body, at),
     ...sink.resolve([memo], undefined),
   ];
-}
-
-/** Whether the push comes before the array is first handed to anything, in the function that makes it. */
-function isFilledFirst(array: Thing, push: ts.CallExpression): boolean {
-  const holder = ts.isVariableDeclaration(array.node.parent) ? bindingOf(array.node.parent.name) : undefined;
-  if (!holder || bindingOf(receiverOf(push.expression)) !== holder) return false;
-  return holder.scope.parent !== undefined || !enclosingFunction(push)
-    ? !holder.references.some((each) => each.pos < push.pos && receivingCall(each))
-    : false;
 }

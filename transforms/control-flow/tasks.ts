@@ -20,7 +20,18 @@ import { readBody } from "../../src/lower/read.js";
 import { returnSink } from "../../src/lower/sinks.js";
 import { checkContract, recordStep } from "../../src/lower/step-checks.js";
 import { identifiersIn, thisUsesOf } from "../../src/syntax/file.js";
-import { isAsync, isMember, isPath, literalIn, parametersOf, receiverOf, ts, unwrap } from "../../src/syntax/nodes.js";
+import {
+  type FunctionNode,
+  isAsync,
+  isCall,
+  isMember,
+  isPath,
+  literalIn,
+  parametersOf,
+  receiverOf,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, placeholder, type Site, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
@@ -118,7 +129,7 @@ function readReference(
   if (targetsOf(callee).some((target) => isForeign(target) && takesNoCallbacks(target)))
     refuse("callbacks-removed", expression, `the installed library takes no callback for ${quote(callee)}`);
   // The combinator calls a member without its object.
-  if (!receiver && isMember(callee) && (known.definitions ?? []).some((each) => thisUsesOf(each).length > 0))
+  if (!receiver && isMember(callee) && (known.definitions ?? []).some(needsReceiver))
     refuse("unsupported-combinator", expression, `${quote(callee)} is called without the \`this\` that it uses`);
   const use = isMember(callee.parent) && callee.parent.name.text === "bind" ? callee.parent.parent : unwrap(callee);
   return {
@@ -172,4 +183,12 @@ export function asClosure(task: Task, wanted: number, outer: Context, parameters
   const body = task.run(returnSink(wanted, context.guard), context, task.keepsFrame);
   const named = parameters.slice(0, parameters.findLastIndex(Boolean) + 1).map((each) => each ?? variable("_"));
   return { ...arrow(named, body), givesPromise: wanted === 0 ? "without value" : "with value" };
+}
+
+/** A `.bind(this)` on a function that never reads it does not count. */
+function needsReceiver(node: FunctionNode): boolean {
+  return thisUsesOf(node).some(({ parent }) => {
+    const bound = isCall(parent) ? literalIn(parent)?.node : undefined;
+    return !bound || needsReceiver(bound);
+  });
 }

@@ -2,6 +2,7 @@ import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks/callba
 import { isSettlement } from "../../src/analysis/contracts/callees.js";
 import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
 import type { Outcomes } from "../../src/analysis/contracts/contract.js";
+import { isTest } from "../../src/analysis/contracts/outcomes.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { rejectionListenerFor } from "../../src/analysis/hazards/crashes.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
@@ -41,7 +42,7 @@ function areErrorsHeard(host: FunctionNode, canFail: boolean, visited: Set<Funct
     const last = isCall(call) ? call.arguments.at(-1) : undefined;
     const continuation = continuationOf(call);
     if (continuation)
-      return takesErrorFirst(continuation) && bindingOf(parametersOf(continuation)[0].name)!.references.length > 0;
+      return takesErrorFirst(continuation) && !bindingOf(parametersOf(continuation)[0].name)!.references.every(isTest);
     const owner = bindingOf(last)?.scope.node as FunctionNode | undefined;
     if (owner?.body && handlerOf(owner)) return true;
     if (owner?.body && matchBridge(owner.parent)) return isHeardAfterBridge(owner.parent);

@@ -1,7 +1,7 @@
 // Where the wrapper of an async function goes.
 import { isCallee, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
-import { callableOf } from "../../src/analysis/flow/query.js";
+import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import { asyncBlock, type Rewrite, rewriting } from "../../src/hosts/host.js";
 import { asyncHead, parameterList, type SignatureChange } from "../../src/hosts/signatures.js";
@@ -61,7 +61,8 @@ export function placeFace(node: FunctionNode): Wrap | undefined {
       rewrites: [rewriting(node, adapt(face, [asyncHead(node, change), block]))],
       binding: ownName,
     });
-  if (ts.isFunctionDeclaration(node)) return declared && canBeConstant(node, declared) ? asConstant(node) : undefined;
+  if (ts.isFunctionDeclaration(node))
+    return declared && !thingOf(node).isNameRead && canBeConstant(node, declared) ? asConstant(node) : undefined;
   if (!ts.isMethodDeclaration(node) || ts.isComputedPropertyName(node.name) || ts.isPrivateIdentifier(node.name))
     return undefined;
   return ts.isObjectLiteralExpression(node.parent) ? asProperty(node) : afterClass(node);

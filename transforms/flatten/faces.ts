@@ -13,6 +13,7 @@ import {
   isCall,
   isIdentifier,
   isMember,
+  isUndefined,
   K,
   parametersOf,
   requiredParametersOf,
@@ -26,7 +27,13 @@ import { argumentsFor } from "./callback-function.js";
 import { placeFace } from "./face-places.js";
 import { layoutOf } from "./layout.js";
 import { finishWithFace, type Logic, lowerLogic } from "./logic.js";
-import { isTypeTest, mayBeFunction, type OptionalParameters, optionalParametersOf } from "./optional-parameters.js";
+import {
+  argumentsGivenFor,
+  isTypeTest,
+  mayBeFunction,
+  type OptionalParameters,
+  optionalParametersOf,
+} from "./optional-parameters.js";
 
 /** The async function is wrapped: where it is defined, after its class, or where it leaves its module. */
 export function convertWithFace(node: FunctionNode, lowering: Lowering): Host | undefined {
@@ -39,6 +46,7 @@ export function convertWithFace(node: FunctionNode, lowering: Lowering): Host | 
   const { face, body, results, context } = logic;
   // Without a callback to find, the shuffling did not fill in the defaults.
   if (face!.delivery.startsWith("partial") || (face!.isOptional && optional!.changesUndefined)) return undefined;
+  if (optional!.changesUndefined && argumentsGivenFor(optional!.doubtful!).some(isUndefined)) return undefined;
   if (optional!.doubtful) assume(context, "optional-argument", optional!.doubtful.name);
 
   const block = asyncBlock(
@@ -74,6 +82,8 @@ function isWrappable(node: FunctionNode, callback: Callback, { defaults }: Optio
     .slice(0, -1)
     .filter((each, index) => defaults.has(each) || index >= requiredParametersOf(node));
   const keepsLength = !thingOf(node).isMeasured || (optional.length === 0 && !callback.parameter.initializer);
+  // A wrapped function literal no longer takes its name from where it stands.
+  const keepsName = !thingOf(node).isNameRead || (node.name !== undefined && !ts.isMethodDeclaration(node));
   const isShuffleOnly = (statement: ts.Statement): boolean =>
     !some(
       statement,
@@ -90,6 +100,7 @@ function isWrappable(node: FunctionNode, callback: Callback, { defaults }: Optio
     !layout.chained &&
     !declares &&
     keepsLength &&
+    keepsName &&
     callback.handling.every(isShuffleOnly) &&
     !optional.some((each) => mayBeFunction(each, callback)) &&
     !hasModifier(node, K.Decorator)

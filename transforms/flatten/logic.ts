@@ -10,13 +10,14 @@ import { interestInReturn } from "../../src/analysis/hazards/results.js";
 import { finishHost, type FunctionWay, type Host, type Rewrite, startLowering } from "../../src/hosts/host.js";
 import { assume, attempt, type Context, type Lowering, record, withSink } from "../../src/lower/context.js";
 import { checkGone } from "../../src/lower/leftovers.js";
+import { declarationOf } from "../../src/lower/local-functions.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { readBody, readList } from "../../src/lower/read.js";
 import { applyRules } from "../../src/lower/rules.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink } from "../../src/lower/sinks.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
-import { argumentsUsesOf, identifiersIn, isThisAt, mentions, within } from "../../src/syntax/file.js";
+import { argumentsUsesOf, functionOf, identifiersIn, isThisAt, mentions, within } from "../../src/syntax/file.js";
 import type { Delivery, Face } from "../../src/syntax/helpers.js";
 import {
   collect,
@@ -101,6 +102,9 @@ export function lowerLogic(node: FunctionNode, way: FunctionWay, lowering: Lower
   if (outcomes.mayBeSync) assume(context, "no-sync-reliance", node);
   if (!isExplicit)
     for (const item of layout.face) if (ts.isVariableDeclaration(item)) record(context, { kind: "remove", node: item });
+  // The function that only guarded the callback goes with it.
+  const guard = isExplicit ? undefined : functionOf(callback.binding);
+  if (guard) record(context, { kind: "merged", node: guard, inLoop: false, keepsFrame: true });
   if (!isExplicit || layout.prologue === 0) dropAliases(node, layout, lowering);
   return {
     node,
@@ -160,6 +164,8 @@ function checkFunction(
 ): void {
   if (isAsync(node) || node.asteriskToken || node.kind === K.Constructor || node.kind === K.SetAccessor)
     refuse("unsupported-syntax", node, "it is async already, a generator, a constructor or a setter");
+  const queried = bindingOf(declarationOf(node)?.name)?.references.find(({ parent }) => ts.isTypeQueryNode(parent));
+  if (queried) refuse("type-check", queried, `${quote(queried.parent)} depends on its signature`);
   const witness = lowering.synchronous.get(node);
   if (witness)
     refuse("relies-on-sync", node, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);

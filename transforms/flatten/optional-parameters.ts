@@ -3,8 +3,20 @@ import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
 import { type Callback, callbackOf, isCallee } from "../../src/analysis/callbacks/callbacks.js";
 import { CurrentFacts } from "../../src/analysis/facts/conditions.js";
 import { assuming, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
+import { callableOf, functionsOf } from "../../src/analysis/flow/query.js";
+import { shapeOf } from "../../src/syntax/call-shape.js";
 import { mentions } from "../../src/syntax/file.js";
-import { contains, type FunctionNode, isMember, isOperator, K, parametersOf, ts } from "../../src/syntax/nodes.js";
+import {
+  contains,
+  type FunctionNode,
+  isCall,
+  isMember,
+  isOperator,
+  K,
+  lastName,
+  parametersOf,
+  ts,
+} from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 import { placeholder, variable } from "../../src/tree/code.js";
 
@@ -89,13 +101,36 @@ function treatsAsOmitted(parameter: ts.ParameterDeclaration, fallback: string, {
   return isFilledIn || references.every(({ parent }) => isMember(parent));
 }
 
+/** A face would take such an argument for the callback. */
 export function mayBeFunction(parameter: ts.ParameterDeclaration, { handling }: Callback): boolean {
   const isOutside = (reference: ts.Node): boolean => !handling.some((statement) => contains(statement, reference));
-  return (
-    bindingOf(parameter.name)?.references.some(
-      (each) =>
-        isOutside(each) &&
-        (isCallee(each) || (ts.isTypeOfExpression(each.parent) && /function/.test(each.parent.parent.getText()))),
-    ) ?? false
+  const isUsedAsOne = (use: ts.Node): boolean =>
+    isCallee(use) ||
+    (ts.isTypeOfExpression(use.parent) && /function/.test(use.parent.parent.getText())) ||
+    (isCall(use.parent) &&
+      use.parent.arguments.length === 1 &&
+      TAKES_FUNCTION.test(lastName(use.parent.expression) ?? ""));
+  const { references, writes } = bindingOf(parameter.name) ?? { references: [], writes: [] };
+  const assigned = writes.flatMap(({ parent }) =>
+    isOperator(parent, K.EqualsToken) && !bindingOf(parent.right)?.scope.parent ? parent.right : [],
   );
+  const values = [
+    ...assigned,
+    ...argumentsGivenFor(parameter),
+    ...(parameter.initializer ? [parameter.initializer] : []),
+  ];
+  return (
+    references.some((use) => isOutside(use) && isUsedAsOne(use)) ||
+    values.some((value) => functionsOf(value).length > 0)
+  );
+}
+
+const TAKES_FUNCTION = /^(filter|sort|map|forEach|find|some|every|reduce|then)$/;
+
+/** What the calls in sight that leave nothing out pass for the parameter. */
+export function argumentsGivenFor(parameter: ts.ParameterDeclaration): ts.Expression[] {
+  const node = parameter.parent as FunctionNode;
+  const parameters = parametersOf(node);
+  const calls = [...callableOf(node).uses].filter(isCall).map((call) => shapeOf(call).args);
+  return calls.flatMap((args) => (args.length === parameters.length ? args[parameters.indexOf(parameter)] : []));
 }

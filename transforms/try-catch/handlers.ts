@@ -73,7 +73,7 @@ function lowerPaths(
     ...finalizer,
     ...handler,
     ...(alwaysAssigns(handler, result) ? [] : afterError),
-    ...hoisted,
+    ...hoisted.filter(({ at: declaration }) => !declaration || isReachable(declaration, node, failed)),
   ];
   const recovered = recoverResults(operation, continuation, onErrorPath, context);
 

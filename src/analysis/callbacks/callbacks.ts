@@ -21,6 +21,7 @@ import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { alwaysLeaves } from "../facts/conditions.js";
 import { assuming, NO_FACTS, simplify } from "../facts/facts.js";
 import { onlyFunctionOf } from "../flow/query.js";
+import { matchFlagged } from "./flagged.js";
 
 const CALLBACK_NAME =
   /^_*(cb|callback|done|next|fn|cont|complete|finish(ed)?|then)[_\d]*$|[a-z](Cb|Callback|Done)$|_(cb|callback)$/;
@@ -100,7 +101,14 @@ function find(node: FunctionNode): Callback | undefined {
   };
   if (hasDefault) callback.whenAbsent = isNoOperation(parameter.initializer!) ? "silent" : "other";
   for (const statement of statementsIn(node.body!) ?? []) classify(statement, node, callback);
-  return callback;
+  const flagged = callback.handling.length === 0 ? matchFlagged(callback.binding) : undefined;
+  if (!flagged) return callback;
+  return {
+    ...callback,
+    binding: flagged.alias,
+    isOnce: true,
+    defaults: [...callback.defaults, ...flagged.declarations],
+  };
 }
 
 function classify(statement: ts.Statement, node: FunctionNode, callback: Callback): void {

@@ -248,7 +248,7 @@ function describe(value: Value, args: readonly ts.Expression[], index: number, p
     counts: count === "varies" ? [] : [count],
     isOpen: count === "varies",
     mayBeUndefined: !isBuiltIn,
-    empties: isBuiltIn && value.module !== "stream" ? ["null"] : ["null", "undefined"],
+    empties: !isBuiltIn ? ["null", "undefined"] : value.module === "stream" ? ["undefined"] : ["null"],
     failures: entry.resultsBesideError ? ["nothing", "value"] : ["nothing"],
     mayFailOddly: !isBuiltIn,
     mayBeSync: entry.synchronous ?? false,

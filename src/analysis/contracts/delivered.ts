@@ -1,16 +1,18 @@
 // What can be told about a value that is passed to a callback.
-import { initializerOf } from "../../syntax/file.js";
+import { initializerOf, usesOfLocal } from "../../syntax/file.js";
 import {
   collect,
   enclosingFunction,
   type FunctionNode,
   isBuiltInError,
   isCall,
+  isFunction,
   isIdentifier,
   isInert,
   isOperator,
   K,
   lastName,
+  parametersOf,
   some,
   statementsIn,
   ts,
@@ -63,6 +65,7 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
     const previous = statementsIn(ts.findAncestor(node, ts.isStatement)!.parent)?.findLast(
       (each) => each.end <= node.pos && binding.writes.some((write) => write.parent.parent === each),
     );
+    if (writes.length === 0 && argumentsFor(binding)?.every(isError)) return "truthy";
     if (previous && writes.filter((write) => !write || write.pos >= previous.pos).every(isError)) return "truthy";
     return (isRejection(binding) && writes.every(isError)) || isError(initializerOf(binding)) ? "truthy" : undefined;
   }
@@ -161,4 +164,17 @@ export function isEmitter(expression: ts.Expression): boolean {
       ? lineage(value).some((each) => each.parents.values.some(isForeignEmitter))
       : isForeignEmitter(value),
   );
+}
+
+/** What each call passes for a parameter, where it is that of an inner function which is only ever called. */
+function argumentsFor({
+  kind,
+  scope: { node },
+  declarations: [name],
+}: Binding): (ts.Expression | undefined)[] | undefined {
+  if (kind !== "parameter" || !isFunction(node) || !enclosingFunction(node)) return undefined;
+  const index = parametersOf(node).findIndex((each) => each.name === name && !each.dotDotDotToken);
+  const uses = index < 0 ? [] : usesOfLocal(node);
+  const calls = uses.flatMap((use) => (isCall(use.parent) && use.parent.expression === use ? [use.parent] : []));
+  return uses.length > 0 && calls.length === uses.length ? calls.map((call) => call.arguments[index]) : undefined;
 }

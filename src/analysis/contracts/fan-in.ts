@@ -97,9 +97,9 @@ export function matchFanIn(call: ts.Node, callback: Binding): FanIn | undefined 
   const continuation = literalIn(step.arguments.at(-1)!)?.node;
   const statements = [...((continuation && statementsIn(continuation.body)) ?? [])];
   const error = continuation && bindingOf(parametersOf(continuation)[0]?.name);
-  const count = error && matchCount(statements, list, call);
+  const count = error && matchCount(statements, `${list.getText()}.length`, call);
   const guard = count && matchGuard(statements, error, callback);
-  if (!guard) return undefined;
+  if (!guard || changesAfter(list, count.counter)) return undefined;
 
   const state = [count.counter, ...(guard.flag ? [guard.flag] : [])];
   const isOwnWork = (statement: ts.Statement): boolean =>
@@ -115,14 +115,20 @@ export function matchFanIn(call: ts.Node, callback: Binding): FanIn | undefined 
     : undefined;
 }
 
+function changesAfter(list: ts.Expression, counter: Binding): boolean {
+  const isChange = ({ parent, pos }: ts.Node): boolean =>
+    pos > counter.declarations[0].pos && /^\w+(\.(push|pop|shift|unshift|splice)\b| =[^=])/.test(parent.getText());
+  return identifiersIn(list).some((each) => bindingOf(each)?.references.some(isChange));
+}
+
 function returns(node: ts.Node): boolean {
   return some(node, ts.isReturnStatement);
 }
 
 /** Takes `if (--pending === 0) …`, in any of its spellings, off the end of the statements. */
-function matchCount(
+export function matchCount(
   statements: ts.Statement[],
-  list: ts.Expression,
+  total: string,
   loop: ts.Node,
 ): Pick<FanIn, "counter" | "countsDown" | "final"> | undefined {
   const check = statements.pop();
@@ -137,7 +143,7 @@ function matchCount(
     K.GreaterThanEqualsToken,
   );
   const sides = isNegation ? [test.operand] : isComparison ? [test.left, test.right] : [];
-  const isLimit = (side: ts.Expression): boolean => ["0", `${list.getText()}.length`].includes(side.getText());
+  const isLimit = (side: ts.Expression): boolean => ["0", total].includes(side.getText());
   const subject = sides.find((side) => !isLimit(side));
   if (
     !subject ||
@@ -156,18 +162,16 @@ function matchCount(
   if (!counter || !updates.includes(update!) || counter.writes.length !== 1 || counter.declarations.length !== 1)
     return undefined;
   if (
-    declaration!.initializer?.getText() !== (countsDown ? `${list.getText()}.length` : "0") ||
+    declaration!.initializer?.getText() !== (countsDown ? total : "0") ||
     declaration!.parent.parent.parent !== statementOf(loop)!.parent
   )
     return undefined;
-  const isChange = ({ parent, pos }: ts.Node): boolean =>
-    pos > declaration!.pos && /^\w+(\.(push|pop|shift|unshift|splice)\b| =[^=])/.test(parent.getText());
-  if (identifiersIn(list).some((each) => bindingOf(each)?.references.some(isChange))) return undefined;
+
   return { counter, countsDown, final: statementsIn(check.thenStatement) ?? [check.thenStatement] };
 }
 
 /** The error check, which has to report only the first failure: through a flag, or a callback that fires once. */
-function matchGuard(
+export function matchGuard(
   statements: ts.Statement[],
   error: Binding,
   callback: Binding,

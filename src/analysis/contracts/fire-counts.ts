@@ -26,3 +26,14 @@ export interface Firing {
 export const NONE = 1;
 export const ONE = 2;
 export const MANY = 4;
+
+/** What is doubtful about a part is doubtful about the whole. */
+export function inherit(whole: Firing, part: Firing): void {
+  whole.repeatsAt ??= part.twiceAt ?? part.repeatsAt;
+  whole.originAt ??= part.originAt;
+  whole.assumedAt ??= part.assumedAt;
+  whole.workAfterAt ??= part.workAfterAt;
+  whole.laterWork ??= part.laterWork;
+  whole.isUncertain ||= part.isUncertain;
+  whole.leansOn.push(...part.leansOn);
+}

@@ -23,9 +23,10 @@ import { alwaysLeaves } from "../facts/conditions.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "../facts/facts.js";
 import { functionsOf, targetsOf } from "../flow/query.js";
 import { calleeOfCall } from "./callees.js";
+import { matchCountedCalls } from "./counted-calls.js";
 import { matchErrorCheck } from "./error-checks.js";
 import { matchFanIn } from "./fan-in.js";
-import { type Firing, MANY, NONE, ONE } from "./fire-counts.js";
+import { type Firing, inherit, MANY, NONE, ONE } from "./fire-counts.js";
 import { isCounted, isErrorGuarded, isInsideTry } from "./guards.js";
 import { handedOver } from "./handing-over.js";
 import { isTest } from "./outcomes.js";
@@ -120,6 +121,14 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   const inSequence = (start: number, nodes: readonly ts.Node[]): number => {
     let [state, before] = [start, start];
     for (const [index, node] of nodes.entries()) {
+      const counted =
+        carriers.length > 1 && ts.isExpressionStatement(node) && carries(node)
+          ? matchCountedCalls(nodes.slice(index), callback)
+          : undefined;
+      if (counted) {
+        for (const each of counted.calls) inherit(firing, firingOf(counted.done, [each]));
+        return add(state, run(counted.final, node), node);
+      }
       if (excludes(nodes[index - 1], node)) {
         answered = undefined;
         state |= step(before, node);

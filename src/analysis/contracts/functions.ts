@@ -32,7 +32,7 @@ import { contractOfFace } from "./faces.js";
 import type { Firing } from "./fire-counts.js";
 import { firingOf } from "./firing.js";
 import { isGuardedByFlag } from "./guards.js";
-import { outcomesOf } from "./outcomes.js";
+import { isNoError, outcomesOf } from "./outcomes.js";
 import { ContractSolver } from "./solver.js";
 import { isKeptForGood } from "./stored.js";
 
@@ -57,7 +57,10 @@ export function contractAt(node: FunctionNode, args: readonly ts.Expression[], i
   const face = thingOf(node)?.face;
   if (face)
     return index >= requiredParametersOf(node) && index <= parametersOf(node).length
-      ? contractOfFace(face)
+      ? {
+          ...contractOfFace(face),
+          oddFailureAt: collect(node.body!, ts.isThrowStatement).find(({ expression }) => isNoError(expression)),
+        }
       : UNKNOWN_CONTRACT;
   const callback = callbackOf(node);
   if (!callback) return UNKNOWN_CONTRACT;

@@ -41,11 +41,11 @@ export function matchListeners(
   if (callbackOf(callback.scope.node as FunctionNode)?.isOnce)
     return /^(finish|end|close)$/.test(success.event) ? listeners : undefined;
   // A stream emits either its error or its end, and a source that fails does not end what it is piped into.
-  const emitters = listeners.filter((each) => each !== success).map(({ emitter }) => emitter);
-  const isPiped = (emitter: string): boolean => emitter === success.emitter || pipesInto(emitter, success, host);
-  return /^(finish|end)$/.test(success.event) && new Set(emitters).size === emitters.length && emitters.every(isPiped)
-    ? listeners
-    : undefined;
+  const failures = listeners.filter((each) => each !== success);
+  const isPiped = ({ emitter, registration }: Listener): boolean =>
+    emitter === success.emitter || contains(success.registration, registration) || pipesInto(emitter, success, host);
+  const isOneEach = new Set(failures.map(({ emitter }) => emitter)).size === failures.length;
+  return /^(finish|end)$/.test(success.event) && isOneEach && failures.every(isPiped) ? listeners : undefined;
 }
 
 /** The listener that the callback is, or whose last act is to call it. */
@@ -74,7 +74,7 @@ function listenerAround(reference: ts.Identifier, host: FunctionNode | undefined
   while (isCall(emitter) && isMember(emitter.expression) && /^(on|once)$/.test(emitter.expression.name.text))
     emitter = emitter.expression.expression;
   if (!looksLikeStream(emitter)) return undefined;
-  return { event, emitter: isInert(emitter) ? emitter.getText() : `@${emitter.pos}`, registration: call, reference };
+  return { event, emitter: isInert(emitter) ? emitter.getText() : `@${emitter.end}`, registration: call, reference };
 }
 
 function endsListener(call: ts.CallExpression, listener: FunctionNode): boolean {
@@ -89,7 +89,7 @@ function pipesInto(source: string, { emitter, registration }: Listener, host: Fu
     isCall(node) && /^(on|once|pipe)$/.test(lastName(node.expression) ?? "")
       ? startOf(receiverOf(node.expression)!)
       : node;
-  const keyOf = (node: ts.Expression): string => (isInert(node) ? node.getText() : `@${node.pos}`);
+  const keyOf = (node: ts.Expression): string => (isInert(node) ? node.getText() : `@${node.end}`);
   return pipes.some(
     (pipe) =>
       keyOf(startOf(pipe)) === source && (pipe.arguments[0]?.getText() === emitter || contains(registration, pipe)),

@@ -176,7 +176,7 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
   });
 }
 
-function isNoError(value: ts.Expression): boolean {
+export function isNoError(value: ts.Expression): boolean {
   const isText = ts.isStringLiteralLike(value) || ts.isTemplateExpression(value) || isOperator(value, K.PlusToken);
   return isText || ts.isObjectLiteralExpression(value) || ts.isNumericLiteral(value) || value.kind === K.TrueKeyword;
 }

@@ -3,7 +3,7 @@ import { usesOfLocal } from "../../syntax/file.js";
 import { enclosingFunction, isCall, lastName, type ts } from "../../syntax/nodes.js";
 import { receivingCall } from "../callbacks/callbacks.js";
 import { calleeOfCall } from "./callees.js";
-import { contextAround } from "./context.js";
+import { contextAround, setsContext } from "./context.js";
 import type { Outcomes } from "./contract.js";
 
 type Surroundings = Pick<Outcomes, "contextAt" | "leakedContextAt" | "inPromiseAt">;
@@ -16,7 +16,7 @@ export function surroundingsOf(reference: ts.Node, root: ts.Node): Surroundings 
   for (let owner = enclosingFunction(reference); owner && owner !== root; owner = enclosingFunction(owner)) {
     for (const use of usesOfLocal(owner)) {
       const target = receivingCall(use);
-      if (!target || !isCall(target.call)) continue;
+      if (!target || !isCall(target.call) || setsContext(target.call.expression)) continue;
       const { contextAt, inPromiseAt = isHandler(use) ? use : undefined } = calleeOfCall(
         target.call,
         target.argument,

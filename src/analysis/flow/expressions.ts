@@ -34,6 +34,8 @@ export function compute(flows: Flows, node: ts.Node): Cell {
       const name = keyOf(access);
       if (name === "length" && mayMeasureFunction(access))
         heap.watch(owner, (value) => isThing(value) && value.callable && (value.isMeasured = true));
+      if (name === "name" && mayMeasureFunction(access))
+        heap.watch(owner, (value) => isThing(value) && value.callable && (value.isNameRead = true));
       return heap.read(owner, name);
     }
     case K.CallExpression:

@@ -74,6 +74,8 @@ export interface Thing {
   enumerated?: true;
   /** Code reads the function's `length`. */
   isMeasured?: true;
+  /** The same for its `name`. */
+  isNameRead?: true;
   /** The exports among which a computed import chooses, this thing included. */
   alternatives?: Cell;
   /** It lists methods for a library to give to its objects, and is never their `this` itself. */

@@ -123,6 +123,10 @@ function askedByContinuation(node: FunctionNode): Asks {
     subscribesAt: subscriptionIn(results),
     comparesAt: error?.references.map(({ parent }) => parent).find(comparesWithEmpty),
   };
+  const seesAll =
+    argumentsUsesOf(node).find(({ parent }) => !isMember(parent)) ??
+    parametersOf(node).find((each) => each.dotDotDotToken);
+  if (seesAll) asks.besideErrorAt = seesAll;
   const assertion = error && statementsIn(node.body!)?.find((statement) => assertsNoError(statement, error));
   const failsTest = isRunByTestRunner(fileOf(node)) && (assertion !== undefined || endsTestWith(error));
   for (const reference of results.flatMap(({ name }) => bindingOf(name)?.references ?? [])) {

@@ -2,8 +2,9 @@
 import { type File, fileOf } from "../../syntax/file.js";
 import { importedBy, isRequire } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
-import { lastName, stringValue, type ts } from "../../syntax/nodes.js";
+import { lastName, receiverOf, stringValue, type ts } from "../../syntax/nodes.js";
 import { append } from "../../syntax/scopes.js";
+import { functionsOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 
@@ -18,12 +19,22 @@ export function rejectionListenerFor(file: File): ts.Node | undefined {
 
 function listenersIn(file: File): ts.Node[] {
   // A domain needs no care: Node hands it the rejections of its own code.
-  if (!file.text.includes("unhandledRejection")) return [];
-  return file.scopes.calls.filter(
-    ({ expression, arguments: [first] }) =>
-      stringValue(first) === "unhandledRejection" &&
-      /^(on|once|addListener|prependListener)$/.test(lastName(expression) ?? ""),
-  );
+  if (!/unhandledRejection|uncaughtException/.test(file.text)) return [];
+  return file.scopes.calls.filter(({ expression, arguments: [event, listener] }) => {
+    if (!listener || !/^(on|once|addListener|prependListener)$/.test(lastName(expression) ?? "")) return false;
+    const name = stringValue(event);
+    if (name === undefined)
+      return lastName(receiverOf(expression) ?? expression) === "process" && file.text.includes("unhandledRejection");
+    // Its second parameter says that the exception was a rejection.
+    return name === "uncaughtException"
+      ? functionsOf(listener).some(({ parameters }) => parameters.length > 1)
+      : name === "unhandledRejection";
+  });
+}
+
+/** Node wraps a rejection that is no `Error` before it hands it to such a listener. */
+export function hasExceptionListener(program: Program): boolean {
+  return program.files.some(({ text }) => text.includes("uncaughtException"));
 }
 
 /** Whether the file runs under a test runner, which tells an exception in a test from a stray rejection. */

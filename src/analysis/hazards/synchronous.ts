@@ -27,6 +27,7 @@ import { exposedFunctionsNamed } from "../contracts/namesakes.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
 import type { Program } from "../program/program.js";
+import { endOfProcessAround } from "./exits.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;
 
@@ -66,7 +67,8 @@ export function outcomeReadAfter(
   const owner = inCallersToo ? enclosingFunction(call) : undefined;
   const callers = owner ? [...callableOf(owner).uses].filter((use) => isCall(use) && !contains(owner, use)) : [];
   const after = callback || spy ? [call, ...callers].flatMap(codeAfter) : [];
-  if (after.length === 0) return undefined;
+  const ending = endOfProcessAround(call, callback, callers.length > 0 ? codeAfter(call) : after);
+  if (ending || after.length === 0) return ending;
   const variables = new Set(spy ? [spy] : []);
   const properties = new Map<string, ts.Expression[]>();
   const visited = new Set<ts.Node>();

@@ -43,7 +43,7 @@ pool.query("CREATE TABLE ?? (id serial, name varchar(9) UNIQUE)", [table], funct
     if (err) throw err;
     console.log("last id", id);
     addPair("c", "a", function (err) {
-      console.log(err.code);
+      if (err) console.log(err.code);
       names(function (err, text) {
         if (err) throw err;
         console.log(text);

@@ -13,7 +13,7 @@ greet([], function (err, to) {
   if (err) throw err;
   console.log(to);
   greet([{ path: "missing.txt" }], function (err) {
-    console.log(err.code);
+    if (err) console.log(err.code);
   });
 });
 

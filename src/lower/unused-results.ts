@@ -1,0 +1,39 @@
+// `var size = measure(data); cb(err, size)`: on the error path, nothing needs the declaration.
+import { functionsOf } from "../analysis/flow/query.js";
+import { callPassingOn } from "../analysis/hazards/reads-on-failure.js";
+import { mentions } from "../syntax/file.js";
+import { isCall, lastName, some, ts } from "../syntax/nodes.js";
+import { type Binding, bindingOf, isWritten } from "../syntax/scopes.js";
+import type { Statement, StatementOf } from "../tree/tree.js";
+import type { Context } from "./context.js";
+
+const ONLY_COMPUTES =
+  /^((get|is|has|to|parse)([A-Z]\w*)?|now|keys|map|filter|slice|split|join|trim|concat|indexOf|min|max|round|floor|String|Number)$/;
+
+/** A declaration whose variables go only to a callback, beside the error, and whose value looks like a plain computation. */
+export function onlyFeedsResult(
+  statement: Statement,
+  error: Binding,
+  context: Context,
+): statement is StatementOf<"source"> {
+  if (statement.kind !== "source" || !ts.isVariableStatement(statement.node) || mentions(statement.node, error))
+    return false;
+  const isForwarded = (use: ts.Node): boolean => {
+    const sink = context.sinks.get(bindingOf(callPassingOn(use, error)?.expression)!);
+    return sink !== undefined && !sink.keepsBeside;
+  };
+  return statement.node.declarationList.declarations.every(({ name, initializer }) => {
+    const uses = bindingOf(name)?.references ?? [];
+    return (
+      uses.length > 0 && uses.every(isForwarded) && initializer !== undefined && !some(initializer, mayHaveEffect, true)
+    );
+  });
+}
+
+function mayHaveEffect(node: ts.Node): boolean {
+  if (isCall(node))
+    return !ONLY_COMPUTES.test(lastName(node.expression) ?? "") || functionsOf(node.expression).length > 0;
+  return (
+    isWritten(node) || ts.isNewExpression(node) || ts.isDeleteExpression(node) || ts.isTaggedTemplateExpression(node)
+  );
+}
