@@ -10,11 +10,12 @@ export function printLayout(
   [open, close]: Layout["brackets"],
   items: readonly string[],
   { indent, bracePadding, trailingComma }: Style,
+  widest = WIDEST_ON_ONE_LINE,
 ): string {
   const texts = items.map((text) => (/^(\w+): \1$/.test(unmarked(text)) ? text.slice(text.indexOf(" ") + 1) : text));
   const line = texts.join(", ");
   const padding = open === "{" ? bracePadding : "";
-  if (open !== "(" && !line.includes("\n") && unmarked(line).length <= WIDEST_ON_ONE_LINE)
+  if (open !== "(" && !line.includes("\n") && unmarked(line).length <= widest)
     return open + padding + line + padding + close;
   return `${open}${indented(`\n${texts.join(",\n")}${trailingComma}`, indent)}\n${close}`;
 }

@@ -1,6 +1,6 @@
 // Prints the tree in the file's style.
 import type { Types } from "../analysis/types/types.js";
-import type { Comment } from "../syntax/comments.js";
+import { type Comment, commentsIn } from "../syntax/comments.js";
 import { type File, fileOf } from "../syntax/file.js";
 import { helperFor } from "../syntax/helpers.js";
 import { contains, enclosingFunction, isOpenEnded, K, statementsIn, ts } from "../syntax/nodes.js";
@@ -129,13 +129,15 @@ export class CodePrinter {
       const { leading = [], trailing = [], following = [] } = attachments.of(statement) ?? {};
       let text = this.statement(statement);
       if (text === "") return;
+      const hadGuard = statement.kind === "source" && this.guardsNextLine(statement.node);
+      if (hadGuard) text = text.replace(/\s*;$/, "");
       if (needsSeparator && /^[([`]/.test(unmarked(text.slice(0, 40)))) text = `;${text}`;
       const isBraced = /^(if|try|loop|block|compound)$/.test(statement.kind)
         ? text.endsWith("\n}")
         : isHoisted(statement);
       needsSeparator =
         statement.kind === "source"
-          ? isOpenEnded(statement.node)
+          ? hadGuard || isOpenEnded(statement.node)
           : !isBraced && !unmarked(text.slice(-20)).endsWith(";");
       for (const comment of leading) add(this.comment(comment), comment.pos);
       const isFirstOfSource =
@@ -150,6 +152,18 @@ export class CodePrinter {
       for (const comment of following) add(this.comment(comment), comment.pos);
     });
     return lines.join("\n");
+  }
+
+  /** In a file without semicolons, this one was there only for the bracket that followed. */
+  private guardsNextLine(node: ts.Statement): boolean {
+    const { style, file } = this.around;
+    const isSimple = ts.isVariableStatement(node) || ts.isExpressionStatement(node);
+    return (
+      isSimple &&
+      style.semicolon === "" &&
+      /^;\s*[([`]/.test(file.text.slice(node.end - 1, node.end + 80)) &&
+      !commentsIn(file, node).some(({ end }) => /^\s*;$/.test(file.text.slice(end, node.end)))
+    );
   }
 
   /** A statement that stays as it was keeps its comment aligned. */

@@ -1,5 +1,6 @@
 // Prints the statements that hold others: branches, loops, and the opened statements of the original.
-import { K, statementsIn, ts } from "../syntax/nodes.js";
+import { isOperator, K, statementsIn, ts } from "../syntax/nodes.js";
+import { type Code, isNode } from "../tree/code.js";
 import { conditionCode } from "../tree/conditions.js";
 import { flatten, framesOf, type Statement, type StatementOf } from "../tree/tree.js";
 import type { CodePrinter as Printer } from "./code.js";
@@ -10,7 +11,7 @@ export function printConditional({ test, whenTrue, otherwise, at }: StatementOf<
   const origin = at && ts.isIfStatement(at) ? at : undefined;
   const space = origin ? (file.text[origin.getStart() + 2] === " " ? " " : "") : style.keywordSpace;
   const first = printBranch(whenTrue, origin?.thenStatement, otherwise.length > 1, printer);
-  const head = `if${space}(${printer.code(conditionCode(test))})${first}`;
+  const head = `if${space}(${printer.code(withoutParentheses(conditionCode(test)))})${first}`;
   if (otherwise.length === 0) return head;
   const [only] = otherwise;
   const isChained =
@@ -76,4 +77,12 @@ export function printLoop(
   if (testsLast) return `do ${printer.block(body)} while${space}(${test})${semicolon}`;
   const name = counter && printer.code(counter.variable);
   return `${counter ? `for${space}(let ${name} = ${printer.code(counter.start)};${test ? ` ${test}` : " "}; ${name}++)` : `while${space}(${test ?? "true"})`} ${printer.block(body)}`;
+}
+
+/** What is left of `err && (err.code === 2)` needs none inside those of the `if`, unless it assigns. */
+function withoutParentheses(code: Code): Code {
+  const inner = isNode(code) && ts.isParenthesizedExpression(code) ? code.expression : undefined;
+  return inner && !isOperator(inner, K.EqualsToken) && (code as ts.Node).getText() === `(${inner.getText()})`
+    ? inner
+    : code;
 }

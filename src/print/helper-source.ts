@@ -15,8 +15,8 @@ function ${FACE_CORE}«<R>»(fn«: (...args: never[]) => Promise<R>», toArgumen
     }
     // Called outside the promise, what it throws stays an uncaught exception.
     const finish = (err«: unknown», result«?: R») => {
-      const callback = args[index]« as (...values: unknown[]) => void»;
-      LATER(() => callback(...toArguments(err, result)));
+      const done = args[index]« as (...values: unknown[]) => void»;
+      LATER(() => done(...toArguments(err, result)));
     };
     promise.then((result) => finish(null, result), finish);
   }

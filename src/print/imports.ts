@@ -16,6 +16,8 @@ import { indentAt } from "./marks.js";
 import type { Names } from "./names.js";
 import { type Style, styleOf } from "./style.js";
 
+const LINE_WIDTH = 80;
+
 export class Imports {
   private readonly provided = new Map<string, string>();
   /** Members to import, by module specifier, as `name` or `name as local`. */
@@ -159,7 +161,8 @@ export class Imports {
     const { declaration, semicolon } = this.style;
     const source = this.quoted(specifier);
     const names = members.map((each) => (this.usesImports ? each : each.replace(" as ", ": ")));
-    const braced = printLayout("{}", names, this.style);
+    const around = this.usesImports ? `import {  } from ${source};` : `${declaration} {  } = require(${source});`;
+    const braced = printLayout("{}", names, this.style, names.length > 1 ? LINE_WIDTH - around.length : Infinity);
     if (this.usesImports) return `import ${braced} from ${source}${semicolon}`;
     const [member, name = member] = members[0].split(" as ");
     return declaration === "var" && members.length === 1

@@ -15,6 +15,12 @@ interface Block {
   children: Block[];
 }
 
+const SYNONYMS = new Map([
+  ["err", "error"],
+  ["next", "onError"],
+  ["result", "outcome"],
+]);
+
 export class Names {
   private readonly renamed = new Map<Binding, string>();
   private readonly aliases = new Map<Binding, Binding>();
@@ -149,7 +155,7 @@ export class Names {
       name !== undefined && isUsableName(name) && !taken.has(name) && !namesIn(block).includes(name);
     const wishes = [
       this.hints.get(binding),
-      binding.name === "err" ? "error" : binding.scope ? undefined : `${binding.name}Result`,
+      SYNONYMS.get(binding.name),
       binding.name === "err" ? undefined : `new${binding.name[0].toUpperCase()}${binding.name.slice(1)}`,
     ];
     return wishes.find(isFree) ?? this.numbered(binding.name, taken);

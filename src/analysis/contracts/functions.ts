@@ -59,7 +59,9 @@ export function contractAt(node: FunctionNode, args: readonly ts.Expression[], i
     return index >= requiredParametersOf(node) && index <= parametersOf(node).length
       ? {
           ...contractOfFace(face),
-          oddFailureAt: collect(node.body!, ts.isThrowStatement).find(({ expression }) => isNoError(expression)),
+          oddFailureAt: some(node.body!, (each) => ts.isThrowStatement(each) && isNoError(each.expression), true)
+            ? node
+            : undefined,
         }
       : UNKNOWN_CONTRACT;
   const callback = callbackOf(node);
