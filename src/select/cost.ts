@@ -1,6 +1,7 @@
 // Whether a conversion is worth having. The unit is one callback removed.
 import { isCallee, receivingCall, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { thingOf } from "../analysis/flow/query.js";
+import { isIgnored } from "../analysis/hazards/ignored.js";
 import { codeOfHost, type Host } from "../hosts/host.js";
 import { chainOf } from "../syntax/chains.js";
 import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
@@ -49,6 +50,8 @@ export function objectionTo(
   host: Host,
   { callers, callees, exits, covered, isWholeRun }: Neighbours,
 ): Refused | undefined {
+  const marked = way === "face" ? exits.find(isIgnored) : undefined;
+  if (marked) return new Refused("ignored", marked, "a use that would need its face is marked `uncallback-ignore`");
   const code = codeOfHost(host);
   const blemishes = blemishesOf(host, covered);
   const removed =

@@ -17,9 +17,27 @@ test.for([
 
 test("a marked call keeps its callback, and the function still takes one", async () => {
   const call = `// uncallback-ignore\n${printSize()}`;
-  const { folder } = await migratedPrinting("5\n", { ...DATA, "main.js": REQUIRE_FS + sizeBefore() + call });
+  const threeSteps = `function size(file, cb) {
+  fs.access(file, function (err) {
+    if (err) return cb(err);
+    fs.stat(file, function (err, stats) {
+      if (err) return cb(err);
+      fs.readFile(file, "utf8", function (err, text) {
+        if (err) return cb(err);
+        cb(null, Math.min(stats.size, text.length));
+      });
+    });
+  });
+}
+`;
+  const { folder } = await migratedPrinting("5\n", { ...DATA, "main.js": REQUIRE_FS + threeSteps + call });
   expect(text(folder, "main.js")).toContain(call);
   expect(text(folder, "main.js")).toContain("function size(file, cb) {\n  return withCallback(async () => {");
+});
+
+test("a function is left when a marked call would cost it more than it gains", () => {
+  const source = `${REQUIRE_FS}${sizeBefore()}// uncallback-ignore\n${printSize()}`;
+  expect(transformSource(source).text).toBe(source);
 });
 
 test("a marked call inside a function is not awaited", () => {
