@@ -1,7 +1,7 @@
 import { UncallbackError } from "../model/errors.js";
 import { nearest } from "../model/nearest.js";
 import { GLOSSARY, lookUp, type Entry } from "../report/glossary.js";
-import { groupBy } from "../report/grouping.js";
+import { groupBy } from "../model/group-by.js";
 
 function listAll(): string {
   const width = Math.max(...GLOSSARY.map(({ word }) => word.length));

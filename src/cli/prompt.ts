@@ -4,7 +4,7 @@ import { UncallbackError } from "../model/errors.js";
 import type { Decision, Proposal } from "../model/migrate-api.js";
 import type { Change } from "../model/verdicts.js";
 import { meaningOf } from "../report/glossary.js";
-import { groupBy } from "../report/grouping.js";
+import { groupBy } from "../model/group-by.js";
 import { printable } from "../report/printable.js";
 import { renderTerminalDiff } from "../report/terminal-diff.js";
 import { place } from "../report/wording.js";

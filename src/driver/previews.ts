@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { ChangedFile } from "../model/migrate-api.js";
 import type { Change } from "../model/verdicts.js";
 import { align, textWith, type AlignedLine, type Alignment } from "../report/alignment.js";
-import { groupBy } from "../report/grouping.js";
+import { groupBy } from "../model/group-by.js";
 import { toChangedFile, type Draft } from "../write/draft.js";
 
 interface CutFile {

@@ -7,7 +7,7 @@ import type { File } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import { K } from "../syntax/nodes.js";
 import { isDevelopmentFile, namesBetween } from "./folder-names.js";
-import { importedFiles, importsOf } from "./import-graph.js";
+import { importedFiles, importsOf } from "../analysis/packages/import-graph.js";
 import { isPortableScript } from "./module-system.js";
 
 const BROWSER_GLOBALS = [

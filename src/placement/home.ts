@@ -9,7 +9,7 @@ import { Builds } from "./compiled.js";
 import { foldersDeployedAlone } from "./deployed.js";
 import { isDevelopmentFile, isNoPlaceForCode, isTakenAlone, namesBetween, SOURCE_ROOTS } from "./folder-names.js";
 import { isHelperFile } from "./helper-file.js";
-import { importedFiles, loadedWith } from "./import-graph.js";
+import { importedFiles, loadedWith } from "../analysis/packages/import-graph.js";
 import { ListedFolders } from "./listed-folders.js";
 import { Shipping } from "./published.js";
 

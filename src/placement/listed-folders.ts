@@ -5,7 +5,7 @@ import { isWithin } from "../project/paths.js";
 import type { File } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
 import { isMember, lastName, ts, unwrap } from "../syntax/nodes.js";
-import { isImportCall } from "./import-graph.js";
+import { isImportCall } from "../analysis/packages/import-graph.js";
 import { staticPathOf, UNKNOWN } from "./static-path.js";
 
 const LISTS_FILES = /readdir|opendir|glob(?!al)|walk|klaw|scan|load|consign|^(require|import|include|bulk)./i;

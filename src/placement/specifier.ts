@@ -4,7 +4,7 @@ import type { Program } from "../analysis/program/program.js";
 import { relativePath } from "../project/paths.js";
 import type { File } from "../syntax/file.js";
 import { homeOf } from "./home.js";
-import { importsOf } from "./import-graph.js";
+import { importsOf } from "../analysis/packages/import-graph.js";
 import { moduleSystemOf } from "./module-system.js";
 import type { HelperPlace } from "./place-helpers.js";
 

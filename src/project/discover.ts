@@ -1,5 +1,6 @@
 // Groups the files to rewrite into workspaces, and lists what else each one reads. No source is loaded yet.
 import { dirname } from "node:path";
+import { groupBy } from "../model/group-by.js";
 import type { SkippedFile } from "../model/migrate-api.js";
 import { SOURCE_EXTENSIONS } from "./file-kinds.js";
 import { PackageFinder } from "./packages.js";
@@ -24,17 +25,6 @@ const NOTHING: Readable = { sources: [], texts: [] };
 
 export function skippedFile(cwd: string, path: string, code: SkippedFile["code"], message: string): SkippedFile {
   return { code, location: { file: relativePath(cwd, path), line: 1, column: 1 }, message };
-}
-
-function groupBy<Key>(targets: Target[], keyOf: (target: Target) => Key): Map<Key, Target[]> {
-  const groups = new Map<Key, Target[]>();
-  for (const target of targets) {
-    const key = keyOf(target);
-    const group = groups.get(key);
-    if (group) group.push(target);
-    else groups.set(key, [target]);
-  }
-  return groups;
 }
 
 function workspaceOf(

@@ -1,17 +1,7 @@
 // The orders and groups that the text and HTML reports share.
+import { groupBy } from "../model/group-by.js";
 import type { MigrateResult } from "../model/migrate-api.js";
 import type { Change, Location } from "../model/verdicts.js";
-
-export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
 
 /** The commonest code first. */
 export function groupByCode<Item extends { code: string }>(items: readonly Item[]): [string, Item[]][] {

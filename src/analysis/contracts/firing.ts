@@ -1,6 +1,6 @@
 // Counts how often a callback can fire along the paths through a function.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { functionNamedBy, functionOf, identifiersIn, initializerOf, mentions } from "../../syntax/file.js";
+import { functionNamedBy, functionOf, mentions } from "../../syntax/file.js";
 import {
   forEachChild,
   type FunctionNode,
@@ -13,7 +13,6 @@ import {
   lastName,
   literalIn,
   some,
-  stringValue,
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
@@ -21,7 +20,8 @@ import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { alwaysLeaves } from "../facts/conditions.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "../facts/facts.js";
-import { functionsOf, targetsOf } from "../flow/query.js";
+import { functionsOf } from "../flow/query.js";
+import { dualCalleeTestedBy, excludes } from "./alternatives.js";
 import { calleeOfCall } from "./callees.js";
 import { matchCountedCalls } from "./counted-calls.js";
 import { matchErrorCheck } from "./error-checks.js";
@@ -284,37 +284,4 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
 
   if (statements.length > 0) run(statements, statements[0].parent);
   return firing;
-}
-
-/** The unseen callee, given the callback, of whose return value the condition asks whether it is a promise. */
-function dualCalleeTestedBy(condition: ts.Expression, carries: (node: ts.Node) => boolean): ts.Expression | undefined {
-  const [call, other] = new Set(
-    identifiersIn(condition)
-      .map((name) => initializerOf(bindingOf(name)))
-      .filter((value) => value && isCall(value) && value.arguments.some(carries)),
-  );
-  const asksForPromise = some(condition, (node) =>
-    /^(then|Promise|is(Promise|Thenable))$/.test((node as ts.Identifier).text ?? ""),
-  );
-  return call && !other && asksForPromise && targetsOf((call as ts.CallExpression).expression).includes("unknown")
-    ? (call as ts.CallExpression).expression
-    : undefined;
-}
-
-function excludes(first: ts.Node | undefined, second: ts.Node): boolean {
-  const [a, b] = [first, second].map((node) =>
-    node &&
-    ts.isIfStatement(node) &&
-    !node.elseStatement &&
-    isOperator(node.expression, K.EqualsEqualsToken, K.EqualsEqualsEqualsToken)
-      ? node.expression
-      : undefined,
-  );
-  const subject = a && b && bindingOf(a.left);
-  return (
-    subject?.writes.length === 0 &&
-    subject === bindingOf(b!.left) &&
-    [a!, b!].every(({ right }) => ts.isStringLiteral(right)) &&
-    stringValue(a!.right) !== stringValue(b!.right)
-  );
 }

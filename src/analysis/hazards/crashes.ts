@@ -1,10 +1,11 @@
 // Where a crash goes. An exception that becomes an unhandled rejection has to end up in the same place.
 import { type File, fileOf } from "../../syntax/file.js";
-import { importedBy, isRequire } from "../../syntax/imports.js";
+import { importedBy } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
 import { lastName, receiverOf, stringValue, type ts } from "../../syntax/nodes.js";
 import { append } from "../../syntax/scopes.js";
 import { functionsOf } from "../flow/query.js";
+import { importedFiles } from "../packages/import-graph.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 
@@ -69,17 +70,8 @@ function sharesProcess(listening: File, file: File, program: Program): boolean {
   return isLoadedUnseen || [...first].some((each) => second.has(each));
 }
 
-function findImporters({ files, flows }: Program): Map<File, File[]> {
+function findImporters(program: Program): Map<File, File[]> {
   const found = new Map<File, File[]>();
-  for (const file of files) {
-    const specifiers = [
-      ...file.scopes.calls.filter(isRequire).map((call) => call.arguments[0]),
-      ...file.tree.statements.map((each) => (each as ts.ImportDeclaration).moduleSpecifier),
-    ];
-    for (const specifier of specifiers.flatMap((each) => stringValue(each) ?? [])) {
-      const target = flows.modules.fileFor(specifier, file);
-      if (target) append(found, target, file);
-    }
-  }
+  for (const file of program.files) for (const target of importedFiles(program, file)) append(found, target, file);
   return found;
 }

@@ -1,9 +1,10 @@
 // The tab where changes are reviewed: file by file, each change with its own lines and what it takes for granted.
+import { groupBy } from "../../model/group-by.js";
 import type { ChangedFile, MigrateResult } from "../../model/migrate-api.js";
 import type { Assumption, Change } from "../../model/verdicts.js";
 import { align, type AlignedLine } from "../alignment.js";
 import { meaningOf } from "../glossary.js";
-import { groupBy, inSourceOrder } from "../grouping.js";
+import { inSourceOrder } from "../grouping.js";
 import { count } from "../wording.js";
 import { markup, type Markup } from "./markup.js";
 import { sideBySide, type DrawDiff } from "./side-by-side.js";

@@ -1,9 +1,10 @@
 // The tabs beside the changes: what is assumed, what holds code back, what was left, and the rest.
+import { groupBy } from "../../model/group-by.js";
 import type { Note } from "../../model/engine-io.js";
 import type { MigrateResult, Rejection, TakenBack } from "../../model/migrate-api.js";
 import type { Blocker, Location, Refusal } from "../../model/verdicts.js";
 import { lookUp } from "../glossary.js";
-import { assumedCallees, groupBy, groupByCode, inSourceOrder } from "../grouping.js";
+import { assumedCallees, groupByCode, inSourceOrder } from "../grouping.js";
 import { count, LEFT_OUT_BECAUSE, place } from "../wording.js";
 import { assumedOf } from "./changes.js";
 import type { Excerpts } from "./excerpt.js";

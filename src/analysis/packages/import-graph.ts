@@ -1,9 +1,9 @@
 // Which files of the workspace import which.
-import type { Program } from "../analysis/program/program.js";
-import type { File } from "../syntax/file.js";
-import { isRequire } from "../syntax/imports.js";
-import { Memo } from "../syntax/memo.js";
-import { K, stringValue, ts } from "../syntax/nodes.js";
+import type { Program } from "../program/program.js";
+import type { File } from "../../syntax/file.js";
+import { isRequire } from "../../syntax/imports.js";
+import { Memo } from "../../syntax/memo.js";
+import { K, stringValue, ts } from "../../syntax/nodes.js";
 
 export interface Import {
   specifier: string;
