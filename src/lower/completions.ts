@@ -1,33 +1,32 @@
 // `cb(err)` becomes `throw err`, and `cb(null, value)` delivers the value.
+import { receivingCall } from "../analysis/callbacks/callbacks.js";
 import { type Timer, timerOf } from "../analysis/contracts/callees.js";
+import { placeOfTask } from "../analysis/contracts/combinators.js";
 import { errorFactOf, isThenable } from "../analysis/contracts/delivered.js";
 import { completionAt } from "../analysis/contracts/outcomes.js";
 import { conditionsAt } from "../analysis/facts/conditions.js";
 import { assuming, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../analysis/facts/facts.js";
-import { standFor } from "../analysis/flow/query.js";
 import { tailRecursionsIn } from "../analysis/hazards/recursion.js";
 import { identifiersIn } from "../syntax/file.js";
 import {
   contains,
   enclosingFunction,
   type FunctionNode,
-  isCall,
-  isFunction,
   isInert,
   isMember,
   isPath,
-  isUsableName,
   K,
-  lastName,
   some,
+  statementOf,
   ts,
   unwrap,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { arrow, type Code, helper, joined, placeholder, variable } from "../tree/code.js";
+import { arrow, type Code, helper, joined, variable } from "../tree/code.js";
 import { quote, refuse } from "../tree/refusal.js";
 import { assigning, awaiting, type Statement } from "../tree/tree.js";
 import { assume, type Context, record, type Sink } from "./context.js";
+import { settled } from "./early-arguments.js";
 import { checkFree } from "./leftovers.js";
 import { evaluated } from "./sinks.js";
 
@@ -63,7 +62,7 @@ export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefine
     assume(context, "incidental-deferral", call.expression);
     return finish(args, context);
   }
-  return afterTimer(timer, call, at, context, finish);
+  return afterTimer(timer, call, at, context, finish, args);
 }
 
 /** Waits as the timer would, then goes on with the arguments that it was given for its callback. */
@@ -73,8 +72,8 @@ export function afterTimer(
   at: ts.Node | undefined,
   context: Context,
   proceed: (values: ts.Expression[], context: Context) => Statement[],
+  args: readonly ts.Expression[] = call.arguments.slice(timer === "setTimeout" ? 2 : 1),
 ): Statement[] {
-  const args = call.arguments.slice(timer === "setTimeout" ? 2 : 1);
   record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
   const { before, values } = settled(args, at);
   const fact = args[0] && values[0] !== args[0] ? errorFactOf(args[0], context.facts) : undefined;
@@ -153,38 +152,6 @@ export function complete(
   return [...(held ? [assigning(held, thrown, "const", at)] : []), check, ...succeed()];
 }
 
-/** Arguments that were evaluated up front and are now needed after a wait. */
-export function settled(
-  args: readonly ts.Expression[],
-  at: ts.Node | undefined,
-): { before: Statement[]; values: ts.Expression[] } {
-  const before: Statement[] = [];
-  const values = args.map((argument) => {
-    const isStable =
-      isInert(argument) &&
-      !some(
-        argument,
-        (node) =>
-          (isMember(node) && !ts.isNewExpression(node.parent)) ||
-          ts.isSpreadAssignment(node) ||
-          ts.isSpreadElement(node) ||
-          ts.isElementAccessExpression(node),
-      ) &&
-      identifiersIn(argument).every(isSettledBy(argument));
-    if (isStable) return argument;
-    const wish = ts.isNewExpression(argument)
-      ? "error"
-      : ts.isObjectLiteralExpression(argument)
-        ? "input"
-        : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
-    const held = variable(wish && isUsableName(wish) ? wish : "argument");
-    before.push(assigning(held, argument, "const", at));
-    standFor(held, argument);
-    return placeholder(held);
-  });
-  return { before, values };
-}
-
 function timerPromise(timer: Timer, call: ts.CallExpression): Code {
   return waitPromise(call.expression, timer === "setTimeout" ? call.arguments[1] : undefined);
 }
@@ -218,21 +185,15 @@ function isIncidental(
         each.kind === K.ThisKeyword ||
         (isMember(each) && bindingOf(each.expression) !== undefined && each.name.text !== "length"),
     );
-  return (
-    tests.length > 0 &&
-    tests.every(([test]) => identifiersIn(test).every(isOfArguments) && !readsState(test)) &&
-    tailRecursionsIn(host as FunctionNode).length === 0
-  );
+  const isGuard =
+    tests.length > 0 && tests.every(([test]) => identifiersIn(test).every(isOfArguments) && !readsState(test));
+  const isCaught = timer === "nextTick" && ts.isCatchClause(statementOf(call)?.parent.parent ?? call);
+  const isSkippedTask =
+    tests.length > 0 && placeOfTask(host)?.combinator.name === "waterfall" && waitsElsewhere(reference);
+  return (isGuard || isCaught || isSkippedTask) && tailRecursionsIn(host as FunctionNode).length === 0;
 }
 
-/** Whether every assignment to the name is over by the time that the expression is evaluated. */
-function isSettledBy(expression: ts.Node): (name: ts.Identifier) => boolean {
-  return (name) => {
-    const binding = bindingOf(name);
-    const isOver = (write: ts.Node): boolean =>
-      write.end <= expression.pos &&
-      enclosingFunction(write) === binding!.scope.node &&
-      !ts.findAncestor(write, (each) => (isFunction(each) ? "quit" : ts.isIterationStatement(each, false)));
-    return !binding || (binding.declarations.length === 1 && binding.writes.every(isOver));
-  };
+/** On another path the callback is handed to a step, which the timer only imitates. */
+function waitsElsewhere(reference: ts.Expression): boolean {
+  return bindingOf(reference)!.references.some((use) => !completionAt(use) && receivingCall(use) !== undefined);
 }

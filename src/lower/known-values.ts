@@ -1,9 +1,10 @@
 // On one path, a variable's value is known. Expressions that test it are written as what they come to.
-import { factOf, type Facts, isBeforeWrites, reduce } from "../analysis/facts/facts.js";
+import { isErrorName } from "../analysis/callbacks/callbacks.js";
+import { factOf, type Facts, isBeforeWrites, reduce, simplify } from "../analysis/facts/facts.js";
 import { within } from "../syntax/file.js";
-import { enclosingFunction, isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
+import { enclosingFunction, isIdentifier, isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { type Code, isNode, mapCode, slice } from "../tree/code.js";
+import { type Code, emptyValue, isNode, mapCode, slice } from "../tree/code.js";
 import type { Effect } from "../tree/effects.js";
 import { mapDeep, mapOwnCode, type Statement } from "../tree/tree.js";
 
@@ -39,18 +40,32 @@ function settleIn(root: ts.Node, variable: Binding, facts: Facts, effects: reado
       isPlain && !effects.some((each) => each.kind === "replace" && each.node === reference)
         ? outermostSettled(reference, root, facts)
         : undefined;
-    if (!found || found.node.getStart() < cursor) continue;
-    parts.push(slice(root, cursor, found.node.getStart()), found.code);
-    cursor = found.node.end;
+    if (!found || found.pos < cursor) continue;
+    parts.push(slice(root, cursor, found.pos), found.code);
+    cursor = found.end;
   }
   return parts.length === 0 ? root : [...parts, slice(root, cursor, root.end)];
 }
 
-function outermostSettled(
-  reference: ts.Identifier,
-  root: ts.Node,
-  facts: Facts,
-): { node: ts.Node; code: Code } | undefined {
+interface Settled extends ts.TextRange {
+  code: Code;
+}
+
+function inPlaceOf(node: ts.Node, code: Code): Settled {
+  return { pos: node.getStart(), end: node.end, code };
+}
+
+/** An empty value that is only turned into text joins the text around it. */
+function emptyValueAt(node: ts.Node, text: string): Settled {
+  const { parent } = node;
+  if (ts.isTemplateSpan(parent)) return { pos: node.pos - "${".length, end: parent.literal.getStart() + 1, code: text };
+  const left = isOperator(parent, K.PlusToken) && parent.right === node ? parent.left : undefined;
+  const before = left && isOperator(left, K.PlusToken) ? left.right : left;
+  if (!before || !ts.isStringLiteral(before)) return inPlaceOf(node, text);
+  return { pos: before.end - 1, end: node.end, code: text + before.getText().at(-1) };
+}
+
+function outermostSettled(reference: ts.Identifier, root: ts.Node, facts: Facts): Settled | undefined {
   const isChoice = (node: ts.Node): boolean =>
     ts.isParenthesizedExpression(node) ||
     ts.isConditionalExpression(node) ||
@@ -64,19 +79,31 @@ function outermostSettled(
       (!ts.isParenthesizedExpression(node.parent) || ts.isLeftHandSideExpression(value));
     if (isSmaller) best = { node: node.parent, value };
   }
+  const isNegation = (node: ts.Node): boolean =>
+    ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken;
+  let negated: ts.Node = best.node;
+  while (negated !== root && isNegation(negated.parent)) negated = negated.parent;
+  const truth = negated === best.node ? undefined : simplify(negated as ts.Expression, facts);
+  if (typeof truth === "boolean") return inPlaceOf(negated, String(truth));
   const fact = bindingOf(best.value) ? factOf(best.value, facts) : undefined;
   const isValue =
     !isMember(best.node.parent) &&
     !ts.isShorthandPropertyAssignment(best.node.parent) &&
     !ts.isElementAccessExpression(best.node.parent);
   if (isValue && (fact === "null" || fact === "undefined" || fact === "empty"))
-    return { node: best.node, code: fact === "undefined" ? "undefined" : "null" };
+    return emptyValueAt(best.node, fact === "undefined" ? "undefined" : "null");
   if (best.node === reference) return undefined;
-  return {
-    node: best.node,
-    code:
-      ts.isLeftHandSideExpression(best.value) || best.node === root || !ts.isBinaryExpression(best.node.parent)
-        ? best.value
-        : ["(", best.value, ")"],
-  };
+  return inPlaceOf(
+    best.node,
+    ts.isLeftHandSideExpression(best.value) || best.node === root || !ts.isBinaryExpression(best.node.parent)
+      ? best.value
+      : ["(", best.value, ")"],
+  );
+}
+
+/** An error that is handed to a step on a path where there is none. */
+export function withoutEmptyError(argument: ts.Expression, facts: Facts): ts.Expression {
+  const isError = argument.pos >= 0 && isIdentifier(argument) && isErrorName(argument.text);
+  const fact = isError ? factOf(argument, facts) : undefined;
+  return fact === "undefined" ? emptyValue(fact) : fact === "null" || fact === "empty" ? emptyValue("null") : argument;
 }

@@ -1,17 +1,32 @@
 // Local functions that complete the host's callback: inlined when used once, else kept as async functions.
 import { takesErrorFirst } from "../analysis/callbacks/callbacks.js";
+import { isListening, timerOf } from "../analysis/contracts/callees.js";
+import type { continuationIn } from "../analysis/contracts/continuations.js";
 import { hasResultBesideError } from "../analysis/contracts/contract.js";
 import { errorFactOf } from "../analysis/contracts/delivered.js";
 import { assuming, factOf, type Facts } from "../analysis/facts/facts.js";
+import { variableAssigned } from "../syntax/assigned-functions.js";
 import { shapeOf } from "../syntax/call-shape.js";
-import { functionOf, identifiersIn, isConstant, isThisAt, thisOwnerOf, usesOfLocal } from "../syntax/file.js";
+import {
+  functionNamedBy,
+  functionOf,
+  identifiersIn,
+  isConstant,
+  isThisAt,
+  thisOwnerOf,
+  usesOfLocal,
+} from "../syntax/file.js";
 import {
   contains,
   enclosingFunction,
   type FunctionNode,
+  isCall,
   isFunctionLiteral,
+  isIdentifier,
   K,
   some,
+  statementOf,
+  statementsIn,
   ts,
   withBinding,
 } from "../syntax/nodes.js";
@@ -43,7 +58,8 @@ export function isLocalCarrier(binding: Binding | undefined, { sinks }: Context)
 
 export function declarationOf(node: FunctionNode): ts.FunctionDeclaration | ts.VariableDeclaration | undefined {
   const { parent } = withBinding(node);
-  return ts.isFunctionDeclaration(node) ? node : ts.isVariableDeclaration(parent) ? parent : undefined;
+  const assigned = variableAssigned(node)?.declarations[0].parent as ts.VariableDeclaration | undefined;
+  return ts.isFunctionDeclaration(node) ? node : ts.isVariableDeclaration(parent) ? parent : assigned;
 }
 
 /** The function's body moves to its only use, so its declaration goes. */
@@ -80,6 +96,24 @@ export function takeLocal(node: FunctionNode, context: Context): void {
     );
   }
   record(context, { kind: "remove", node: declaration });
+  if (variableAssigned(node)) record(context, { kind: "remove", node: statementOf(node)! });
+}
+
+/** `function done(err) { cb(err); }`, which only ever continues steps, is short enough to stand after each of them. */
+export function repeatableIn(argument: ts.Expression, { sinks }: Context): ReturnType<typeof continuationIn> {
+  const node = functionNamedBy(argument);
+  const [only, more] = node && enclosingFunction(node) ? (statementsIn(node.body!) ?? [node.body!]) : [];
+  const call = only && (ts.isExpressionStatement(only) || ts.isReturnStatement(only)) ? only.expression : only;
+  const isCompletion =
+    !more && call && isCall(call) && sinks.has(bindingOf(call.expression)!) && call.arguments.every(isIdentifier);
+  const isLastArgument = (use: ts.Node): boolean =>
+    isCall(use.parent) &&
+    use.parent.arguments.at(-1) === use &&
+    !timerOf(use.parent.expression) &&
+    !isListening(use.parent.expression);
+  return isCompletion && takesErrorFirst(node!) && usesOfLocal(node!).every(isLastArgument)
+    ? { node: node! }
+    : undefined;
 }
 
 export function lowerLocalCall(call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {

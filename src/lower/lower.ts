@@ -2,7 +2,8 @@
 import { isCallee } from "../analysis/callbacks/callbacks.js";
 import { hasContinuation } from "../analysis/contracts/continuations.js";
 import { matchErrorCheck } from "../analysis/contracts/error-checks.js";
-import { completionAt } from "../analysis/contracts/outcomes.js";
+import { completedBy } from "../analysis/contracts/outcomes.js";
+import { assignsFunction } from "../syntax/assigned-functions.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { chainOf } from "../syntax/chains.js";
 import { mentions, within } from "../syntax/file.js";
@@ -89,7 +90,8 @@ function lowerOne(
 }
 
 function isLocalDeclaration(statement: Statement, context: Context): boolean {
-  if (statement.kind !== "source" || !ts.isVariableStatement(statement.node)) return false;
+  if (statement.kind !== "source") return false;
+  if (!ts.isVariableStatement(statement.node)) return assignsFunction(statement.node);
   return statement.node.declarationList.declarations.every(
     (each) => !carries(each, context) || isLocalCarrier(bindingOf(each.name), context),
   );
@@ -116,9 +118,7 @@ function lowerExpression(
   const check = matchErrorCheck(node);
   if (check) return complete(sinkFor(check.callback, context), [check.error], statement.at, context);
   const { callee } = shapeOf(node);
-  const completed = [callee, node.arguments[0]].find(
-    (each) => each && context.sinks.has(bindingOf(unwrap(each))!) && completionAt(unwrap(each))?.call === node,
-  );
+  const completed = completedBy(node).find((each) => context.sinks.has(bindingOf(each)!));
   const sink = completed && context.sinks.get(bindingOf(unwrap(completed))!);
   if (!isLast && !(sink?.isForgiving && isOnlySettling(next, context))) refuseNotLast(node, completed, next, context);
   if (completed) return lowerCompletion(unwrap(completed), statement.at, context);

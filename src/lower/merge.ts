@@ -11,7 +11,7 @@ import { type Context, record } from "./context.js";
 export function merge(
   { node, boundTo: given }: { node: FunctionNode; boundTo?: ts.Expression },
   context: Context,
-  { keepsFrame = false, allowsPattern = false, allowsAsync = false, isTask = false } = {},
+  { keepsFrame = false, allowsPattern = false, allowsAsync = false, isTask = false, isRelay = false } = {},
 ): void {
   if ((isAsync(node) && !allowsAsync) || node.asteriskToken)
     refuse("unsupported-syntax", node, "the callback is an async function or a generator");
@@ -32,9 +32,9 @@ export function merge(
   );
   if (shadowing && !keepsFrame)
     refuse("unsupported-syntax", node, `the class \`${shadowing.name}\` would have to be renamed`);
-  const [usesArguments] = argumentsUsesOf(node);
+  const [usesArguments] = isRelay ? [] : argumentsUsesOf(node);
   if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
-  for (const use of thisUsesOf(node)) {
+  for (const use of isRelay ? [] : thisUsesOf(node)) {
     if (!boundTo) refuse("callback-this", use, "the callback reads the `this` that its callee gives it");
     if (isThisAt(boundTo)) break;
     if (!bindingOf(boundTo) || bindingOf(boundTo)!.writes.length > 0)

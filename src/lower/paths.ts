@@ -10,8 +10,18 @@ import { isReachable } from "../analysis/facts/conditions.js";
 import { assuming, type Facts } from "../analysis/facts/facts.js";
 import { comparesWithEmpty } from "../analysis/hazards/callers.js";
 import { assertsNoError, callPassingOn, expectsResultAt } from "../analysis/hazards/reads-on-failure.js";
-import { usesOfLocal } from "../syntax/file.js";
-import { type FunctionNode, isFunction, parametersOf, some, ts } from "../syntax/nodes.js";
+import { mentions, usesOfLocal } from "../syntax/file.js";
+import {
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isIdentifier,
+  isInert,
+  isMember,
+  parametersOf,
+  some,
+  ts,
+} from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { isNode, piecesOf } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
@@ -100,7 +110,7 @@ export function splitPaths(continuation: Continuation, context: Context): Paths 
 /** Splits after the last statement with a use of the error that `counts`. */
 function splitAfter(
   counts: (use: ReturnType<typeof referencesIn>[number]) => boolean,
-  { error, statements, hoisted, failed, passed }: Continuation,
+  { error, results, statements, hoisted, failed, passed }: Continuation,
   context: Context,
 ): Paths | undefined {
   const readsError = (statement: Statement): boolean =>
@@ -110,7 +120,7 @@ function splitAfter(
   const [whole, onValue] = [specialise(checks, failed), specialise(checks, passed)];
   const skipped =
     error && !context.lowering.options.strict ? whole.filter((each) => onlyFeedsResult(each, error, context)) : [];
-  const onError = whole.filter((each) => !skipped.includes(each as never));
+  const onError = whole.filter((each) => !skipped.includes(each as never) && !isIdleDeclaration(each, whole));
   const [errorLeaves, valueLeaves] = [terminates(onError), terminates(onValue)];
   const isEnd = rest.length === 1 && onValue.length > 0;
   if (!errorLeaves && !valueLeaves && onValue.length === 0 && !isEnd) return { onError, onValue, shared: rest };
@@ -127,10 +137,33 @@ function splitAfter(
   const isHeavy = (node: ts.Node): boolean =>
     ts.isVariableStatement(node) || node.getText().split("\n").length > MAX_REPEATED_LINES || some(node, isFunction);
   const work = repeated.filter((node) => !carries(node, context));
-  if (repeated.some(isHeavy) || work.length > 2) return undefined;
+  // On the error path, what it computes from the results is dropped.
+  const onlyForwards = (node: ts.Node): boolean =>
+    isCall(node) &&
+    context.sinks.has(bindingOf(node.expression)!) &&
+    node.arguments.length === 2 &&
+    bindingOf(node.arguments[0]) === error &&
+    results.some((result) => result && mentions(node, result));
+  if (repeated.some((node) => isHeavy(node) && !onlyForwards(node)) || work.length > 2) return undefined;
   for (const { node } of skipped)
     assume(context, "computes-only", (node as ts.VariableStatement).declarationList.declarations[0].name);
   return paths;
+}
+
+/** `var a, b = 0;` above the error check, where the error path leaves without using them. */
+function isIdleDeclaration(statement: Statement, path: readonly Statement[]): boolean {
+  const node = statement.kind === "source" && ts.isVariableStatement(statement.node) ? statement.node : undefined;
+  const isIdle = ({ name, initializer }: ts.VariableDeclaration): boolean =>
+    isIdentifier(name) &&
+    bindingOf(name)!.declarations.length === 1 &&
+    (!initializer ||
+      (isInert(initializer) &&
+        !some(initializer, (each) => isMember(each) || ts.isElementAccessExpression(each) || isFunction(each)))) &&
+    referencesIn(path, bindingOf(name)!, []).length === 0 &&
+    !bindingOf(name)!.references.some((use) =>
+      ts.findAncestor(use, (each) => (each === node!.parent ? "quit" : ts.isFunctionDeclaration(each))),
+    );
+  return node !== undefined && terminates(path) && node.declarationList.declarations.every(isIdle);
 }
 
 export function checkComparisons({ error, passed }: Continuation): void {

@@ -55,7 +55,8 @@ export function scopeMergedVars({ effects, file, root }: Lowering): void {
         );
       if (loose) continue;
       const isFixed =
-        declared.every((each) => each.writes.length === 0) && list.declarations.every((each) => each.initializer);
+        declared.every((each) => each.writes.length === 0) &&
+        (isItemLoop(list.parent) || list.declarations.every((each) => each.initializer));
       effects.push({
         kind: "replace",
         node: list,
@@ -63,6 +64,10 @@ export function scopeMergedVars({ effects, file, root }: Lowering): void {
       });
     }
   }
+}
+
+function isItemLoop(node: ts.Node): node is ts.ForInOrOfStatement {
+  return ts.isForInStatement(node) || ts.isForOfStatement(node);
 }
 
 function blockOf(list: ts.VariableDeclarationList): ts.Node {
@@ -75,11 +80,12 @@ function fitsBlock(binding: Binding, list: ts.VariableDeclarationList, effects: 
     ts.findAncestor(list, (each) => (each === binding.scope.node ? "quit" : ts.isIterationStatement(each, false))) !==
     undefined;
   const isAfter = (reference: ts.Node): boolean =>
-    contains(block, reference) && reference.pos >= binding.declarations[0].parent.end;
+    contains(isItemLoop(block) ? block.statement : block, reference) &&
+    reference.pos >= binding.declarations[0].parent.end;
   const isFreshEachTime = !isInUserLoop || (isAlwaysAssigned(binding) && !isCaptured(binding, effects));
   return (
     binding.declarations.length === 1 &&
-    (ts.isBlock(block) || ts.isForStatement(block)) &&
+    (ts.isBlock(block) || ts.isForStatement(block) || isItemLoop(block)) &&
     isFreshEachTime &&
     binding.references.every(isAfter)
   );
@@ -97,8 +103,7 @@ export function isAlwaysAssigned(binding: Binding): boolean {
     (!parent.catchClause || alwaysLeaves(parent.catchClause.block, NO_FACTS))
   )
     block = parent.parent;
-  const isAssigned =
-    declaration.initializer !== undefined || ts.isForInStatement(list.parent) || ts.isForOfStatement(list.parent);
+  const isAssigned = declaration.initializer !== undefined || isItemLoop(list.parent);
   return (
     isAssigned &&
     binding.references.every((reference) => contains(block, reference) && reference.pos >= declaration.end)

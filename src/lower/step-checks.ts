@@ -1,10 +1,11 @@
 // Whether awaiting a call keeps its behaviour, and what has to be assumed for that.
-import { isErrorName, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
+import { callbackOf, isCallbackName, isCallee, isErrorName, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { type Callee, dispatchesOnLength, tasksIn } from "../analysis/contracts/callees.js";
 import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { usesContexts } from "../analysis/contracts/context.js";
 import { continuationIn, hasContinuation } from "../analysis/contracts/continuations.js";
 import { FAR_DOWN } from "../analysis/contracts/contract.js";
+import { contractOf } from "../analysis/contracts/functions.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { isTest } from "../analysis/contracts/outcomes.js";
 import { removedCallbackAt } from "../analysis/contracts/promise-forms.js";
@@ -53,6 +54,7 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   checkRemoved(call, known, context);
   if (isStoringCall(call) && !known.evidence)
     refuse("callback-escapes", argument, `${quote(callee)} only stores the callback`);
+  checkPlace(call, argument, known);
   const isTyped = !known.evidence && context.lowering.program.types.declaresOneShot(call, argument);
   checkContract(call, callee, known, context);
   const evidence =
@@ -71,6 +73,29 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   recordStep(call, callee, evidence, known, context);
   const mayBatch = known.api ? !known.api.foreign.library?.builtIn : known.contract.isOpen && !known.combinator;
   if (mayBatch && writesSharedVariable(argument)) assume(context, "callback-order", callee);
+}
+
+/** A callback that is passed too early becomes another parameter, and is never called. */
+function checkPlace(call: ts.CallExpression, argument: ts.Expression, { definitions, evidence }: Callee): void {
+  const { callee, args } = shapeOf(call);
+  const index = args.indexOf(argument);
+  const takesItLater = (node: FunctionNode): boolean => {
+    const callback = callbackOf(node);
+    const isNamed = callback !== undefined && isCallbackName(callback.binding.name);
+    return (
+      isNamed &&
+      callback.index >= args.length &&
+      callback.handling.length === 0 &&
+      contractOf(node)!.whenAbsent !== "other" &&
+      !mayBeCalledAs(parametersOf(node)[index])
+    );
+  };
+  if (!evidence && definitions?.every(takesItLater))
+    refuse("may-never-fire", call, `${quote(callee)} takes its callback after more arguments than this call has`);
+}
+
+function mayBeCalledAs(parameter: ts.ParameterDeclaration): boolean {
+  return bindingOf(parameter.name)?.references.some((use) => isCallee(use) || isTest(use)) ?? true;
 }
 
 /** Whether the continuation itself assigns to a variable of the module, which other callbacks can read. */

@@ -1,47 +1,53 @@
 // A step is a call that takes a callback. This decides what becomes of the callback.
-import { callbackOf, isNoOperation } from "../analysis/callbacks/callbacks.js";
+import {
+  callbackOf,
+  isCallbackName,
+  isNoOperation,
+  receivingCall,
+  takesErrorFirst,
+} from "../analysis/callbacks/callbacks.js";
+import { matchRelay } from "../analysis/callbacks/relays.js";
 import { type Callee, calleeOfCall, type Timer } from "../analysis/contracts/callees.js";
 import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { continuationArgument, continuationIn } from "../analysis/contracts/continuations.js";
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
-import { handlerOf } from "../analysis/hazards/frameworks.js";
+import { isTest } from "../analysis/contracts/outcomes.js";
 import { interestInResult } from "../analysis/hazards/results.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { chainOf } from "../syntax/chains.js";
-import { functionNamedBy, functionOf, initializerOf, isThisAt } from "../syntax/file.js";
+import { functionNamedBy, functionOf } from "../syntax/file.js";
 import { helperNamedBy, matchFace } from "../syntax/helpers.js";
-import { importedBy } from "../syntax/imports.js";
 import {
   type FunctionNode,
   isAsync,
-  isCall,
-  isFunction,
   isFunctionLiteral,
-  isIdentifier,
-  isMember,
   isOperator,
   K,
+  lastName,
   literalIn,
-  some,
+  parametersOf,
   type ts,
   unwrap,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { quote, refuse, Refused } from "../tree/refusal.js";
 import type { Statement } from "../tree/tree.js";
-import { afterTimer, refuseBypass, settled, sinkFor } from "./completions.js";
+import { afterTimer, refuseBypass, sinkFor } from "./completions.js";
 import { attempt, carries, type Context, type Operation } from "./context.js";
+import { outsideTry } from "./early-arguments.js";
+import { withoutEmptyError } from "./known-values.js";
 import { isForwarded } from "./last-calls.js";
 import { checkFree } from "./leftovers.js";
 import { adaptResults } from "./library-results.js";
-import { isLocalCarrier, lowerCallOf, lowerIntoLocal, takeLocal } from "./local-functions.js";
+import { isLocalCarrier, lowerCallOf, lowerIntoLocal, repeatableIn, takeLocal } from "./local-functions.js";
 import { lower, mattersIn } from "./lower.js";
 import { merge } from "./merge.js";
 import { operationFor, runInto } from "./operations.js";
 import { usedParameters } from "./paths.js";
 import { readBody } from "./read.js";
+import { lowerRelay } from "./relays.js";
 import { applyRules } from "./rules.js";
-import { checkPosition, isBlind } from "./step-checks.js";
+import { checkPosition } from "./step-checks.js";
 
 /** `adapt` may change how the step is started. */
 export function lowerStep(
@@ -67,7 +73,7 @@ export function lowerStep(
   checkFree(callee, context);
   if (!argument) refuse("unsupported-syntax", call, "the callback is not one of the call's arguments");
   const others = args.filter((each) => each !== argument);
-  const known = calleeOfCall(call, argument);
+  const known = asTakenBy(argument, calleeOfCall(call, argument));
   if (!known.combinator) for (const other of others) checkFree(other, context);
   if (known.timer) return lowerTimer(known.timer, call, at, context);
 
@@ -79,7 +85,8 @@ export function lowerStep(
     refuse("always-synchronous", call, `${quote(callee)} always calls back before it returns`, { callee });
 
   const { before, values } = known.combinator ? { before: [], values: others } : outsideTry(others, argument, at);
-  const operation = adapt(operationFor(call, argument, known, at, context, values));
+  const given = values.map((value) => withoutEmptyError(value, context.facts));
+  const operation = adapt(operationFor(call, argument, known, at, context, given));
   if (isForwarding || context.sinks.has(bindingOf(passed)!)) {
     const sink = isForwarding ? context.forwarding!.sink : sinkFor(passed, context);
     if (sink.onlySucceeds) refuseBypass(passed);
@@ -88,7 +95,9 @@ export function lowerStep(
       refuse("not-error-first", call, `${quote(callee)} does not call back error first`, { callee });
     return operation.run(sink, context);
   }
-  const continuation = continuationIn(argument);
+  const relay = known.combinator ? undefined : matchRelay(argument);
+  if (relay && context.sinks.has(relay.callback)) return lowerRelay(relay, operation, at, context);
+  const continuation = continuationIn(argument) ?? repeatableIn(argument, context);
   if (!continuation) return lowerIntoShared(call, argument, operation, at, context);
   const { node } = continuation;
   const adapted = adaptResults(operation, { callee, receiver, args: others }, known, node, context);
@@ -100,6 +109,22 @@ export function lowerStep(
       ? withoutError(operation, node, at, context)
       : applyRules(context, "continuation", adapted.operation, node, at, context)!),
   ];
+}
+
+/** `translate(key, function (text) {…})`: where the callee does not say, a lone parameter that is only used as a value is one. */
+function asTakenBy(argument: ts.Expression, known: Callee): Callee {
+  const node = continuationIn(argument)?.node;
+  const [first, second] =
+    node && !takesErrorFirst(node) && !known.combinator && !known.api && known.contract.isOpen
+      ? parametersOf(node)
+      : [];
+  const uses = second ? [] : (bindingOf(first?.name)?.references ?? []);
+  const isError = (use: ts.Node): boolean =>
+    isTest(use) ||
+    (isCallbackName(lastName(receivingCall(use)?.call.expression ?? (use as ts.Expression)) ?? "") &&
+      receivingCall(use)?.call.arguments?.[0] === use);
+  if (uses.length === 0 || uses.some(isError)) return known;
+  return { ...known, contract: { ...known.contract, counts: [0], valueFirstAt: first } };
 }
 
 /** A combinator's tasks may reach the callback too, but its own is the last. */
@@ -154,33 +179,6 @@ function withoutError(
     ...runInto(operation, usedParameters(node), at, context).flat(),
     ...lower(readBody(node, mattersIn(context)), context),
   ];
-}
-
-/** A handler that never looks at the error would hide a crash in the arguments, so those that can crash are computed first. */
-function outsideTry(
-  args: readonly ts.Expression[],
-  argument: ts.Expression,
-  at: ts.Node | undefined,
-): { before: Statement[]; values: readonly ts.Expression[] } {
-  const isRisky = (part: ts.Node): boolean =>
-    isMember(part) && (isMember(part.expression) || isCall(part.parent)) && !isSurelyThere(part.expression);
-  const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky)) : -1;
-  const { before, values } = settled(args.slice(0, last + 1), at);
-  return { before, values: [...values, ...args.slice(last + 1)] };
-}
-
-/** The object itself, a module, a global, or a request's own parts. */
-function isSurelyThere(expression: ts.Expression): boolean {
-  const root = isMember(expression) ? expression.expression : expression;
-  const owner = bindingOf(root)?.scope.node;
-  const isRequest = owner !== undefined && isFunction(owner) && handlerOf(owner) !== undefined;
-  return (
-    isThisAt(root) ||
-    initializerOf(bindingOf(root))?.kind === K.ThisKeyword ||
-    isRequest ||
-    importedBy(root) !== undefined ||
-    (isIdentifier(root) && !bindingOf(root))
-  );
 }
 
 function lowerTimer(timer: Timer, call: ts.CallExpression, at: ts.Node | undefined, context: Context): Statement[] {

@@ -10,7 +10,7 @@ export const ASSUMPTIONS = {
   "no-unseen-override": "No subclass or patch out of sight replaces this method with a version that needs a callback.",
   "no-sync-reliance": "Some path called back before the call returned. Nothing depends on that.",
   "incidental-deferral":
-    "A guard on the arguments put off its answer only so as not to call back at once, which an async function never does.",
+    "A guard, or a task with nothing to do, put off its answer only so as not to call back at once, which an async function never does.",
   "no-early-event":
     "The result is an event emitter. No caller out of sight needs to listen to it in the very tick in which it is delivered.",
   "no-async-context":

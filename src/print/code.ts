@@ -4,8 +4,17 @@ import { type Comment, commentsIn } from "../syntax/comments.js";
 import { type File, fileOf } from "../syntax/file.js";
 import { helperFor } from "../syntax/helpers.js";
 import { contains, enclosingFunction, isOpenEnded, K, statementsIn, ts } from "../syntax/nodes.js";
-import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { type Closure, type Code, type Expression, helper, isNode, isVariable, type Need } from "../tree/code.js";
+import type { Binding } from "../syntax/scopes.js";
+import {
+  type Closure,
+  type Code,
+  type Expression,
+  helper,
+  isNode,
+  isVariable,
+  type Need,
+  standsFor,
+} from "../tree/code.js";
 import { isHoisted, type Pattern, type Statement, type StatementOf } from "../tree/tree.js";
 import { printLayout, printPattern } from "./brackets.js";
 import type { Attachments } from "./comments.js";
@@ -37,7 +46,7 @@ export class CodePrinter {
     if (typeof code === "string") return this.withTypeImports(code);
     if (Array.isArray(code)) return code.map((each: Code) => this.code(each)).join("");
     if (isVariable(code)) return source.variable(code);
-    if (isNode(code)) return code.pos < 0 ? source.variable(bindingOf(code)!) : source.of(code.getStart(), code.end);
+    if (isNode(code)) return code.pos < 0 ? this.code(standsFor(code)) : source.of(code.getStart(), code.end);
     return this.expression(code as Expression);
   }
 

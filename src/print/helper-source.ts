@@ -38,6 +38,12 @@ const VARIANTS: Record<Delivery, [call: string, failure: string, success: string
   ],
   results: ["(err, ...results)", "[err]", "[null, ...«(»result« as unknown[])»]"],
   "result after undefined": ["(err) or (undefined, result)", "[err]", "[undefined, result]"],
+  "undefined, result if any": [
+    "(err), (undefined, result), or with nothing",
+    "[err]",
+    "result === undefined ? [] : [undefined, result]",
+  ],
+  "results after undefined": ["(err) or (undefined, ...results)", "[err]", "[undefined, ...«(»result« as unknown[])»]"],
   "result after false": [
     "(err), (false, result), or (false) when there is no result",
     "[err]",

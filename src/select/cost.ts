@@ -20,6 +20,8 @@ const WORTH = {
   callerServed: 0.3,
   /** A call that the installed library no longer accepted. */
   revived: 1,
+  /** The first callee that is spared its face, and a wrapper at this call. Further ones count like callers. */
+  calleeServed: 0.9,
   bridge: -0.45,
   face: -0.45,
   /** `withCallback(f)(…, cb)`, for a caller that stays as it is. */
@@ -81,7 +83,8 @@ export function objectionTo(
     (removed + links) * WORTH.callbackRemoved +
     Number(isAwaitable) * WORTH.awaitable +
     Number(isUnwanted) * WORTH.unwantedFace +
-    (callers + callees) * WORTH.callerServed +
+    callers * WORTH.callerServed +
+    (callees > 0 ? WORTH.calleeServed + (callees - 1) * WORTH.callerServed : 0) +
     effectsOf(host.effects, "revives").length * WORTH.revived +
     bridges * WORTH.bridge +
     faces * WORTH.face +

@@ -66,8 +66,8 @@ export class Links {
       const steps = [...callableOf(node).uses]
         .filter((use) => !isOwnRound(use, choice))
         .map((use) => this.byUse.get(use));
-      const waits = (each: FunctionNode): boolean => !callbackOf(each) || !isAlwaysSync(contractOf(each)!);
-      return steps.includes(undefined) || !(waits(node) || steps.some((step) => step!.known.definitions!.some(waits)));
+      // One that always calls back at once changes only for callers that wait for it anyway.
+      return steps.includes(undefined) || (steps.length === 0 && isAlwaysSync(contractOf(node)!));
     });
   }
 

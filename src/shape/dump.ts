@@ -1,14 +1,13 @@
 // The tree as text, for following what each pass does.
 import { fileOf } from "../syntax/file.js";
-import { bindingOf } from "../syntax/scopes.js";
-import { type Code, type Expression, isNode, isVariable, joined } from "../tree/code.js";
+import { type Code, type Expression, isNode, isVariable, joined, standsFor } from "../tree/code.js";
 import { codeOf, listsOf, type Statement } from "../tree/tree.js";
 
 export function dumpCode(code: Code, margin = ""): string {
   if (typeof code === "string") return code;
   if (Array.isArray(code)) return code.map((each: Code) => dumpCode(each, margin)).join("");
   if (isVariable(code)) return code.name;
-  if (isNode(code)) return code.pos < 0 ? bindingOf(code)!.name : code.getText().replace(/\s+/g, " ");
+  if (isNode(code)) return code.pos < 0 ? dumpCode(standsFor(code)) : code.getText().replace(/\s+/g, " ");
   const part = code as Expression;
   const inner = (each: Code): string => dumpCode(each, margin);
   switch (part.kind) {

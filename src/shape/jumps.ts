@@ -74,6 +74,12 @@ function withoutEarly(list: Statement[], isJump: (statement: Statement) => boole
 function nestRest(list: readonly Statement[], label: Label): Statement[] {
   const index = list.findIndex((each) => jumpsTo([each], label) > 0);
   const statement = list[index];
+  const isAtEnd = list.slice(index + 1).every((each) => each.kind === "jump" && each.label === label);
+  if (statement?.kind === "try" && isAtEnd)
+    return list.with(
+      index,
+      mapLists(statement, (inner) => nestRest(inner, label)),
+    );
   if (statement?.kind !== "if") return [...list];
   const rest = list.slice(index + 1).filter((each) => !isHoisted(each));
   const [thenLeaves, otherwiseLeaves] = [terminates(statement.whenTrue), terminates(statement.otherwise)];

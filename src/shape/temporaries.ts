@@ -1,7 +1,8 @@
 // Declares each result where it is assigned, and drops variables that only carry a value to the next line.
-import { isOperator, K, ts, unwrap } from "../syntax/nodes.js";
+import { isConstant } from "../syntax/file.js";
+import { isMember, isOperator, K, type Narrowed, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { type Code, isNode, isVariable } from "../tree/code.js";
+import { awaited, type Code, isNode, isVariable } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
 import { type Effect, effectsOf } from "../tree/effects.js";
 import { referencesIn } from "../tree/references.js";
@@ -129,6 +130,12 @@ function passOn(list: Statement[], isUsed: IsUsed): Statement[] {
   if (second?.kind === "assign" && !second.isAwaited && isOnly(first, variableOf(second.value)) && first.keyword) {
     return [{ ...second, value: first.value, isAwaited: first.isAwaited, at: first.at }, ...list.slice(2)];
   }
+  const continuing = (head: Code, { value, isAwaited, at }: StatementOf<"assign">): Statement[] => [
+    { kind: "code", code: [head, isAwaited ? awaited(value) : value], at },
+    ...list.slice(2),
+  ];
+  if (second?.kind === "code" && isOnly(first, second.unpacks?.variable) && first.keyword)
+    return continuing(second.unpacks!.head, first);
   // `user = _user`, which only made a task's parameter visible to the later tasks.
   const copy = second?.kind === "source" && ts.isExpressionStatement(second.node) ? second.node.expression : undefined;
   if (
@@ -142,6 +149,8 @@ function passOn(list: Statement[], isUsed: IsUsed): Statement[] {
       { ...first, keyword: undefined, pattern: { form: "first", targets: [bindingOf(copy.left)] } },
       ...list.slice(2),
     ];
+  if (copy && isMemberStore(copy) && isOnly(first, variableOf(copy.right)) && first.keyword)
+    return continuing([copy.left, " = "], first);
   if (
     first.kind === "declare" &&
     first.variables.length === 1 &&
@@ -155,4 +164,12 @@ function passOn(list: Statement[], isUsed: IsUsed): Statement[] {
       return [{ ...second, body: [...second.body.slice(0, -1), returning(last)] }, ...list.slice(3)];
   }
   return list;
+}
+
+/** `this.name = …` or `constant.name = …`, whose object is the same before a wait as after it. */
+function isMemberStore(node: ts.Expression): node is Narrowed<ts.BinaryExpression> {
+  const owner = isOperator(node, K.EqualsToken) && isMember(node.left) ? node.left.expression : undefined;
+  const binding = bindingOf(owner);
+  const isSetBefore = binding !== undefined && isConstant(binding) && binding.declarations[0].end < node.pos;
+  return owner?.kind === K.ThisKeyword || isSetBefore;
 }

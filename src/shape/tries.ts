@@ -82,25 +82,47 @@ function isSelfContained({ error }: StatementOf<"try">): (statement: Statement) 
   return (statement) => listsOf(statement).length === 0 && rangesIn(codeOf(statement)).every(isPlain);
 }
 
-/** A step whose error and results were all ignored needs no `try`. */
+/** A step whose failure is ignored, or only leaves its result empty, needs no `try`. */
 export function ignoreBriefly(body: Statement[]): Statement[] {
   return mapDeep(body, (list) =>
-    list.map((statement) => {
-      const isIgnoring =
-        statement.kind === "try" &&
-        statement.handler?.length === 0 &&
-        !statement.finalizer &&
-        statement.body[0]?.kind === "assign";
-      const step = isIgnoring ? onlyPromise(statement.body) : undefined;
-      if (!isExpression(step, "step")) return statement;
-      // Either promise may hold the step's error or result, so it is wrapped as code that no pass takes for the step.
-      const isBridged = step.spelling!.how === "bridged";
-      return awaiting(
-        isBridged ? [{ ...step, spelling: spellResolving(step) }] : [step, ".catch(() => {})"],
-        statement.at,
-      );
-    }),
+    list.reduce<Statement[]>((done, statement) => {
+      const defaulted = withFallback(done.at(-1), statement);
+      return defaulted ? [...done.slice(0, -1), defaulted] : [...done, withoutOutcome(statement) ?? statement];
+    }, []),
   );
+}
+
+function withoutOutcome(statement: Statement): Statement | undefined {
+  const isIgnoring =
+    statement.kind === "try" &&
+    statement.handler?.length === 0 &&
+    !statement.finalizer &&
+    statement.body[0]?.kind === "assign";
+  const step = isIgnoring ? onlyPromise(statement.body) : undefined;
+  if (!isExpression(step, "step")) return undefined;
+  // Either promise may hold the step's error or result, so it is wrapped as code that no pass takes for the step.
+  const isBridged = step.spelling!.how === "bridged";
+  return awaiting(isBridged ? [{ ...step, spelling: spellResolving(step) }] : [step, ".catch(() => {})"], statement.at);
+}
+
+/** `let x; try { x = await f(); } catch {}` is `const x = await f().catch(() => undefined)`. */
+function withFallback(declaration: Statement | undefined, statement: Statement): Statement | undefined {
+  if (
+    declaration?.kind !== "declare" ||
+    declaration.value !== undefined ||
+    statement.kind !== "try" ||
+    statement.finalizer
+  )
+    return undefined;
+  const [result, another] = declaration.variables;
+  const setsResult = (each: Statement | undefined): each is StatementOf<"assign"> =>
+    each?.kind === "assign" && each.pattern.form === "first" && each.pattern.targets[0] === result;
+  const [[step, later], [emptying, more]] = [statement.body, statement.handler!];
+  const fallback = !emptying ? "undefined" : setsResult(emptying) && emptying.value === "null" && "null";
+  if (another || later || more || !fallback || !setsResult(step) || !isExpression(step.value, "step")) return undefined;
+  if (fileOf(step.value.site.callee).isTypeScript) return undefined;
+  const keyword = result.writes.length > 0 ? "let" : "const";
+  return { ...step, value: [step.value, `.catch(() => ${fallback})`], keyword, at: statement.at };
 }
 
 /** An error that is kept in a variable only to be thrown after some clean-up needs a `finally` instead. */

@@ -2,6 +2,7 @@
 import { relative, sep } from "node:path";
 import type { Source } from "../model/engine-io.js";
 import type { Location } from "../model/verdicts.js";
+import { functionAssignedTo, variableAssigned } from "./assigned-functions.js";
 import { type FunctionNode, isFunctionLiteral, K, literalIn, ts, unwrap, withBinding } from "./nodes.js";
 import { parseText } from "./parse.js";
 import { type Binding, bindingOf, ownsThis, resolveScopes, type Scope, type Scopes } from "./scopes.js";
@@ -145,7 +146,7 @@ export function functionNamedBy(expression: ts.Expression): FunctionNode | undef
 }
 
 export function functionOf(binding: Binding): FunctionNode | undefined {
-  if (!isConstant(binding)) return undefined;
+  if (!isConstant(binding)) return functionAssignedTo(binding);
   const declaration = binding.declarations[0].parent;
   if (declaration.kind === K.FunctionDeclaration || declaration.kind === K.FunctionExpression) {
     return (declaration as FunctionNode).body && (declaration as FunctionNode);
@@ -168,5 +169,7 @@ export function usesOfLocal(node: FunctionNode): readonly ts.Node[] {
   const own = bindingOf(node.name)?.references ?? [];
   if (!isFunctionLiteral(node)) return own;
   const variable = ts.isVariableDeclaration(parent) ? bindingOf(parent.name) : undefined;
-  return [...(variable && functionOf(variable) === node ? variable.references : [node]), ...own];
+  const named =
+    variable && functionOf(variable) === node ? variable.references : variableAssigned(node)?.references.slice(1);
+  return [...(named ?? [node]), ...own];
 }

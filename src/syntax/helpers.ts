@@ -13,12 +13,19 @@ export const DELIVERIES = {
   "result if any": "IfResult",
   results: "Spread",
   "result after undefined": "Undefined",
+  "undefined, result if any": "UndefinedIfResult",
+  "results after undefined": "UndefinedSpread",
   "result after false": "False",
   "result or null": "OrNull",
   "partial result": "Partial",
   "partial results": "SpreadPartial",
 } as const;
 export type Delivery = keyof typeof DELIVERIES;
+
+/** Whether the async function gives an array, whose items are the callback's results. */
+export function spreads(delivery: Delivery): boolean {
+  return delivery.includes("results");
+}
 
 export interface Face {
   delivery: Delivery;

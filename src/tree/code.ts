@@ -3,7 +3,7 @@ import type { Callee } from "../analysis/contracts/callees.js";
 import type { Test } from "../analysis/facts/facts.js";
 import { type Face, helperFor } from "../syntax/helpers.js";
 import { isInert, ts } from "../syntax/nodes.js";
-import type { Binding } from "../syntax/scopes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
 import type { Pattern, Statement } from "./tree.js";
 
 export type Code = string | ts.Node | Binding | Expression | readonly Code[];
@@ -125,6 +125,18 @@ export function variable(name: string): Binding {
 /** A variable in the guise of a node, for code that reasons about arguments. */
 export function placeholder(binding: Binding): ts.Identifier {
   return Object.assign(ts.factory.createIdentifier(binding.name), { resolvedTo: binding });
+}
+
+/** An empty value in the guise of a node. */
+export function emptyValue(text: "null" | "undefined"): ts.Expression {
+  return Object.assign(text === "null" ? ts.factory.createNull() : ts.factory.createIdentifier(text), {
+    written: text,
+  });
+}
+
+/** What a node that is no part of the original stands for. */
+export function standsFor(node: ts.Node): Binding | string {
+  return bindingOf(node) ?? (node as ts.Node & { written: string }).written;
 }
 
 export function joined(items: readonly Code[], separator = ", "): Code[] {

@@ -17,7 +17,7 @@ export function rangesIn(code: Code): (ts.Node | Slice)[] {
 /** The variables that the code names outside the original's text. */
 export function variablesIn(code: Code): Binding[] {
   return piecesOf(code).flatMap((piece) =>
-    isVariable(piece) ? [piece] : isNode(piece) && piece.pos < 0 ? [bindingOf(piece)!] : [],
+    isVariable(piece) ? [piece] : isNode(piece) && piece.pos < 0 ? (bindingOf(piece) ?? []) : [],
   );
 }
 

@@ -39,7 +39,7 @@ export type Statement = { at?: ts.Node } & (
   | { kind: "expression"; expression: ts.Expression; isReturned?: boolean }
   /** The original function returns here. */
   | { kind: "exit" }
-  | { kind: "code"; code: Code; isBare?: boolean; isReturned?: boolean; declares?: Binding[] }
+  | { kind: "code"; code: Code; isBare?: boolean; isReturned?: boolean; declares?: Binding[]; unpacks?: Unpacking }
   | { kind: "declare"; variables: Binding[]; value?: Code }
   | { kind: "assign"; pattern: Pattern; value: Code; isAwaited: boolean; keyword?: "const" | "let" }
   | { kind: "return"; value?: Code; isPromise?: boolean; isAwaited?: boolean }
@@ -69,6 +69,12 @@ export type Statement = { at?: ts.Node } & (
   | { kind: "block"; label: Label; body: Statement[] }
   | { kind: "jump"; label: Label; how: "break" | "continue" }
 );
+
+/** `const { a } = variable`, where `head` is all before the variable. */
+export interface Unpacking {
+  head: Code;
+  variable: Binding;
+}
 
 export interface Counter {
   variable: Binding;

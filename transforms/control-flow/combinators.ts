@@ -1,7 +1,8 @@
 // A call of the `async` library becomes native control flow where that is exact, and is awaited where it is not.
 import { type Callee, tasksIn } from "../../src/analysis/contracts/callees.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
-import { mostResults } from "../../src/analysis/contracts/contract.js";
+import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
+import { contractOf } from "../../src/analysis/contracts/functions.js";
 import { removedCallbackAt } from "../../src/analysis/contracts/promise-forms.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import {
@@ -34,8 +35,13 @@ export function combinatorOperation(
   const args = call.arguments.slice(0, -1);
   // Tasks that the installed library rejects cannot deliver the partial results that the combinator gathers.
   const isBroken = some(call, (node) => isCall(node) && removedCallbackAt(node) !== undefined, true);
+  const failures: Contract["failures"] = neverFails(combinator, args)
+    ? []
+    : isBroken && contract.failures.length > 0
+      ? ["nothing", "unseen"]
+      : contract.failures;
   return {
-    contract: isBroken && contract.failures.length > 0 ? { ...contract, failures: ["nothing", "unseen"] } : contract,
+    contract: { ...contract, failures },
     run(sink, context) {
       record(context, { kind: "needs", transform: "control-flow" });
       const native = attempt(
@@ -53,6 +59,12 @@ export function combinatorOperation(
       return sink.settle(awaitCombinator(call, known, refusal, context), at);
     },
   };
+}
+
+/** An iteratee that only ever reports success needs no `try`, which would hide its crashes. */
+function neverFails({ name }: Combinator, args: readonly ts.Expression[]): boolean {
+  const iteratee = /^(each|map|times)/.test(name) ? literalIn(args.at(-1)!)?.node : undefined;
+  return (iteratee && contractOf(iteratee))?.failures.length === 0;
 }
 
 /** The library stays, with async tasks where it takes them. `refusal` says why. */

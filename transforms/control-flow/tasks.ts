@@ -8,8 +8,8 @@ import { takesNoCallbacks } from "../../src/analysis/flow/foreign.js";
 import { targetsOf, thingOf } from "../../src/analysis/flow/query.js";
 import { isForeign } from "../../src/analysis/flow/values.js";
 import { subscriptionIn } from "../../src/analysis/hazards/subscriptions.js";
-import { settled } from "../../src/lower/completions.js";
 import { type Context, insideClosure, type Sink, withSink } from "../../src/lower/context.js";
+import { isSettledBy, settled } from "../../src/lower/early-arguments.js";
 import { checkFree, checkGone } from "../../src/lower/leftovers.js";
 import { takeLocal } from "../../src/lower/local-functions.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
@@ -110,7 +110,7 @@ function readReference(
     isDelayed &&
     [callee, receiver]
       .flatMap((each) => (each ? identifiersIn(each) : []))
-      .find((name) => bindingOf(name)?.writes.length);
+      .find((name) => bindingOf(name)?.writes.length && !isSettledBy(expression)(name));
   if (changing)
     refuse("unsupported-combinator", expression, `${quote(changing)} may have changed by the time the task runs`);
   const isOwnReceiver = receiver !== undefined && receiver.getText() === receiverOf(callee)?.getText();

@@ -1,6 +1,6 @@
 // Which face gives a callback exactly what it got before, as far as any caller can see.
 import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
-import { hasResultBesideError, type Outcomes } from "../../src/analysis/contracts/contract.js";
+import { hasResultBesideError, mergeOutcomes, type Outcomes } from "../../src/analysis/contracts/contract.js";
 import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
 import { completionAt, outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import { isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
@@ -10,6 +10,10 @@ import type { AssumptionName } from "../../src/model/assumptions.js";
 import type { Delivery } from "../../src/syntax/helpers.js";
 import type { FunctionNode, ts } from "../../src/syntax/nodes.js";
 import { quote, quoteWithPlace, refuse } from "../../src/tree/refusal.js";
+
+/** A result that is always passed, and one that is passed only if there is one. */
+const AFTER_NULL: readonly Delivery[] = ["result", "result if any"];
+const AFTER_UNDEFINED: readonly Delivery[] = ["result after undefined", "undefined, result if any"];
 
 export function checkErrorFirst({ valueFirstAt, thenableAt }: Outcomes): void {
   if (valueFirstAt) refuse("not-error-first", valueFirstAt, `the callback gets ${quote(valueFirstAt)} first`);
@@ -73,21 +77,17 @@ function deliveryOnSuccess(
       refuse("result-count", node, "the callback gets `false` before a result that may be undefined");
     return "result after false";
   }
-  if (results > 1) {
-    if (isBare) refuse("result-count", node, "the callback gets `undefined` before several results");
-    return "results";
-  }
+  if (results > 1) return isBare ? "results after undefined" : "results";
 
   if (isOpen) assume(context, "one-result", openAt ?? node);
   if (results === 0) return isBare ? "no arguments" : "nothing";
 
-  const one = isBare ? "result after undefined" : "result";
+  const [one, ifAny] = isBare ? AFTER_UNDEFINED : AFTER_NULL;
   const varies = counts.includes(0) || demand.counts.includes(0);
   if (!varies) return one;
-  if (isBare) refuse("result-count", node, "the callback gets `undefined` before a result that it does not always get");
-  if (!mayBeUndefined) return "result if any";
+  if (!mayBeUndefined) return ifAny;
   assumeOfOutsiders("result-count-unseen");
-  return demand.counts.includes(1) ? one : "result if any";
+  return demand.counts.includes(1) ? one : ifAny;
 }
 
 /** Whether each result beside an error is passed by the function itself, rather than by one that it hands its callback to. */
@@ -107,7 +107,7 @@ function withoutPurposeful(outcomes: Outcomes): Outcomes {
 
 /** The face drops what was merely forwarded beside an error, which no caller that keeps its callback may read. */
 export function checkRemainingCallers(node: FunctionNode, outcomes: Outcomes, isGone: (use: ts.Node) => boolean): void {
-  const incidental = withoutPurposeful(outcomes);
+  const incidental = mergeOutcomes(withoutPurposeful(outcomes), { failures: outcomes.passesFace ? ["forwarded"] : [] });
   const read = hasResultBesideError(incidental) && missesBesideErrorAt(incidental, demandOn(node, isGone));
   if (read) refuse("result-beside-error", node, `a caller reads ${quoteWithPlace(read)} when there is an error too`);
 }
@@ -122,16 +122,16 @@ export function deliveryForCallers(
   const { counts, countSeenAt } = demandOn(node, isGone);
   const { isOpen, openAt, mayBeUndefined } = outcomes;
   const varies = outcomes.counts.includes(0) && delivery !== "nothing" && delivery !== "no arguments" && mayBeUndefined;
-  if (countSeenAt && (isOpen || varies) && counts.length !== 1)
+  if (countSeenAt && (isOpen || varies || outcomes.passesFace) && counts.length !== 1)
     refuse(
       "result-count",
       node,
       `${quoteWithPlace(countSeenAt)} shows how many results there are, and that is up to a callee`,
       openAt && { callee: openAt },
     );
-  if (!mayBeUndefined || (delivery !== "result" && delivery !== "result if any") || counts.length === 0)
-    return delivery;
+  const [one, ifAny] = [AFTER_NULL, AFTER_UNDEFINED].find((pair) => pair.includes(delivery)) ?? [];
+  if (!mayBeUndefined || !one || counts.length === 0) return delivery;
   if (counts.length > 1 || (varies && counts[0] === 1))
     refuse("result-count", node, "the callback gets no result on one path, and on another one that may be undefined");
-  return counts[0] === 0 ? "result if any" : "result";
+  return counts[0] === 0 ? ifAny : one;
 }

@@ -1,6 +1,7 @@
 // A function that someone out of reach may call with a callback serves both styles, under its old name.
 import { type Callback, callbackOf } from "../../src/analysis/callbacks/callbacks.js";
-import { thingOf } from "../../src/analysis/flow/query.js";
+import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
+import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
 import { declarationsOf, isDeclaredBy } from "../../src/analysis/types/declarations.js";
 import { isOrdinary } from "../../src/hosts/becoming-async.js";
 import { asyncBlock, type Awaitable, type Host, type Rewrite, rewriting } from "../../src/hosts/host.js";
@@ -8,6 +9,7 @@ import { holderOf, signatureOf, updateDocComment } from "../../src/hosts/signatu
 import { assume, type Lowering } from "../../src/lower/context.js";
 import { fileOf } from "../../src/syntax/file.js";
 import {
+  functionName,
   type FunctionNode,
   hasModifier,
   isCall,
@@ -170,6 +172,15 @@ function inlineFace(
   };
 }
 
+/** A subclass's method with one signature would not fit a method with two. */
+function isOverridden(node: FunctionNode): boolean {
+  const name = functionName(node)!;
+  const heirs = ts.isMethodDeclaration(node) ? callableOf(node).receiver.values.filter(isThing) : [];
+  const overrides = (heir: Thing): boolean =>
+    heir.node !== node.parent && heir.properties.has(name) && lineage(heir).some((each) => each.node === node.parent);
+  return heirs.some(overrides);
+}
+
 /** In TypeScript, a declared function or a method gets one signature for each style. */
 function convertWithOverloads(node: FunctionNode, lowering: Lowering): Host | undefined {
   const { parameter, handling } = callbackOf(node)!;
@@ -178,7 +189,13 @@ function convertWithOverloads(node: FunctionNode, lowering: Lowering): Host | un
     parametersOf(node).every((each) => !each.initializer && isIdentifier(each.name)) &&
     handling.length === 0 &&
     !hasModifier(node, K.Decorator);
-  if (!canOverload || !isPlain || declarationsOf(node).some((each) => each.parent === node.parent)) return undefined;
+  if (
+    !canOverload ||
+    !isPlain ||
+    isOverridden(node) ||
+    declarationsOf(node).some((each) => each.parent === node.parent)
+  )
+    return undefined;
   const logic = lowerLogic(node, "face", lowering);
   if (!givesPromise(logic) || !canSkipCallback(logic)) return undefined;
 

@@ -18,7 +18,7 @@ import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink } from "../../src/lower/sinks.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
 import { argumentsUsesOf, functionOf, identifiersIn, isThisAt, mentions, within } from "../../src/syntax/file.js";
-import type { Delivery, Face } from "../../src/syntax/helpers.js";
+import { type Delivery, type Face, spreads } from "../../src/syntax/helpers.js";
 import {
   collect,
   contains,
@@ -106,6 +106,7 @@ export function lowerLogic(node: FunctionNode, way: FunctionWay, lowering: Lower
   const guard = isExplicit ? undefined : functionOf(callback.binding);
   if (guard) record(context, { kind: "merged", node: guard, inLoop: false, keepsFrame: true });
   if (!isExplicit || layout.prologue === 0) dropAliases(node, layout, lowering);
+  else if (!layout.chained) dropThisAliases(node, { pos: statements[0].pos, end: node.end }, lowering);
   return {
     node,
     callback,
@@ -245,7 +246,7 @@ function dropAliases(node: FunctionNode, { face, chained }: Layout, lowering: Lo
 }
 
 export function finishWithFace({ node, outcomes, face, context }: Logic, rewrites: Rewrite[], summary: string): Host {
-  const isInDoubt = (outcomes.isOpen || outcomes.counts.length > 1) && !face!.delivery.endsWith("results");
+  const isInDoubt = (outcomes.isOpen || outcomes.counts.length > 1 || outcomes.passesFace) && !spreads(face!.delivery);
   const settle = (isGone: (use: ts.Node) => boolean): Delivery => {
     if (face!.delivery !== "result or null") checkRemainingCallers(node, outcomes, isGone);
     return isInDoubt ? deliveryForCallers(node, outcomes, face!.delivery, isGone) : face!.delivery;

@@ -1,20 +1,22 @@
 // A function that shuffles its arguments to find its callback has optional parameters, which default values can say.
-import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
+import { bindArguments, mayHoldFunction } from "../../src/analysis/callbacks/arguments.js";
 import { type Callback, callbackOf, isCallee } from "../../src/analysis/callbacks/callbacks.js";
 import { CurrentFacts } from "../../src/analysis/facts/conditions.js";
 import { assuming, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
-import { callableOf, functionsOf } from "../../src/analysis/flow/query.js";
+import { callableOf } from "../../src/analysis/flow/query.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
-import { mentions } from "../../src/syntax/file.js";
+import { mentions, within } from "../../src/syntax/file.js";
 import {
   contains,
   type FunctionNode,
   isCall,
+  isFunction,
   isMember,
   isOperator,
   K,
   lastName,
   parametersOf,
+  statementsIn,
   ts,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
@@ -66,9 +68,13 @@ export function optionalParametersOf(node: FunctionNode): OptionalParameters | u
   };
 }
 
+/** Other than being passed, in its own place, to the call by which the function starts again. */
 function mentionsInHandling(parameter: ts.ParameterDeclaration, { handling }: Callback): boolean {
-  const binding = bindingOf(parameter.name);
-  return binding !== undefined && handling.some((statement) => mentions(statement, binding));
+  const index = parametersOf(parameter.parent).indexOf(parameter);
+  const staysInPlace = (use: ts.Node): boolean =>
+    isCall(use.parent) && ts.isReturnStatement(use.parent.parent) && shapeOf(use.parent).args[index] === use;
+  const uses = handling.flatMap((statement) => within(bindingOf(parameter.name)?.references ?? [], statement));
+  return !uses.every(staysInPlace);
 }
 
 /** `if (typeof options === "function") …`, which does nothing when no argument is a function. */
@@ -91,14 +97,25 @@ function treatsAsOmitted(parameter: ts.ParameterDeclaration, fallback: string, {
   const references = bindingOf(parameter.name)!.references.filter(
     (each) => !handling.some((statement) => contains(statement, each)),
   );
-  const first = references[0]?.parent;
-  const isFilledIn =
-    first !== undefined &&
-    isOperator(first, K.EqualsToken) &&
-    isOperator(first.right, K.BarBarToken) &&
-    bindingOf(first.right.left) === bindingOf(parameter.name) &&
-    (fallback === "null" || first.right.right.getText() === fallback);
+  const filling = references[0] && fillingAt(references[0]);
+  const isFilledIn = filling !== undefined && (fallback === "null" || filling.getText() === fallback);
   return isFilledIn || references.every(({ parent }) => isMember(parent));
+}
+
+/** The value that `name = name || value` or `if (!name) name = value` fills in. */
+function fillingAt(name: ts.Identifier): ts.Expression | undefined {
+  const { parent } = name;
+  const isSame = (node: ts.Node): boolean => bindingOf(node) === bindingOf(name);
+  if (isOperator(parent, K.EqualsToken))
+    return isOperator(parent.right, K.BarBarToken) && isSame(parent.right.left) ? parent.right.right : undefined;
+  const check =
+    ts.isPrefixUnaryExpression(parent) && parent.operator === K.ExclamationToken ? parent.parent : undefined;
+  const [only, more] =
+    check && ts.isIfStatement(check) && isFunction(check.parent.parent)
+      ? (statementsIn(check.thenStatement) ?? [check.thenStatement])
+      : [];
+  const assignment = only && !more && ts.isExpressionStatement(only) ? only.expression : undefined;
+  return assignment && isOperator(assignment, K.EqualsToken) && isSame(assignment.left) ? assignment.right : undefined;
 }
 
 /** A face would take such an argument for the callback. */
@@ -119,10 +136,7 @@ export function mayBeFunction(parameter: ts.ParameterDeclaration, { handling }: 
     ...argumentsGivenFor(parameter),
     ...(parameter.initializer ? [parameter.initializer] : []),
   ];
-  return (
-    references.some((use) => isOutside(use) && isUsedAsOne(use)) ||
-    values.some((value) => functionsOf(value).length > 0)
-  );
+  return references.some((use) => isOutside(use) && isUsedAsOne(use)) || values.some(mayHoldFunction);
 }
 
 const TAKES_FUNCTION = /^(filter|sort|map|forEach|find|some|every|reduce|then)$/;

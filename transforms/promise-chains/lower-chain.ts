@@ -120,9 +120,8 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
   const isWritten = pattern?.elements.some(
     (each) => ts.isBindingElement(each) && bindingOf(each.name)?.writes.length !== 0,
   );
-  const unpack: Statement[] = pattern
-    ? [{ kind: "code", code: [isWritten ? "let " : "const ", pattern, " = ", input!] }]
-    : [];
+  const head = pattern && [isWritten ? "let " : "const ", pattern, " = "];
+  const unpack: Statement[] = head ? [{ kind: "code", code: [head, input!], unpacks: { head, variable: input! } }] : [];
   return {
     input,
     run: (sink) => [

@@ -26,6 +26,7 @@ import type { Effect } from "../../src/tree/effects.js";
 import { referencesIn } from "../../src/tree/references.js";
 import { refuse, Refused } from "../../src/tree/refusal.js";
 import { assigning, flatten, type Statement } from "../../src/tree/tree.js";
+import { asEmptyResult, asForwarding } from "./short-paths.js";
 
 export function lowerContinuation(
   operation: Operation,
@@ -36,7 +37,7 @@ export function lowerContinuation(
   const continuation = readContinuation(node, operation, context);
   checkComparisons(continuation);
   dropAssertions(continuation, context);
-  const paths = splitPaths(continuation, context);
+  const paths = asEmptyResult(continuation, context) ?? splitPaths(continuation, context);
   const { effects } = context.lowering;
   const mark = effects.length;
   const split = paths && lowerPaths(operation, continuation, paths, at, context);
@@ -55,23 +56,26 @@ function lowerPaths(
   const { node, error, results, hoisted, failed, passed } = continuation;
   const { effects } = context.lowering;
   const cleanup = sharedPrefix(paths, continuation, context);
-  const onError = lower(paths.onError.slice(cleanup), { ...context, facts: failed });
-  const handler = isShared(paths, continuation) ? withoutResults(onError, continuation, effects) : onError;
+  const forwarded = asForwarding(paths.onError.slice(cleanup), error, context);
+  const onError = forwarded ?? lower(paths.onError.slice(cleanup), { ...context, facts: failed });
+  const handler =
+    !forwarded && isShared(paths, continuation) ? withoutResults(onError, continuation, effects) : onError;
   const isRethrow =
     handler.length === 1 &&
     handler[0].kind === "throw" &&
     bindingOf(handler[0].value as ts.Node) === error &&
     error !== undefined;
   const finalizer = paths.onError.slice(0, cleanup);
+  const usesFinally = isRethrow || (forwarded !== undefined && cleanup > 0);
   const onValue = paths.shared
     ? lower(paths.shared, context)
-    : lower(paths.onValue.slice(isRethrow ? cleanup : 0), { ...context, facts: passed });
+    : lower(paths.onValue.slice(usesFinally ? cleanup : 0), { ...context, facts: passed });
   const following = paths.shared || !error ? onValue : withoutVariable(onValue, error, passed, effects);
   if (!paths.shared && !terminates(handler)) handler.push({ kind: "return" });
   const afterError = paths.shared && !terminates(handler) ? following : [];
   const onErrorPath = (result: Binding): Statement[] => [
     ...finalizer,
-    ...handler,
+    ...handler.map(withoutTargets),
     ...(alwaysAssigns(handler, result) ? [] : afterError),
     ...hoisted.filter(({ at: declaration }) => !declaration || isReachable(declaration, node, failed)),
   ];
@@ -105,10 +109,12 @@ function lowerPaths(
     operation,
     results,
     at,
-    isRethrow ? { ...context, guard: {} } : insideTry(context),
+    usesFinally ? { ...context, guard: {} } : insideTry(context),
   );
   record(context, { kind: "needs", transform: "try-catch" });
-  if (isRethrow) return [...declaration, { kind: "try", body, finalizer, at }, ...following];
+  const cleaning: Statement = { kind: "try", body, finalizer, at };
+  if (usesFinally)
+    return [...declaration, isRethrow ? cleaning : catching([cleaning], error, handler, at, context), ...following];
   return [...declaration, catching(body, error, [...recovered, ...finalizer, ...handler], at, context), ...following];
 }
 
@@ -197,6 +203,11 @@ function recoverResults(
   });
 }
 
+/** What the statement reads. */
+function withoutTargets(statement: Statement): Statement {
+  return statement.kind === "assign" ? { ...statement, pattern: { form: "first", targets: [] } } : statement;
+}
+
 function isAssignedBy(node: ts.Node, result: Binding, target?: ts.Node): boolean {
   return isOperator(node, K.EqualsToken) && bindingOf(node.left) === result && (!target || node.left === target);
 }
@@ -206,7 +217,9 @@ function alwaysAssigns(list: readonly Statement[], result: Binding): boolean {
   const assigns = (each: Statement): boolean =>
     each.kind === "if"
       ? alwaysAssigns(each.whenTrue, result) && alwaysAssigns(each.otherwise, result)
-      : each.kind === "expression" && isAssignedBy(each.expression, result);
+      : each.kind === "assign"
+        ? each.pattern.targets.includes(result)
+        : each.kind === "expression" && isAssignedBy(each.expression, result);
   return terminates(list) || list.some(assigns);
 }
 

@@ -1,6 +1,6 @@
 // Works out, for one call, what a function's argument shuffling would make of its arguments.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { argumentsUsesOf, identifiersIn } from "../../syntax/file.js";
+import { argumentsUsesOf, identifiersIn, mentions } from "../../syntax/file.js";
 import {
   type FunctionNode,
   isCall,
@@ -13,10 +13,13 @@ import {
   K,
   parametersOf,
   some,
+  statementsIn,
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { alwaysLeaves } from "../facts/conditions.js";
+import { assuming, NO_FACTS, simplify } from "../facts/facts.js";
 import { functionsOf } from "../flow/query.js";
 import { type Callback, callbackOf } from "./callbacks.js";
 
@@ -93,7 +96,7 @@ function run(node: FunctionNode, callback: Callback, given: Slot[], depth: numbe
     const slot = valueOf(expression);
     if (slot === CALLBACK || slot === undefined) return type === (slot ? "function" : "undefined");
     // Beside the callback, an argument is taken not to be a function unless the code shows that it may be.
-    if (type === "function" && !isFunctionLiteral(slot) && functionsOf(slot).length === 0) return false;
+    if (type === "function" && !mayHoldFunction(slot)) return false;
     throw UNDECIDED;
   };
 
@@ -147,4 +150,29 @@ function run(node: FunctionNode, callback: Callback, given: Slot[], depth: numbe
 
   callback.handling.forEach(execute);
   return delegated ?? slots;
+}
+
+/** Whether the code shows that the value may be a function. A parameter is none once its function has sorted that out. */
+export function mayHoldFunction(value: ts.Expression): boolean {
+  if (functionsOf(value).length === 0) return isFunctionLiteral(value);
+  const binding = bindingOf(unwrap(value));
+  const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
+  if (!owner || value.pos < 0) return true;
+  const isOwn = (part: ts.Expression): boolean =>
+    isOperator(part, K.BarBarToken)
+      ? isOwn(part.left) && isOwn(part.right)
+      : bindingOf(part) === binding || functionsOf(part).length === 0;
+  const isHarmless = ({ parent }: ts.Node): boolean => isOperator(parent, K.EqualsToken) && isOwn(parent.right);
+  const isReplaced = (branch: ts.Statement): boolean =>
+    (statementsIn(branch) ?? [branch]).some((each) =>
+      binding!.writes.some(
+        ({ parent }) => parent.parent === each && !mentions((parent as ts.BinaryExpression).right, binding!),
+      ),
+    );
+  const sortsOut = (statement: ts.Statement): boolean =>
+    ts.isIfStatement(statement) &&
+    statement.end <= value.pos &&
+    simplify(statement.expression, assuming(NO_FACTS, [binding], "function")) === true &&
+    (alwaysLeaves(statement.thenStatement, NO_FACTS) || isReplaced(statement.thenStatement));
+  return !(binding!.writes.every(isHarmless) && callbackOf(owner)?.handling.some(sortsOut));
 }

@@ -137,7 +137,8 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
   if (contract.isOpen && !contract.openAt) {
     contract.openAt = callee;
     const shown = resultsShownFor(callee, args.length);
-    if (shown > 1) contract.counts = [...new Set([...contract.counts, shown])];
+    const ofNamesakes = namesakesOf(callee).flatMap((node) => contractOf(node)?.counts ?? []);
+    contract.counts = [...new Set([...contract.counts, ...(shown > 1 ? [shown] : []), ...ofNamesakes])];
   }
   // A stub that passes a condition for the error is still error first.
   if (
@@ -211,7 +212,11 @@ function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contrac
   const list = unwrap(args[0]);
   if (!ts.isArrayLiteralExpression(list) || list.elements.length === 0) return UNKNOWN_CONTRACT;
   const tasks = list.elements.map(contractOfTask);
-  return { ...tasks.at(-1)!, failures: [...new Set(tasks.flatMap((task) => task.failures))] };
+  return {
+    ...tasks.at(-1)!,
+    passesFace: tasks.some((task) => task.passesFace),
+    failures: [...new Set(tasks.flatMap((task) => task.failures))],
+  };
 }
 
 function describe(value: Value, args: readonly ts.Expression[], index: number, program: Program): Callee {

@@ -52,7 +52,7 @@ export function combinatorContract({ name, major, isNeo }: Combinator, passedOn:
   if (/^(filter|reject)(Series|Limit)?$/.test(name))
     return isNeo || (major ?? 0) >= 2 ? { ...base, counts: [1] } : undefined;
   if (!REPEATS.test(name) && name !== "waterfall" && name !== "retry") return undefined;
-  const { counts, isOpen, openAt, mayBeUndefined, empties, failures, emitterAt } = passedOn();
+  const { counts, isOpen, openAt, mayBeUndefined, empties, failures, emitterAt, passesFace } = passedOn();
   if (REPEATS.test(name))
     return major === 0
       ? { ...base, counts: [0], empties: ["undefined"] }
@@ -63,6 +63,7 @@ export function combinatorContract({ name, major, isNeo }: Combinator, passedOn:
     counts,
     openAt,
     emitterAt,
+    passesFace,
     isOpen: isOpen || isPadded,
     mayBeUndefined,
     failures: [...new Set([...failures, "nothing" as const])],
@@ -115,7 +116,8 @@ export function placeOfTask(expression: ts.Node): TaskPlace | undefined {
       : task;
   const call = holder.parent;
   const combinator = isCall(call) && call.expression !== holder ? combinatorOf(call.expression) : undefined;
-  if (!combinator) return undefined;
+  if (!combinator || (combinator.name === "apply" && (call as ts.CallExpression).arguments[0] !== holder))
+    return undefined;
   const tasks: readonly ts.Node[] =
     combinator.name === "waterfall" && ts.isArrayLiteralExpression(holder) ? holder.elements : [];
   return {

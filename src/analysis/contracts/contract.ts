@@ -22,6 +22,8 @@ export interface Outcomes {
   inPromiseAt?: ts.Node;
   /** Where it is given an event emitter. */
   emitterAt?: ts.Node;
+  /** Some path leads through a face, behind which an earlier run may have had doubts that no longer show. */
+  passesFace?: boolean;
   /** Some path fails before the call returns. */
   failsAtOnce?: boolean;
   /** An error may be something other than an `Error`. */
@@ -112,6 +114,7 @@ export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outco
     inPromiseAt: first.inPromiseAt ?? second.inPromiseAt,
     emitterAt: first.emitterAt ?? second.emitterAt,
     failsAtOnce: first.failsAtOnce || second.failsAtOnce,
+    passesFace: first.passesFace || second.passesFace,
     escapeAt: first.escapeAt ?? second.escapeAt,
     whenAbsent: second.whenAbsent === "other" ? "other" : (first.whenAbsent ?? second.whenAbsent),
   };

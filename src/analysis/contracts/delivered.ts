@@ -20,9 +20,9 @@ import {
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { isErrorName, receivingCall } from "../callbacks/callbacks.js";
-import { alwaysLeaves, testedFact } from "../facts/conditions.js";
-import { type Fact, factOf, type Facts, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
-import { functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../flow/query.js";
+import { alwaysLeaves, conditionsAt, CurrentFacts, testedFact } from "../facts/conditions.js";
+import { type Fact, factOf, type Facts, isTruthy, NO_FACTS, reduce, simplify } from "../facts/facts.js";
+import { functionsOf, onlyForeignOf, targetsOf, thingOf, valuesOf } from "../flow/query.js";
 import { hasProperty, isForeign, isThing, lineage, type Value } from "../flow/values.js";
 import { sourceOfError } from "./outcomes.js";
 
@@ -62,6 +62,7 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
     const tested = testedFact(node, empty?.length === 1 && empty[0] !== "false" ? [empty[0]] : undefined);
     if (tested || !binding || node.pos < 0) return tested;
     const writes = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
+    if (writes.length > 0 && wasTestedTruthy(node) && writes.every(isError)) return "truthy";
     const previous = statementsIn(ts.findAncestor(node, ts.isStatement)!.parent)?.findLast(
       (each) => each.end <= node.pos && binding.writes.some((write) => write.parent.parent === each),
     );
@@ -81,10 +82,18 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
     };
     return definitions.every(returnsError) ? "truthy" : undefined;
   }
+  if (node.expression.getText() === "Object.create") return "truthy";
   if (node.expression.getText() === "Object.assign") return isError(node.arguments[0]) ? "truthy" : undefined;
   return isBuiltInError(node.expression) || ERROR_FACTORIES.test(onlyForeignOf(node.expression)?.module ?? "")
     ? "truthy"
     : undefined;
+}
+
+/** Whatever has been assigned to it since. */
+function wasTestedTruthy(name: ts.Identifier): boolean {
+  const binding = bindingOf(name)!;
+  const failed = new CurrentFacts([[binding, "falsy"]]);
+  return [...conditionsAt(name, binding.scope.node)].some(([test, outcome]) => simplify(test, failed) === !outcome);
 }
 
 /** What `catch` or a rejection handler receives is taken to be an error. */
@@ -166,13 +175,15 @@ export function isEmitter(expression: ts.Expression): boolean {
   );
 }
 
-/** What each call passes for a parameter, where it is that of an inner function which is only ever called. */
+/** What each call passes for a parameter, where it is that of a private function which is only ever called. */
 function argumentsFor({
   kind,
   scope: { node },
   declarations: [name],
 }: Binding): (ts.Expression | undefined)[] | undefined {
-  if (kind !== "parameter" || !isFunction(node) || !enclosingFunction(node)) return undefined;
+  if (kind !== "parameter" || !isFunction(node)) return undefined;
+  if (!enclosingFunction(node) && (node.modifiers || !ts.isFunctionDeclaration(node) || thingOf(node)?.exposure !== 0))
+    return undefined;
   const index = parametersOf(node).findIndex((each) => each.name === name && !each.dotDotDotToken);
   const uses = index < 0 ? [] : usesOfLocal(node);
   const calls = uses.flatMap((use) => (isCall(use.parent) && use.parent.expression === use ? [use.parent] : []));

@@ -12,6 +12,8 @@ const OUTCOMES: Record<Delivery, Partial<Outcomes>> = {
   "result if any": { counts: [0, 1] },
   results: SEVERAL_RESULTS,
   "result after undefined": { ...ONE_RESULT, empties: ["undefined"] },
+  "undefined, result if any": { counts: [0, 1], empties: ["undefined"] },
+  "results after undefined": { ...SEVERAL_RESULTS, empties: ["undefined"] },
   "result after false": { counts: [0, 1], empties: ["false"] },
   "result or null": { ...ONE_RESULT, failures: ["null"] },
   "partial result": { ...ONE_RESULT, failures: ["nothing", "value"] },
@@ -37,6 +39,7 @@ export function contractOfFace({ delivery, isOptional }: Face): Contract {
     mayBeAsync: true,
     // Neither is so. Counting them as what they may have been keeps a second run from finding more to do.
     mayBeSync: true,
+    passesFace: true,
     returns: "unknown",
     whenAbsent: isOptional ? "silent" : undefined,
     ...OUTCOMES[delivery],

@@ -1,4 +1,5 @@
 // Counts how often a callback can fire along the paths through a function.
+import { assignsFunction } from "../../syntax/assigned-functions.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { functionNamedBy, functionOf, mentions } from "../../syntax/file.js";
 import {
@@ -12,12 +13,14 @@ import {
   K,
   lastName,
   literalIn,
+  receiverOf,
   some,
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { carriersOf } from "../callbacks/carriers.js";
+import { relayAround } from "../callbacks/relays.js";
 import { alwaysLeaves } from "../facts/conditions.js";
 import { assuming, type Facts, NO_FACTS, simplify } from "../facts/facts.js";
 import { functionsOf } from "../flow/query.js";
@@ -29,7 +32,7 @@ import { matchFanIn } from "./fan-in.js";
 import { type Firing, inherit, MANY, NONE, ONE } from "./fire-counts.js";
 import { isCounted, isErrorGuarded, isInsideTry } from "./guards.js";
 import { handedOver } from "./handing-over.js";
-import { isTest } from "./outcomes.js";
+import { completedBy, isTest } from "./outcomes.js";
 
 const NEVER_CALLS = /^(removeListener|removeEventListener|off|clearTimeout|clearImmediate)$/;
 
@@ -74,7 +77,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     if (!carries(argument)) return 0;
     const node = unwrap(argument);
     const value = isOperator(node, K.BarBarToken) ? node.left : node;
-    if (bindingOf(value) === callback) return ONE;
+    if (bindingOf(value) === callback || isBoundForTimer(value, callback)) return ONE;
     const definition = literalIn(value)?.node ?? functionNamedBy(value);
     if (definition) return effectOf(definition);
     firing.isUncertain = true;
@@ -102,7 +105,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       bindingOf(callee) === callback || (name === "apply" && carries(callee) && !isFunctionLiteral(callee));
     const local = isFunctionLiteral(callee) ? callee : carries(callee) ? functionNamedBy(callee) : undefined;
     if (direct || local) {
-      if (args.some(carries) || name === "apply") firing.isUncertain = true;
+      if (args.some(carries) || (name === "apply" && !relayAround(receiverOf(callee)!))) firing.isUncertain = true;
       const next = add(state, local ? effectOf(local) : ONE, node);
       if (direct) answered = node;
       if (direct && isInsideTry(node)) firing.inTryAt ??= node;
@@ -138,7 +141,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   };
 
   const step = (state: number, node: ts.Node): number => {
-    if (state === 0 || isFunction(node)) return state;
+    if (state === 0 || isFunction(node) || assignsFunction(node)) return state;
     switch (node.kind) {
       case K.Block:
         return inSequence(state, (node as ts.Block).statements);
@@ -284,4 +287,8 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
 
   if (statements.length > 0) run(statements, statements[0].parent);
   return firing;
+}
+
+function isBoundForTimer(argument: ts.Expression, callback: Binding): boolean {
+  return isCall(argument.parent) && completedBy(argument.parent).some((each) => bindingOf(each) === callback);
 }

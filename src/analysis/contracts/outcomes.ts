@@ -6,9 +6,12 @@ import {
   type FunctionNode,
   isBuiltInError,
   isCall,
+  isFunction,
   isFunctionLiteral,
   isMember,
+  isNull,
   isOperator,
+  isUndefined,
   K,
   lastName,
   parametersOf,
@@ -20,6 +23,7 @@ import {
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
+import { relayAround } from "../callbacks/relays.js";
 import { assuming, type Fact, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
 import { functionsOf } from "../flow/query.js";
 import { calleeOfCall, isListening, timerOf } from "./callees.js";
@@ -42,12 +46,14 @@ export function completionAt(
   const node = wrapped(reference);
   const { parent } = node;
   if (isCall(parent) && parent.expression === node) return { call: parent, args: parent.arguments };
-  const timer = isCall(parent) && parent.arguments[0] === node ? timerOf(parent.expression) : undefined;
-  if (timer)
-    return {
-      call: parent as ts.CallExpression,
-      args: (parent as ts.CallExpression).arguments.slice(timer === "setTimeout" ? 2 : 1),
-    };
+  const bound = boundArgumentsOf(node);
+  const passed = bound ? parent.parent : node;
+  const timer =
+    isCall(passed.parent) && passed.parent.arguments[0] === passed ? timerOf(passed.parent.expression) : undefined;
+  if (timer) {
+    const call = passed.parent as ts.CallExpression;
+    return { call, args: [...(bound ?? []), ...call.arguments.slice(timer === "setTimeout" ? 2 : 1)] };
+  }
   const call = isMember(parent) && parent.name.text === "call" ? parent.parent : undefined;
   if (!call || !isCall(call) || call.expression !== parent || call.arguments.length === 0) return undefined;
   return {
@@ -55,6 +61,22 @@ export function completionAt(
     args: call.arguments.slice(1),
     receiver: isFalsy(factOf(call.arguments[0], NO_FACTS)) ? undefined : call.arguments[0],
   };
+}
+
+/** The `err, value` of `cb.bind(null, err, value)`. */
+function boundArgumentsOf({ parent }: ts.Node): ts.Expression[] | undefined {
+  const call = isMember(parent) && parent.name.text === "bind" ? parent.parent : undefined;
+  const [receiver, ...bound] = call && isCall(call) && call.expression === parent ? call.arguments : [];
+  return receiver && (isNull(receiver) || isUndefined(receiver)) ? bound : undefined;
+}
+
+/** The `cb` of a call that completes it. */
+export function completedBy(call: ts.CallExpression): ts.Expression[] {
+  const [first] = call.arguments;
+  const bound = first && isCall(first) ? receiverOf(first.expression) : undefined;
+  return [shapeOf(call).callee, first, bound].flatMap((each) =>
+    each && completionAt(unwrap(each))?.call === call ? [unwrap(each)] : [],
+  );
 }
 
 export function isTest(reference: ts.Node): boolean {
@@ -99,7 +121,7 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
       whenAbsent: call.questionDotToken && "silent",
     };
   }
-  let passed: ts.Node = wrapped(reference);
+  let passed: ts.Node = relayAround(reference)?.node ?? wrapped(reference);
   const isDefaulted = isOperator(passed.parent, K.BarBarToken) && passed.parent.left === passed;
   if (isDefaulted) passed = passed.parent;
   const target = receivingCall(passed);
@@ -124,7 +146,13 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
       ...through(contract, timing),
       ...context,
       failsAtOnce: contract.failsAtOnce && timing.mayBeSync,
-      whenAbsent: isDefaulted ? "silent" : delegatesShuffling(target.call, reference) ? "other" : contract.whenAbsent,
+      whenAbsent: isDefaulted
+        ? "silent"
+        : isFunction(passed)
+          ? undefined
+          : delegatesShuffling(target.call, reference)
+            ? "other"
+            : contract.whenAbsent,
     };
   }
   return { ...UNKNOWN_CONTRACT, escapeAt: reference };

@@ -1,5 +1,14 @@
 // Follows values through promises and through the bridges that a migration writes, so that a later run knows as much.
-import { type Face, FACE_CORE, FACES, helperNamedBy, helperOf, mayBeHelper, noteHelper } from "../../syntax/helpers.js";
+import {
+  type Face,
+  FACE_CORE,
+  FACES,
+  helperNamedBy,
+  helperOf,
+  mayBeHelper,
+  noteHelper,
+  spreads,
+} from "../../syntax/helpers.js";
 import { importOf } from "../../syntax/imports.js";
 import {
   isAsync,
@@ -90,7 +99,7 @@ function addFace(flows: Flows, call: Invocation, face: Face): void {
     parameters.push(callback);
     for (const cell of optional) heap.watch(cell, (each) => isThing(each) && each.callable && heap.add(callback, each));
     const result = flows.awaited(returns);
-    const isSpread = face.delivery.endsWith("results");
+    const isSpread = spreads(face.delivery);
     calls.callAll(callback, {
       node: call.node,
       argumentNodes: [],

@@ -18,6 +18,7 @@ export function callCombinator(flows: Flows, { module, path }: Foreign, call: In
   const lender = new Lender(flows);
   const nodes = call.argumentNodes.slice(0, call.args.length).map(unwrap);
   const [first, ...others] = nodes;
+  if (first && name === "apply" && !call.rest) return bindTask(flows, first, call);
   const takesItems = ITERATES.test(name) || TAKES_ITEMS.test(name);
   if (first && ITERATES.test(name)) lender.give(others[name.endsWith("Limit") ? 1 : 0], [itemsOf(flows, call.args[0])]);
   else if (first && name === "waterfall" && ts.isArrayLiteralExpression(first)) lender.chain(first.elements, others[0]);
@@ -34,6 +35,17 @@ export function callCombinator(flows: Flows, { module, path }: Foreign, call: In
     heap.leak(cell);
   }
   heap.add(call.result, "unknown");
+}
+
+/** `async.apply(f, a)` hands its other arguments to `f` alone. */
+function bindTask(flows: Flows, task: ts.Expression, { args: [target, ...bound], result }: Invocation): void {
+  const { heap, calls } = flows;
+  calls.lend(task, target, bound);
+  heap.watch(target, (value) => {
+    const takesAll = isThing(value) && value.callable?.restFrom === undefined && value.callable !== undefined;
+    if (!takesAll && value !== "primitive") for (const cell of bound) heap.leak(cell);
+  });
+  heap.add(result, "unknown");
 }
 
 function itemsOf({ heap }: Flows, collection: Cell): Cell {

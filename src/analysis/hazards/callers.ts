@@ -22,6 +22,7 @@ import {
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
+import { matchRelay } from "../callbacks/relays.js";
 import { placeOfTask, type TaskPlace } from "../contracts/combinators.js";
 import { inputsOfTask } from "../contracts/shown-results.js";
 import { isReachable } from "../facts/conditions.js";
@@ -99,7 +100,7 @@ function askedOfTask({ call, combinator, successor }: TaskPlace): Asks[] {
 function askedByCallback(argument: ts.Expression): Asks[] {
   const value = unwrap(argument);
   const passed = isOperator(value, K.BarBarToken) ? value.left : value;
-  const forwardsTo = ownerOfCallback(passed);
+  const forwardsTo = ownerOfCallback(matchRelay(passed)?.callback.declarations[0] ?? passed);
   if (forwardsTo) return [{ forwardsTo }];
   const nodes = literalIn(passed) ? [literalIn(passed)!.node] : functionsOf(passed);
   return nodes.length > 0 ? nodes.map(askedByContinuation) : [{ hasOutsiders: true }];

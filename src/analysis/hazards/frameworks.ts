@@ -119,7 +119,7 @@ function passportHandlerOf(node: FunctionNode): Handler | undefined {
     const module = call && (onlyForeignOf(call.expression)?.module ?? importedBy(call.expression)?.module);
     return module === "passport"
       ? /^(de)?serializeUser$/.test(lastName(call!.expression) ?? "")
-      : /(^|\/)passport-/.test(module ?? "") && ts.isNewExpression(call!);
+      : /(^|\/)passport-|-passport$/.test(module ?? "") && ts.isNewExpression(call!);
   };
   const uses = callback ? usesOfLocal(node) : [];
   return uses.length > 0 && uses.every(isGivenToPassport)

@@ -23,11 +23,13 @@ import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../call
 import { carriersOf } from "../callbacks/carriers.js";
 import { calleeOfCall, isIterating, isListening, tasksIn } from "../contracts/callees.js";
 import { contractOf } from "../contracts/functions.js";
+import { isInsideTry } from "../contracts/guards.js";
 import { exposedFunctionsNamed } from "../contracts/namesakes.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
 import type { Program } from "../program/program.js";
 import { endOfProcessAround } from "./exits.js";
+import { isSeenToBeCaughtOrRejected } from "./throws.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;
 
@@ -191,11 +193,20 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       if (!(literalIn(node) ?? bindingOf(node))) continue;
       const { contract } = calleeOfCall(call, argument);
       if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
-      const witness = drivesSync ? call : outcomeReadAfter(call, argument, contract.mayBeSync);
+      const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, node));
+      const witness = isRelied ? call : outcomeReadAfter(call, argument, contract.mayBeSync);
       if (witness) reach(call, witness);
     }
   }
   return relied;
+}
+
+/** A callback that rethrows its error reaches a `catch` further up only while it is called at once. */
+function throwsThrough(call: ts.CallExpression, argument: ts.Expression): boolean {
+  const callback = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const throws =
+    callback !== undefined && some(callback.body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
+  return throws && isSeenToBeCaughtOrRejected(call);
 }
 
 function mayBeSame(first: ts.Expression, second: ts.Expression): boolean {

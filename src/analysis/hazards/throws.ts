@@ -1,6 +1,7 @@
 // Exceptions that are thrown on purpose, and whether anyone is there to catch them.
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf } from "../../syntax/file.js";
+import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
@@ -139,10 +140,23 @@ export function isSeenToBeCaught(at: ts.Node): boolean {
   return catcherAt(at, new Set()) === "seen";
 }
 
+/** The same, where a promise that is made around the call catches too. */
+export function isSeenToBeCaughtOrRejected(at: ts.Node): boolean {
+  return catcherAt(at, new Set(), (node) => isInsideTry(node) || isInsidePromise(node)) === "seen";
+}
+
+function isInsidePromise(node: ts.Node): boolean {
+  const maker = enclosingFunction(node)?.parent;
+  const isExecutor =
+    maker !== undefined &&
+    (matchBridge(maker) !== undefined || (ts.isNewExpression(maker) && lastName(maker.expression) === "Promise"));
+  return isExecutor || (isCall(node) && shapeOf(node).bridge !== undefined);
+}
+
 type Catcher = "seen" | "unseen" | undefined;
 
-function catcherAt(node: ts.Node, visited: Set<ts.Node>): Catcher {
-  if (isInsideTry(node)) return "seen";
+function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isInsideTry): Catcher {
+  if (isCaught(node)) return "seen";
   const owner = enclosingFunction(node);
   if (!owner || visited.has(owner)) return undefined;
   visited.add(owner);
@@ -155,7 +169,7 @@ function catcherAt(node: ts.Node, visited: Set<ts.Node>): Catcher {
     const { contract } = calleeOfCall(target.call, target.argument);
     const isTask = combinatorOf(callee) !== undefined && contract.fires !== "once";
     if (contract.fires === "once" || takesErrorFirst(owner) || isTask)
-      return contract.mayBeSync || isTask ? catcherAt(target.call, visited) : undefined;
+      return contract.mayBeSync || isTask ? catcherAt(target.call, visited, isCaught) : undefined;
   }
   const { parent } = wrapped(owner);
   if (isMember(parent) && parent.name.text === "should") return "seen";
@@ -166,7 +180,7 @@ function catcherAt(node: ts.Node, visited: Set<ts.Node>): Catcher {
     programOf(fileOf(owner))
       .unresolvedCalls(name)
       .some((call) => isInsideTry(call) && call.arguments.some(isFunctionLiteral));
-  const catchers = [...callableOf(owner).uses].map((use) => catcherAt(use, visited));
+  const catchers = [...callableOf(owner).uses].map((use) => catcherAt(use, visited, isCaught));
   return isCaughtByName || catchers.includes("seen")
     ? "seen"
     : exposure || catchers.includes("unseen")

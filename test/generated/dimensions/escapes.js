@@ -20,7 +20,12 @@ export const escapes = {
     const { variant, place } = twist;
     if (variant === "promise function") return handOverPromiseFunction(tree, twist);
     const defineTaker = (module, entry) =>
-      module.define(place, "take", ["api"], USES[variant]({ module, entry, isUnseen: place === "unseen" }));
+      module.define(
+        place,
+        "take",
+        ["api"],
+        USES[variant]({ module, entry, isUnseen: place === "unseen", isInstalled: place === "dependency" }),
+      );
     // A driver that is only read would keep every signature anyway.
     return { ...tree, driver: tree.driver === "outside" ? "sibling" : tree.driver, defineTaker };
   },

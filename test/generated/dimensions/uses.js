@@ -31,8 +31,10 @@ export const USES = {
       ask(`other.${entry.name}`),
     ),
 
-  waterfall: ({ module, entry, isUnseen }) =>
+  waterfall: ({ module, entry, isUnseen, isInstalled }) =>
     lines(
+      // A dependency is read as a callee, never as a caller.
+      isInstalled && "probe.needsCount();",
       "var async = require('async');",
       "async.waterfall([",
       `${block("function (next)", "next(null, 'input');")},`,
@@ -44,7 +46,9 @@ export const USES = {
   promisifies: ({ entry }) =>
     lines(
       `var promised = require('util').promisify(api.${entry.name}).call(api, 'input');`,
-      `promised.then(console.log.bind(console, 'done'), console.log.bind(console, 'failed'));`,
+      // In a turn of its own, so that it does not race a callee that answers at once.
+      "var report = setImmediate.bind(null, console.log);",
+      `promised.then(report.bind(null, 'done'), report.bind(null, 'failed'));`,
     ),
 
   // The first member is one that the others call, unless the entry is alone.

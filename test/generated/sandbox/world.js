@@ -52,12 +52,13 @@ export function createWorld(outcomes, pattern) {
   const method = (name, results) =>
     function (site, input, callback) {
       if (this !== probe.client) trace.push("the receiver is lost");
-      if (results === 2) breach("one-result", { callee: `probe.client.${name}` });
+      if (results === 2 || (results === 0 && isCountNeeded)) breach("one-result", { callee: `probe.client.${name}` });
       if (results === 0) countsDiffer = true;
       operate(results, site, input, callback);
     };
 
   let countsDiffer = false;
+  let isCountNeeded = false;
   function answer(...args) {
     const [outcome, detail] = formatAnswer(args);
     trace.push(outcome);
@@ -89,6 +90,7 @@ export function createWorld(outcomes, pattern) {
     /** Notes an event. Only whether it came is compared, since its place among the logs is a matter of timing. */
     hear: (site) => void heard.push(site),
     hasMessage: () => inbox.take(),
+    needsCount: () => void (isCountNeeded = true),
     breaks: (name, callee) => breach(name, { callee }),
   };
 

@@ -1,0 +1,131 @@
+// Arguments that were evaluated up front and are now needed after a wait, or outside a `try`.
+import { conditionsAt } from "../analysis/facts/conditions.js";
+import { foreignName } from "../analysis/flow/foreign.js";
+import { onlyForeignOf, standFor } from "../analysis/flow/query.js";
+import { handlerOf } from "../analysis/hazards/frameworks.js";
+import { identifiersIn, initializerOf, isConstant, isThisAt } from "../syntax/file.js";
+import { importedBy } from "../syntax/imports.js";
+import {
+  contains,
+  enclosingFunction,
+  isCall,
+  isFunction,
+  isIdentifier,
+  isInert,
+  isMember,
+  isUsableName,
+  K,
+  lastName,
+  some,
+  statementOf,
+  statementsIn,
+  ts,
+} from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
+import { placeholder, variable } from "../tree/code.js";
+import { assigning, type Statement } from "../tree/tree.js";
+import { isBlind } from "./step-checks.js";
+
+export function settled(
+  args: readonly ts.Expression[],
+  at: ts.Node | undefined,
+): { before: Statement[]; values: ts.Expression[] } {
+  const before: Statement[] = [];
+  const values = args.map((argument) => {
+    if (isStable(argument)) return argument;
+    const wish = ts.isNewExpression(argument)
+      ? "error"
+      : ts.isObjectLiteralExpression(argument)
+        ? "options"
+        : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
+    const held = variable(wish && isUsableName(wish) ? wish : "argument");
+    before.push(assigning(held, argument, "const", at));
+    standFor(held, argument);
+    return placeholder(held);
+  });
+  return { before, values };
+}
+
+/** Whether it comes to the same whenever it is evaluated. */
+function isStable(node: ts.Node): boolean {
+  if (isCall(node) && isPathArithmetic(node.expression)) return node.arguments.every(isStable);
+  if (ts.isObjectLiteralExpression(node) && node.properties.every(isPlainProperty))
+    return node.properties.every((each) => isStable((each as ts.PropertyAssignment).initializer));
+  const readsObject = (part: ts.Node): boolean =>
+    (isMember(part) && !ts.isNewExpression(part.parent)) ||
+    ts.isSpreadAssignment(part) ||
+    ts.isSpreadElement(part) ||
+    ts.isElementAccessExpression(part);
+  return isInert(node) && !some(node, readsObject) && identifiersIn(node).every(isSettledBy(node));
+}
+
+function isPlainProperty(member: ts.ObjectLiteralElementLike): boolean {
+  return ts.isPropertyAssignment(member) && !ts.isComputedPropertyName(member.name);
+}
+
+/** Not `resolve` or `relative`, which read the working directory. */
+function isPathArithmetic(callee: ts.Expression): boolean {
+  const foreign = onlyForeignOf(callee);
+  return foreign !== undefined && /^path\.(join|dirname|basename|extname|normalize)$/.test(foreignName(foreign));
+}
+
+/** Whether every assignment to the name is over by the time that the expression is evaluated. */
+export function isSettledBy(expression: ts.Node): (name: ts.Identifier) => boolean {
+  return (name) => {
+    const binding = bindingOf(name);
+    const isOver = (write: ts.Node): boolean =>
+      write.end <= expression.pos &&
+      enclosingFunction(write) === binding!.scope.node &&
+      !ts.findAncestor(write, (each) => (isFunction(each) ? "quit" : ts.isIterationStatement(each, false)));
+    return !binding || (binding.declarations.length === 1 && binding.writes.every(isOver));
+  };
+}
+
+/** A handler that never looks at the error would hide a crash in the arguments, so those that can crash are computed first. */
+export function outsideTry(
+  args: readonly ts.Expression[],
+  argument: ts.Expression,
+  at: ts.Node | undefined,
+): { before: Statement[]; values: readonly ts.Expression[] } {
+  const isRisky = (part: ts.Node): boolean =>
+    isMember(part) &&
+    (isMember(part.expression) || isCall(part.parent)) &&
+    !isSurelyThere(part.expression) &&
+    !wasLookedInto(part.expression);
+  const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky)) : -1;
+  const { before, values } = settled(args.slice(0, last + 1), at);
+  return { before, values: [...values, ...args.slice(last + 1)] };
+}
+
+/** The object itself, a module, a global, or a request's own parts. */
+function isSurelyThere(expression: ts.Expression): boolean {
+  const root = isMember(expression) ? expression.expression : expression;
+  const owner = bindingOf(root)?.scope.node;
+  const isRequest = owner !== undefined && isFunction(owner) && handlerOf(owner) !== undefined;
+  return (
+    isThisAt(root) ||
+    initializerOf(bindingOf(root))?.kind === K.ThisKeyword ||
+    isRequest ||
+    importedBy(root) !== undefined ||
+    (isIdentifier(root) && !bindingOf(root))
+  );
+}
+
+/** A constant whose member an earlier statement has read on every path to here. */
+function wasLookedInto(name: ts.Expression): boolean {
+  const binding = bindingOf(name);
+  const isCertain = (use: ts.Identifier): boolean => {
+    const statement = statementOf(use);
+    return (
+      isMember(use.parent) &&
+      !use.parent.questionDotToken &&
+      statement !== undefined &&
+      statement.end <= name.pos &&
+      (ts.isExpressionStatement(statement) || ts.isVariableStatement(statement)) &&
+      statementsIn(statement.parent) !== undefined &&
+      contains(statement.parent, name) &&
+      [...conditionsAt(use, statement)].length === 0
+    );
+  };
+  return binding !== undefined && isConstant(binding) && binding.references.some(isCertain);
+}
