@@ -59,7 +59,7 @@ const names = new Memo<FunctionNode, string | undefined>();
 function commonestNameOf(node: FunctionNode): string | undefined {
   return names.of(node, () => {
     const name = functionName(node)!;
-    const calls = [...callableOf(node).uses, ...programOf(fileOf(node)).unresolvedCalls(name)].filter(isCall);
+    const calls = [...callableOf(node).uses, ...programOf(fileOf(node)).unresolvedCalls(name, node)].filter(isCall);
     const counts = new Map<string, number>();
     for (const text of calls.map((call) => asWritten(matchBoundTask(call)?.callee ?? shapeOf(call).callee)))
       counts.set(text, (counts.get(text) ?? 0) + 1);

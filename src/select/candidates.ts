@@ -97,7 +97,7 @@ export function waysFor(node: FunctionNode, options: PlanOptions): FunctionWay[]
   const isBreakable =
     options.public === "break" &&
     exposure === PUBLIC &&
-    !(name && program.unresolvedCalls(name).some((call) => call.arguments.length > 0));
+    !(name && program.unresolvedCalls(name, node).some((call) => call.arguments.length > 0));
   const inPlace: FunctionWay[] = isDeclared ? [] : isKnown ? ["in-place"] : isBreakable ? ["broken"] : [];
   // A task with an adapter inside a combinator that stays is worse than the task.
   if (isFunctionLiteral(node) && placeOfTask(node)) return [];

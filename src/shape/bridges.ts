@@ -28,7 +28,9 @@ export function spellBridge(step: Step): Spelling {
       ],
       form,
     };
-  const type = fileOf(callee).isTypeScript ? `<${resultTypeOf(step)}>` : "";
+  const result = fileOf(callee).isTypeScript ? resultTypeOf(step) : "unknown";
+  // Without a type of its own, the result takes the one that its use asks for.
+  const type = result === "unknown" ? "" : `<${result}>`;
   return {
     how: "bridged",
     code: [helper(form === "array" ? "fromCallbackAll" : "fromCallback"), type, "(", passing(site, "cb"), ")"],

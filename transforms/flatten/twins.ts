@@ -192,7 +192,7 @@ function dispatch(
     return shape !== undefined && !isOwn && (!receiver || shape.receiver !== undefined) && !contains(node, use);
   });
   const isCopied = programOf(fileOf(node))
-    .takenMembers(key)
+    .takenMembers(key, node)
     .some((member) => functionsOf(member).includes(node));
   const isPrivate = hasModifier(node, K.PrivateKeyword) || hasModifier(node, K.ProtectedKeyword);
   const isPlainObject = owners.some((owner) => owner.kind !== "instance") && !ts.isClassLike(node.parent);

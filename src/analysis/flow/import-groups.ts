@@ -7,29 +7,41 @@ export class ImportGroups {
   private readonly leaders = new Map<File, File>();
   /** The groups that hold more than tests. */
   private readonly programs = new Set<File>();
+  /** Files with a computed import, each with the start of the paths that it can load. */
+  private readonly loaders: [File, string][] = [];
+  /** Files that something in the workspace other than a test is seen to load. */
+  private readonly loaded = new Set<File>();
 
   constructor(private readonly flows: Flows) {}
+
+  noteLoader(file: File, prefix: string): void {
+    this.loaders.push([file, prefix]);
+  }
 
   /** To be called once all imports are known. */
   connect(): void {
     const { modules, files, exposure } = this.flows;
-    for (const [imported, importers] of modules.imported) {
-      for (const importer of importers) {
-        if (onlyReexports(importer) && !modules.imported.has(importer)) continue;
-        const [first, second] = [this.groupOf(importer), this.groupOf(imported)];
-        if (first !== second) this.leaders.set(first, second);
-      }
-    }
+    for (const [imported, importers] of modules.imported)
+      for (const importer of importers) this.link(importer, imported);
+    for (const [loader, prefix] of this.loaders)
+      for (const file of files) if (file.path.startsWith(prefix)) this.link(loader, file);
     for (const file of files) if (!exposure.isTest(file)) this.programs.add(this.groupOf(file));
   }
 
   /** Code gets at another file's objects through imports, or because a loader or a test runner brings them together. */
   mayReach(user: File, owner: File): boolean {
-    const { exposure, modules } = this.flows;
     const group = this.groupOf(user);
     if (group === this.groupOf(owner)) return true;
-    if (exposure.isTest(user)) return !this.programs.has(group);
-    return exportsAnything(user) ? !modules.imported.has(user) : !exportsAnything(owner);
+    if (this.flows.exposure.isTest(user)) return !this.programs.has(group);
+    return exportsAnything(user) ? !this.loaded.has(user) : !exportsAnything(owner);
+  }
+
+  private link(importer: File, imported: File): void {
+    const { modules, exposure } = this.flows;
+    if (!exposure.isTest(importer)) this.loaded.add(imported);
+    if (onlyReexports(importer) && !modules.imported.has(importer)) return;
+    const [first, second] = [this.groupOf(importer), this.groupOf(imported)];
+    if (first !== second) this.leaders.set(first, second);
   }
 
   private groupOf(file: File): File {

@@ -104,6 +104,7 @@ export class Modules {
     const isAliased = reach.kind === "bare" && reach.start.includes("/") && this.packages.mayBeAlias(reach.start, from);
     if (reach.kind === "anything" || isAliased) this.exposeAll();
     if (reach.kind !== "folder") return heap.unknown;
+    this.flows.groups.noteLoader(from, reach.prefix);
     const key = `${reach.prefix}\n${reach.suffix}`;
     if (!this.choices.has(key)) this.choices.set(key, this.loadFolder(reach));
     return this.choices.get(key)!;

@@ -53,7 +53,7 @@ export function callersOf(node: FunctionNode): Caller[] {
     const name = thingOf(node).exposure ? functionName(node) : undefined;
     const namesakes = name
       ? programOf(fileOf(node))
-          .unresolvedCalls(name)
+          .unresolvedCalls(name, node)
           .filter((call) => call.arguments.length === parametersOf(node).length && mayPassCallback(call))
       : [];
     return [...new Set([...callableOf(node).uses, ...namesakes])].flatMap((use) =>

@@ -66,7 +66,7 @@ export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>(
   const name = exposure ? functionName(node) : undefined;
   const unseen = name
     ? programOf(fileOf(node))
-        .unresolvedCalls(name)
+        .unresolvedCalls(name, node)
         .filter((call) => mayReach(call, node))
     : [];
   const interests = [...callableOf(node).uses, ...unseen].map((use): Interest => {

@@ -142,14 +142,15 @@ function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
 /** The functions that have to stay able to finish before they return, each with the code that relies on it. */
 export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
   const relied = new Map<ts.Node, ts.Node>();
-  const exposed = (name = ""): FunctionNode[] =>
-    exposedFunctionsNamed(name, program).filter((node) => fileOf(node).rewritable);
+  const exposed = (callee: ts.Expression): FunctionNode[] =>
+    exposedFunctionsNamed(lastName(callee) ?? "", program).filter(
+      (node) => fileOf(node).rewritable && program.flows.groups.mayReach(fileOf(callee), fileOf(node)),
+    );
   const reach = (call: ts.CallExpression, witness: ts.Node): void => {
     // A counter that is raised in a loop works with any asynchronous callee, so only a callee that is not tells.
     const needsCertainty = isWritten(witness);
     const { callee } = shapeOf(call);
-    const unseen =
-      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? exposed(callee.name.text) : [];
+    const unseen = isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? exposed(callee) : [];
     for (const node of [...functionsOf(callee), ...unseen]) {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
       if (
@@ -180,7 +181,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         isListening(call.expression)
       )
         continue;
-      const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed(lastName(call.expression)).length > 0;
+      const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed(call.expression).length > 0;
       if (!isOurs) continue;
       const first = (literalIn(node)?.node ?? functionNamedBy(node))?.parameters[0]?.name.getText();
       if (first !== undefined && !isErrorName(first) && !first.startsWith("_")) continue;

@@ -178,7 +178,7 @@ function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isInsideTry)
   const isCaughtByName =
     name !== undefined &&
     programOf(fileOf(owner))
-      .unresolvedCalls(name)
+      .unresolvedCalls(name, owner)
       .some((call) => isInsideTry(call) && call.arguments.some(isFunctionLiteral));
   const catchers = [...callableOf(owner).uses].map((use) => catcherAt(use, visited, isCaught));
   return isCaughtByName || catchers.includes("seen")

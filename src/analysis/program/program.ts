@@ -81,8 +81,8 @@ export class Program {
     ));
   }
 
-  /** Calls of a method of this name on objects that are out of sight; with `owner`, only those that may reach its file. */
-  unresolvedCalls(name: string, owner?: ts.Node): readonly ts.CallExpression[] {
+  /** Calls of a method of this name on objects that are out of sight, in code that may reach the file of `owner`. */
+  unresolvedCalls(name: string, owner: ts.Node): readonly ts.CallExpression[] {
     if (!this.unresolved) {
       this.unresolved = new Map();
       for (const call of this.files.flatMap((file) => file.scopes.calls)) {
@@ -94,7 +94,7 @@ export class Program {
   }
 
   /** Places that take a member of this name as a value. */
-  takenMembers(name: string, owner?: ts.Node): readonly ts.PropertyAccessExpression[] {
+  takenMembers(name: string, owner: ts.Node): readonly ts.PropertyAccessExpression[] {
     if (!this.taken) {
       this.taken = new Map();
       for (const file of this.files)
@@ -103,8 +103,9 @@ export class Program {
     return this.near(this.taken.get(name) ?? [], owner);
   }
 
-  private near<Place extends ts.Node>(places: readonly Place[], owner: ts.Node | undefined): readonly Place[] {
-    return owner ? places.filter((place) => this.flows.groups.mayReach(fileOf(place), fileOf(owner))) : places;
+  private near<Place extends ts.Node>(places: readonly Place[], owner: ts.Node): readonly Place[] {
+    const home = fileOf(owner);
+    return places.filter((place) => this.flows.groups.mayReach(fileOf(place), home));
   }
 
   /** Whether a name that ends like a twin's stands anywhere in the workspace. */
