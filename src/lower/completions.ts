@@ -29,6 +29,7 @@ import { assume, type Context, record, type Sink } from "./context.js";
 import { settled } from "./early-arguments.js";
 import { checkFree } from "./leftovers.js";
 import { evaluated } from "./sinks.js";
+import { showsEffect } from "./unused-results.js";
 
 export function sinkFor(reference: ts.Expression, context: Context): Sink {
   const sink = context.sinks.get(bindingOf(reference)!)!;
@@ -115,8 +116,9 @@ export function complete(
       (each) => bindingOf(each)?.scope === name.scope && bindingOf(each)?.kind === "parameter",
     );
   const computed = given.map((result) => valueOf(result)).filter((result) => !isDoomed(result));
-  const beside = computed.filter((result) => isInert(result) || !isForwarded(result));
+  const beside = computed.filter((result) => isInert(result) || !isForwarded(result) || showsEffect(result));
   if (beside.length < computed.length) assume(context, "no-result-beside-error", error);
+  for (const result of computed) if (!beside.includes(result)) assume(context, "computes-only", result);
   const thrown = reduce(error, facts);
   if (isTruthy(fact)) {
     if (sink.keepsBeside && isOnPurpose && given.length > 0)

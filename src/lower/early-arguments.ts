@@ -1,4 +1,5 @@
 // Arguments that were evaluated up front and are now needed after a wait, or outside a `try`.
+import { isCallee } from "../analysis/callbacks/callbacks.js";
 import { conditionsAt } from "../analysis/facts/conditions.js";
 import { foreignName } from "../analysis/flow/foreign.js";
 import { onlyForeignOf, standFor } from "../analysis/flow/query.js";
@@ -10,6 +11,7 @@ import {
   enclosingFunction,
   isCall,
   isFunction,
+  isHoistedIn,
   isIdentifier,
   isInert,
   isMember,
@@ -75,6 +77,7 @@ export function isSettledBy(expression: ts.Node): (name: ts.Identifier) => boole
     const binding = bindingOf(name);
     const isOver = (write: ts.Node): boolean =>
       write.end <= expression.pos &&
+      !isHoistedIn(binding!.scope.node, expression) &&
       enclosingFunction(write) === binding!.scope.node &&
       !ts.findAncestor(write, (each) => (isFunction(each) ? "quit" : ts.isIterationStatement(each, false)));
     return !binding || (binding.declarations.length === 1 && binding.writes.every(isOver));
@@ -91,7 +94,7 @@ export function outsideTry(
     isMember(part) &&
     (isMember(part.expression) || isCall(part.parent)) &&
     !isSurelyThere(part.expression) &&
-    !wasLookedInto(part.expression);
+    (isCallee(part) || !wasLookedInto(part.expression));
   const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky)) : -1;
   const { before, values } = settled(args.slice(0, last + 1), at);
   return { before, values: [...values, ...args.slice(last + 1)] };

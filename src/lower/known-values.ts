@@ -1,7 +1,7 @@
 // On one path, a variable's value is known. Expressions that test it are written as what they come to.
 import { isErrorName } from "../analysis/callbacks/callbacks.js";
 import { factOf, type Facts, isBeforeWrites, reduce, simplify } from "../analysis/facts/facts.js";
-import { within } from "../syntax/file.js";
+import { fileOf, within } from "../syntax/file.js";
 import { enclosingFunction, isIdentifier, isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { type Code, emptyValue, isNode, mapCode, slice } from "../tree/code.js";
@@ -58,7 +58,8 @@ function inPlaceOf(node: ts.Node, code: Code): Settled {
 /** An empty value that is only turned into text joins the text around it. */
 function emptyValueAt(node: ts.Node, text: string): Settled {
   const { parent } = node;
-  if (ts.isTemplateSpan(parent)) return { pos: node.pos - "${".length, end: parent.literal.getStart() + 1, code: text };
+  if (ts.isTemplateSpan(parent) && !ts.isTaggedTemplateExpression(parent.parent.parent))
+    return { pos: node.pos - "${".length, end: parent.literal.getStart() + 1, code: text };
   const left = isOperator(parent, K.PlusToken) && parent.right === node ? parent.left : undefined;
   const before = left && isOperator(left, K.PlusToken) ? left.right : left;
   if (!before || !ts.isStringLiteral(before)) return inPlaceOf(node, text);
@@ -84,7 +85,8 @@ function outermostSettled(reference: ts.Identifier, root: ts.Node, facts: Facts)
   let negated: ts.Node = best.node;
   while (negated !== root && isNegation(negated.parent)) negated = negated.parent;
   const truth = negated === best.node ? undefined : simplify(negated as ts.Expression, facts);
-  if (typeof truth === "boolean") return inPlaceOf(negated, String(truth));
+  const followsWord = /\w/.test(fileOf(root).text[negated.getStart() - 1]);
+  if (typeof truth === "boolean") return inPlaceOf(negated, `${followsWord ? " " : ""}${truth}`);
   const fact = bindingOf(best.value) ? factOf(best.value, facts) : undefined;
   const isValue =
     !isMember(best.node.parent) &&

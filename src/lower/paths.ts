@@ -15,6 +15,7 @@ import {
   type FunctionNode,
   isCall,
   isFunction,
+  isHoistedIn,
   isIdentifier,
   isInert,
   isMember,
@@ -31,7 +32,7 @@ import { codeOf, flatten, isHoisted, type Statement } from "../tree/tree.js";
 import { assume, carries, type Context, type Operation, record } from "./context.js";
 import { mattersIn } from "./lower.js";
 import { readBody, specialise } from "./read.js";
-import { onlyFeedsResult } from "./unused-results.js";
+import { onlyFeedsResult, showsEffect } from "./unused-results.js";
 
 export interface Continuation {
   node: FunctionNode;
@@ -143,7 +144,8 @@ function splitAfter(
     context.sinks.has(bindingOf(node.expression)!) &&
     node.arguments.length === 2 &&
     bindingOf(node.arguments[0]) === error &&
-    results.some((result) => result && mentions(node, result));
+    results.some((result) => result && mentions(node, result)) &&
+    !showsEffect(node.arguments[1]);
   if (repeated.some((node) => isHeavy(node) && !onlyForwards(node)) || work.length > 2) return undefined;
   for (const { node } of skipped)
     assume(context, "computes-only", (node as ts.VariableStatement).declarationList.declarations[0].name);
@@ -160,9 +162,7 @@ function isIdleDeclaration(statement: Statement, path: readonly Statement[]): bo
       (isInert(initializer) &&
         !some(initializer, (each) => isMember(each) || ts.isElementAccessExpression(each) || isFunction(each)))) &&
     referencesIn(path, bindingOf(name)!, []).length === 0 &&
-    !bindingOf(name)!.references.some((use) =>
-      ts.findAncestor(use, (each) => (each === node!.parent ? "quit" : ts.isFunctionDeclaration(each))),
-    );
+    !bindingOf(name)!.references.some((use) => isHoistedIn(node!.parent, use));
   return node !== undefined && terminates(path) && node.declarationList.declarations.every(isIdle);
 }
 

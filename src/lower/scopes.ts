@@ -2,7 +2,7 @@
 import { alwaysLeaves } from "../analysis/facts/conditions.js";
 import { NO_FACTS } from "../analysis/facts/facts.js";
 import { fileOf, initializerOf, thisOwnerOf } from "../syntax/file.js";
-import { contains, enclosingFunction, type FunctionNode, K, ts } from "../syntax/nodes.js";
+import { contains, enclosingFunction, type FunctionNode, isRepeatedIn, K, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import { slice } from "../tree/code.js";
 import { type Effect, effectsOf } from "../tree/effects.js";
@@ -76,9 +76,7 @@ function blockOf(list: ts.VariableDeclarationList): ts.Node {
 
 function fitsBlock(binding: Binding, list: ts.VariableDeclarationList, effects: readonly Effect[]): boolean {
   const block = blockOf(list);
-  const isInUserLoop =
-    ts.findAncestor(list, (each) => (each === binding.scope.node ? "quit" : ts.isIterationStatement(each, false))) !==
-    undefined;
+  const isInUserLoop = isRepeatedIn(binding.scope.node, list);
   const isAfter = (reference: ts.Node): boolean =>
     contains(isItemLoop(block) ? block.statement : block, reference) &&
     reference.pos >= binding.declarations[0].parent.end;

@@ -40,7 +40,7 @@ export const ASSUMPTIONS = {
   "callback-order":
     "The callee may fire several callbacks in one tick. None of the later ones needs what this one writes.",
   "computes-only":
-    "A declaration only computes a result that was forwarded beside the error, so it need not run after a failure.",
+    "The code only computes a result that was forwarded beside the error, so it need not run after a failure.",
   "library-object":
     "The receiver is an object of the installed library, whose method of this name no longer takes a callback.",
 } satisfies Record<string, string>;

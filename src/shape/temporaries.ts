@@ -1,6 +1,6 @@
 // Declares each result where it is assigned, and drops variables that only carry a value to the next line.
 import { isConstant } from "../syntax/file.js";
-import { isMember, isOperator, K, type Narrowed, ts, unwrap } from "../syntax/nodes.js";
+import { isHoistedIn, isMember, isOperator, isRepeatedIn, K, type Narrowed, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { awaited, type Code, isNode, isVariable } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
@@ -170,6 +170,10 @@ function passOn(list: Statement[], isUsed: IsUsed): Statement[] {
 function isMemberStore(node: ts.Expression): node is Narrowed<ts.BinaryExpression> {
   const owner = isOperator(node, K.EqualsToken) && isMember(node.left) ? node.left.expression : undefined;
   const binding = bindingOf(owner);
-  const isSetBefore = binding !== undefined && isConstant(binding) && binding.declarations[0].end < node.pos;
-  return owner?.kind === K.ThisKeyword || isSetBefore;
+  if (!binding || !isConstant(binding) || binding.kind === "import") return owner?.kind === K.ThisKeyword;
+  const [name] = binding.declarations;
+  const isSetOnce = binding.kind !== "var" || !isRepeatedIn(binding.scope.node, name);
+  return (
+    binding.kind === "parameter" || (isSetOnce && name.parent.end < node.pos && !isHoistedIn(binding.scope.node, node))
+  );
 }

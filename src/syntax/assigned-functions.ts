@@ -1,5 +1,5 @@
 // `var done; …; done = function () {…}` in a function: a definition in two parts.
-import { type FunctionNode, isFunction, isFunctionLiteral, isOperator, K, ts } from "./nodes.js";
+import { type FunctionNode, isFunction, isFunctionLiteral, isHoistedIn, isOperator, K, ts } from "./nodes.js";
 import { type Binding, bindingOf } from "./scopes.js";
 
 /** The function, where its assignment is the variable's only one and runs before any use can. */
@@ -16,9 +16,8 @@ export function functionAssignedTo({ declarations, references, writes, scope }: 
     ts.isExpressionStatement(assignment.parent) &&
     isFunction(block.parent) &&
     declaration.parent.parent.parent === block;
-  const isHoisted = (use: ts.Node): boolean =>
-    ts.findAncestor(use, (each) => (each === block ? "quit" : ts.isFunctionDeclaration(each))) !== undefined;
-  return isBeside && !references.some(isHoisted) ? assignment.right : undefined;
+
+  return isBeside && !references.some((use) => isHoistedIn(block, use)) ? assignment.right : undefined;
 }
 
 export function variableAssigned(node: FunctionNode): Binding | undefined {

@@ -281,3 +281,12 @@ export function requiredParametersOf(node: FunctionNode): number {
   const index = parameters.findIndex((each) => each.initializer || each.dotDotDotToken);
   return index < 0 ? parameters.length : index;
 }
+
+/** Whether the node stands in a function declaration below `root`, and so may run before the code above it. */
+export function isHoistedIn(root: ts.Node, node: ts.Node): boolean {
+  return ts.findAncestor(node, (each) => (each === root ? "quit" : ts.isFunctionDeclaration(each))) !== undefined;
+}
+/** Whether a loop below `root` stands around the node. */
+export function isRepeatedIn(root: ts.Node, node: ts.Node): boolean {
+  return ts.findAncestor(node, (each) => (each === root ? "quit" : ts.isIterationStatement(each, false))) !== undefined;
+}

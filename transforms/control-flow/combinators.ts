@@ -4,6 +4,8 @@ import type { Combinator } from "../../src/analysis/contracts/combinators.js";
 import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
 import { contractOf } from "../../src/analysis/contracts/functions.js";
 import { removedCallbackAt } from "../../src/analysis/contracts/promise-forms.js";
+import { valuesOf } from "../../src/analysis/flow/query.js";
+import { isThing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import {
   assume,
@@ -62,9 +64,12 @@ export function combinatorOperation(
 }
 
 /** An iteratee that only ever reports success needs no `try`, which would hide its crashes. */
-function neverFails({ name }: Combinator, args: readonly ts.Expression[]): boolean {
+function neverFails({ name, major = 3 }: Combinator, args: readonly ts.Expression[]): boolean {
   const iteratee = /^(each|map|times)/.test(name) ? literalIn(args.at(-1)!)?.node : undefined;
-  return (iteratee && contractOf(iteratee))?.failures.length === 0;
+  // From version 3 the collection may be an async iterable, which can fail too.
+  const isList =
+    major < 3 || name.startsWith("times") || valuesOf(args[0]).every((each) => isThing(each) && each.kind === "array");
+  return isList && (iteratee && contractOf(iteratee))?.failures.length === 0;
 }
 
 /** The library stays, with async tasks where it takes them. `refusal` says why. */

@@ -31,7 +31,9 @@ export function faceFor(node: FunctionNode, outcomes: Outcomes, results: number,
   const demand = demandOn(node);
   const isExposed = demand.hasOutsiders === true;
   const assumeOfOutsiders = (name: AssumptionName): void => void (isExposed && assume(context, name, node));
-  if (receiverAt) refuse("callback-this", receiverAt, `the callback is given ${quote(receiverAt)} as its \`this\``);
+  if (receiverAt) refuse("callback-this", receiverAt, `the callback gets its \`this\` from ${quote(receiverAt)}`);
+  if (outcomes.isOpen && demand.readsReceiverAt)
+    refuse("callback-this", node, `a caller reads ${quoteWithPlace(demand.readsReceiverAt)}, which is up to a callee`);
 
   if (empties.length > 1 && demand.comparesAt)
     refuse(

@@ -98,7 +98,10 @@ function treatsAsOmitted(parameter: ts.ParameterDeclaration, fallback: string, {
     (each) => !handling.some((statement) => contains(statement, each)),
   );
   const filling = references[0] && fillingAt(references[0]);
-  const isFilledIn = filling !== undefined && (fallback === "null" || filling.getText() === fallback);
+  const isFilledIn =
+    filling !== undefined &&
+    !mentions(filling, bindingOf(parameter.name)!) &&
+    (fallback === "null" || filling.getText() === fallback);
   return isFilledIn || references.every(({ parent }) => isMember(parent));
 }
 
@@ -111,7 +114,7 @@ function fillingAt(name: ts.Identifier): ts.Expression | undefined {
   const check =
     ts.isPrefixUnaryExpression(parent) && parent.operator === K.ExclamationToken ? parent.parent : undefined;
   const [only, more] =
-    check && ts.isIfStatement(check) && isFunction(check.parent.parent)
+    check && ts.isIfStatement(check) && !check.elseStatement && isFunction(check.parent.parent)
       ? (statementsIn(check.thenStatement) ?? [check.thenStatement])
       : [];
   const assignment = only && !more && ts.isExpressionStatement(only) ? only.expression : undefined;

@@ -1,9 +1,10 @@
 // Picks the narrowest `try` that serves the error path and the success path of a continuation.
 import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { emptyFact, hasResultBesideError, showsResultBesideError } from "../../src/analysis/contracts/contract.js";
+import { isTest } from "../../src/analysis/contracts/outcomes.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
 import { type Facts, isBeforeWrites, simplify } from "../../src/analysis/facts/facts.js";
-import { expectsResultAt } from "../../src/analysis/hazards/reads-on-failure.js";
+import { callPassingOn, expectsResultAt } from "../../src/analysis/hazards/reads-on-failure.js";
 import { catching } from "../../src/lower/catching.js";
 import { assume, carries, type Context, insideTry, type Operation, record } from "../../src/lower/context.js";
 import { withoutVariable } from "../../src/lower/known-values.js";
@@ -187,7 +188,11 @@ function recoverResults(
     );
     const [read] = reads;
     if (!read) return [];
-    const isExpected = reads.some((each) => !isNode(each) || expectsResultAt(each, node, error));
+    const { failures } = operation.contract;
+    const seesNull =
+      failures.includes("null") && reads.some((each) => isNode(each) && !isTest(each) && !callPassingOn(each, error));
+    if (seesNull && failures.length === 1 && index === 0) return [assigning(result, "null")];
+    const isExpected = seesNull || reads.some((each) => !isNode(each) || expectsResultAt(each, node, error));
     if (!showsResultBesideError(operation.contract) && !isExpected) {
       assume(context, "no-result-beside-error", receivingCall(usesOfLocal(node)[0])?.call.expression ?? node);
       return [];

@@ -2,37 +2,42 @@
 import { assuming, type Fact, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
 import { assume, type Context } from "../../src/lower/context.js";
 import type { Continuation, Paths } from "../../src/lower/paths.js";
-import { mentions } from "../../src/syntax/file.js";
-import { isCall, isInert, isOperator, K, type ts, unwrap } from "../../src/syntax/nodes.js";
+import { isCall, isInert, isMember, isOperator, K, some, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { isNode } from "../../src/tree/code.js";
 import { terminates } from "../../src/tree/control.js";
 import { referencesIn } from "../../src/tree/references.js";
 import { assigning, type Statement } from "../../src/tree/tree.js";
 
-/** `if (err || !user)`: the failure only has to leave the result empty, and the rest of the test does the same. */
+/** `if (err || !user)`: the failure only has to leave the result empty, and the next test does the same. */
 export function asEmptyResult(
-  { error, results, statements, failed }: Continuation,
+  { error, results, statements, hoisted, failed }: Continuation,
   { lowering }: Context,
 ): Paths | undefined {
   const [check, ...rest] = statements;
   const [result, other] = results;
   if (!result || other || error?.references.length !== 1 || check.kind !== "if" || lowering.file.isTypeScript)
     return undefined;
-  const test = isNode(check.test as ts.Node) ? unwrap(check.test as ts.Expression) : undefined;
-  if (!test || !mentions(test, error) || simplify(test, failed) !== true) return undefined;
+  const test = check.test as ts.Expression;
+  const [first, second] = isNode(test) ? alternativesIn(test) : [];
+  if (
+    !second ||
+    bindingOf(first) !== error ||
+    some(second, (each) => isMember(each) || ts.isElementAccessExpression(each))
+  )
+    return undefined;
+  const holdsFor = (fact: Fact): boolean => simplify(second, assuming(NO_FACTS, [result], fact)) === true;
   const remainder = simplify(test, assuming(NO_FACTS, [error], "null"));
-  const holdsFor = (fact: Fact): boolean =>
-    simplify(test, assuming(assuming(NO_FACTS, [error], "null"), [result], fact)) === true && isInert(test);
-  if (typeof remainder === "boolean" || !isErrorFirstIn(test, error)) return undefined;
+  if (typeof remainder === "boolean") return undefined;
   const shared: Statement[] = [{ ...check, test: remainder }, ...rest];
-  if (holdsFor("undefined")) return { onError: [], onValue: [], shared };
-  const isUnread = terminates(check.whenTrue) && referencesIn(check.whenTrue, result, []).length === 0;
+  const isUnread = terminates(check.whenTrue) && referencesIn([...check.whenTrue, ...hoisted], result, []).length === 0;
+  if (holdsFor("undefined") && (isUnread || failed.has(result))) return { onError: [], onValue: [], shared };
   return holdsFor("null") && isUnread ? { onError: [assigning(result, "null")], onValue: [], shared } : undefined;
 }
 
-function isErrorFirstIn(test: ts.Expression, error: Binding): boolean {
-  return isOperator(test, K.BarBarToken) && (bindingOf(test.left) === error || isErrorFirstIn(test.left, error));
+function alternativesIn(test: ts.Expression): ts.Expression[] {
+  const node = unwrap(test);
+  return isOperator(node, K.BarBarToken) ? [...alternativesIn(node.left), ...alternativesIn(node.right)] : [node];
 }
 
 /** `done(err, user)` as a path's last act. A framework does not look at what comes beside an error. */

@@ -1,6 +1,6 @@
 // Works out, for one call, what a function's argument shuffling would make of its arguments.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { argumentsUsesOf, identifiersIn, mentions } from "../../syntax/file.js";
+import { argumentsUsesOf, identifiersIn, isThisAt, mentions, thisUsesOf } from "../../syntax/file.js";
 import {
   type FunctionNode,
   isCall,
@@ -12,6 +12,7 @@ import {
   isUndefined,
   K,
   parametersOf,
+  receiverOf,
   some,
   statementsIn,
   ts,
@@ -143,13 +144,21 @@ function run(node: FunctionNode, callback: Callback, given: Slot[], depth: numbe
       return execute(isTrue(statement.expression) ? statement.thenStatement : statement.elseStatement);
     if (ts.isExpressionStatement(statement)) return assign(statement.expression);
     const call = ts.isReturnStatement(statement) && statement.expression && unwrap(statement.expression);
-    const isSelfCall = call && isCall(call) && depth === 0 && functionsOf(shapeOf(call).callee).includes(node);
+    const isSelfCall = call && isCall(call) && depth === 0 && startsAgain(call, node);
     if (!isSelfCall) throw UNDECIDED;
     delegated = run(node, callback, shapeOf(call).args.map(valueOf), depth + 1);
   };
 
   callback.handling.forEach(execute);
   return delegated ?? slots;
+}
+
+/** Whether the call is of this very function, with the `this` that it has now. */
+function startsAgain(call: ts.CallExpression, node: FunctionNode): boolean {
+  const { callee, receiver = receiverOf(callee) } = shapeOf(call);
+  const keepsThis = thisUsesOf(node).length === 0 || (receiver !== undefined && isThisAt(receiver));
+  const [only, other] = functionsOf(callee);
+  return keepsThis && only === node && !other;
 }
 
 /** Whether the code shows that the value may be a function. A parameter is none once its function has sorted that out. */

@@ -117,6 +117,7 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
 
   const parts = targetsOf(callee).map((value) => describe(value, args, index, program));
   const contract = refine([...new Set(parts.map((part) => part.contract))].reduce(mergeContracts), callee, args);
+  if (parts.some(({ api }) => api?.entry.resultOnThis)) contract.receiverAt ??= callee;
   const evidence = vouchedFor(callee)
     ? "vouched"
     : parts

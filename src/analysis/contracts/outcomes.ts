@@ -16,6 +16,7 @@ import {
   lastName,
   parametersOf,
   receiverOf,
+  requiredParametersOf,
   ts,
   unwrap,
   withBinding,
@@ -25,7 +26,7 @@ import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
 import { relayAround } from "../callbacks/relays.js";
 import { assuming, type Fact, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../facts/facts.js";
-import { functionsOf } from "../flow/query.js";
+import { functionsOf, thingOf } from "../flow/query.js";
 import { calleeOfCall, isListening, timerOf } from "./callees.js";
 import { mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
 import { errorFactOf, isDefined, isEmitter, isErrorLike, isThenable } from "./delivered.js";
@@ -169,6 +170,7 @@ function delegatesShuffling(call: ts.CallExpression, reference: ts.Identifier): 
     return false;
   const shuffles = (node: FunctionNode): boolean => {
     const optional = bindingOf(parametersOf(node)[index]?.name);
+    if (thingOf(node).face) return optional !== undefined && index >= requiredParametersOf(node);
     return (
       optional !== undefined && (callbackOf(node)?.handling.some((statement) => mentions(statement, optional)) ?? false)
     );

@@ -1,6 +1,6 @@
 // What each use of a function asks of its callback.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { argumentsUsesOf, fileOf } from "../../syntax/file.js";
+import { argumentsUsesOf, fileOf, thisUsesOf } from "../../syntax/file.js";
 import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
@@ -8,6 +8,7 @@ import {
   type FunctionNode,
   isCall,
   isFunction,
+  isFunctionLiteral,
   isMember,
   isNull,
   isOperator,
@@ -19,6 +20,8 @@ import {
   statementsIn,
   ts,
   unwrap,
+  withBinding,
+  wrapped,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
@@ -122,6 +125,7 @@ function askedByContinuation(node: FunctionNode): Asks {
       argumentsUsesOf(node).find((use) => assertedCountAt(use) === undefined) ??
       parametersOf(node).find((each) => each.dotDotDotToken),
     subscribesAt: subscriptionIn(results),
+    readsReceiverAt: withBinding(node) === wrapped(node) && isFunctionLiteral(node) ? thisUsesOf(node)[0] : undefined,
     comparesAt: error?.references.map(({ parent }) => parent).find(comparesWithEmpty),
   };
   const seesAll =

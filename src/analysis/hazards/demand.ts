@@ -21,6 +21,8 @@ export interface Demand {
   expectsBesideAt?: ts.Node;
   /** Where a caller listens to a result, and so has to run before the result's next event. */
   subscribesAt?: ts.Node;
+  /** Where a caller reads the `this` that its callback is given. */
+  readsReceiverAt?: ts.Node;
   /** Where the error is compared strictly with an empty value. */
   comparesAt?: ts.Node;
 }
