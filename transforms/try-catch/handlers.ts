@@ -1,10 +1,9 @@
 // Picks the narrowest `try` that serves the error path and the success path of a continuation.
 import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { emptyFact, hasResultBesideError, showsResultBesideError } from "../../src/analysis/contracts/contract.js";
-import { isTest } from "../../src/analysis/contracts/outcomes.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
-import { type Facts, isBeforeWrites, simplify } from "../../src/analysis/facts/facts.js";
-import { callPassingOn, expectsResultAt } from "../../src/analysis/hazards/reads-on-failure.js";
+import { assuming, type Facts, isBeforeWrites, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
+import { expectsResultAt, usesValue } from "../../src/analysis/hazards/reads-on-failure.js";
 import { catching } from "../../src/lower/catching.js";
 import { assume, carries, type Context, insideTry, type Operation, record } from "../../src/lower/context.js";
 import { withoutVariable } from "../../src/lower/known-values.js";
@@ -17,6 +16,7 @@ import {
   type Paths,
   readContinuation,
   splitPaths,
+  usedParameters,
 } from "../../src/lower/paths.js";
 import { mentions, usesOfLocal } from "../../src/syntax/file.js";
 import { type FunctionNode, isOperator, K, ts } from "../../src/syntax/nodes.js";
@@ -30,11 +30,12 @@ import { assigning, flatten, type Statement } from "../../src/tree/tree.js";
 import { asEmptyResult, asForwarding } from "./short-paths.js";
 
 export function lowerContinuation(
-  operation: Operation,
+  given: Operation,
   node: FunctionNode,
   at: ts.Node | undefined,
   context: Context,
 ): Statement[] {
+  const operation = withEarlierDoubt(given, node);
   const continuation = readContinuation(node, operation, context);
   checkComparisons(continuation);
   dropAssertions(continuation, context);
@@ -44,6 +45,17 @@ export function lowerContinuation(
   const split = paths && lowerPaths(operation, continuation, paths, at, context);
   if (!split) effects.length = mark;
   return [...(split ?? lowerUnsplit(operation, continuation, at, context)), ...continuation.hoisted];
+}
+
+/** A face hides that its function once forwarded a result beside an error, for which its caller was left alone. */
+function withEarlierDoubt(operation: Operation, node: FunctionNode): Operation {
+  const [error, ...results] = usedParameters(node);
+  const failed = assuming(NO_FACTS, [error], "truthy");
+  const isUsedOnFailure = (use: ts.Identifier): boolean => usesValue(use, error) && isReachable(use, node, failed);
+  const { contract } = operation;
+  return error && contract.passesFace && results.some((result) => result?.references.some(isUsedOnFailure))
+    ? { ...operation, contract: { ...contract, failures: [...contract.failures, "forwarded"] } }
+    : operation;
 }
 
 /** Undefined when the error turns out to be needed outside the `catch`. */
@@ -189,8 +201,7 @@ function recoverResults(
     const [read] = reads;
     if (!read) return [];
     const { failures } = operation.contract;
-    const seesNull =
-      failures.includes("null") && reads.some((each) => isNode(each) && !isTest(each) && !callPassingOn(each, error));
+    const seesNull = failures.includes("null") && reads.some((each) => isNode(each) && usesValue(each, error));
     if (seesNull && failures.length === 1 && index === 0) return [assigning(result, "null")];
     const isExpected = seesNull || reads.some((each) => !isNode(each) || expectsResultAt(each, node, error));
     if (!showsResultBesideError(operation.contract) && !isExpected) {

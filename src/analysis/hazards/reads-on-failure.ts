@@ -15,7 +15,7 @@ export function assertsNoError(statement: ts.Node, error: Binding): boolean {
 
 /** Whether the code expects a result there: it reads it only when there is an error, and does more than test it or pass it on. */
 export function expectsResultAt(reference: ts.Identifier, node: FunctionNode, error: Binding | undefined): boolean {
-  if (!error || isTest(reference) || callPassingOn(reference, error)) return false;
+  if (!error || !usesValue(reference, error)) return false;
   return (
     !isReachable(reference, node, assuming(NO_FACTS, [error], "null")) &&
     !isReachable(reference, node, assuming(NO_FACTS, [error], "undefined"))
@@ -34,4 +34,9 @@ export function callPassingOn(reference: ts.Node, error: Binding | undefined): t
     (ts.findAncestor(reference, (each) => (isFunction(each) ? "quit" : isPassing(each))) as
       ts.CallExpression | undefined)
   );
+}
+
+/** Whether the read does more with a result than test it or pass it on beside the error. */
+export function usesValue(reference: ts.Identifier, error: Binding | undefined): boolean {
+  return !isTest(reference) && !callPassingOn(reference, error);
 }
