@@ -12,11 +12,9 @@ interface Excess {
   feature: Feature;
 }
 
-/** Remembers each file's answer, because review and verification plan the same text again and again. */
 export class OutgrownTargets {
   readonly #sources: Map<string, Source>;
   readonly #targets = new Map<string, DeclaredTarget[]>();
-  readonly #last = new Map<string, { text: string; excesses: Excess[] }>();
 
   constructor(private readonly workspace: Workspace) {
     this.#sources = new Map(workspace.sources.map((source) => [source.path, source]));
@@ -24,36 +22,36 @@ export class OutgrownTargets {
 
   notesOn(files: readonly FileText[]): Note[] {
     const byTarget = new Map<string, { target: DeclaredTarget; features: Set<Feature> }>();
-    for (const { target, feature } of files.flatMap((file) => this.#excessesIn(file))) {
-      const key = `${target.code} ${target.path}`;
-      if (!byTarget.has(key)) byTarget.set(key, { target, features: new Set() });
-      byTarget.get(key)!.features.add(feature);
+    const keyOf = ({ code, path }: DeclaredTarget): string => `${code} ${path}`;
+    // One file is enough to show a feature, so that most need not be parsed.
+    const isNews = ({ target, feature }: Excess): boolean =>
+      target.needs(feature) !== undefined && !byTarget.get(keyOf(target))?.features.has(feature);
+    for (const file of files) {
+      for (const { target, feature } of this.#excessesIn(file, isNews)) {
+        if (!byTarget.has(keyOf(target))) byTarget.set(keyOf(target), { target, features: new Set() });
+        byTarget.get(keyOf(target))!.features.add(feature);
+      }
     }
     return [...byTarget.values()].map(({ target, features }) => this.#describe(target, [...features]));
   }
 
-  #excessesIn({ path, text }: FileText): Excess[] {
-    if (this.#last.get(path)?.text !== text) this.#last.set(path, { text, excesses: this.#compare(path, text) });
-    return this.#last.get(path)!.excesses;
-  }
-
-  #compare(path: string, text: string): Excess[] {
+  #excessesIn({ path, text }: FileText, isNews: (excess: Excess) => boolean): Excess[] {
     const folder = dirname(path);
     if (!this.#targets.has(folder)) this.#targets.set(folder, targetsAround(this.workspace, path));
     const targets = this.#targets.get(folder)!;
-    const tooNew = FEATURES.filter((feature) => targets.some((target) => target.needs(feature)));
-    if (tooNew.length === 0) return [];
+    const suspects = FEATURES.filter(
+      (feature) => targets.some((target) => isNews({ target, feature })) && feature.trace.test(text),
+    );
+    if (suspects.length === 0) return [];
     const source = this.#sources.get(path) ?? { path, text: "", rewritable: true, namedAlone: false };
     const after: File = parseFile({ ...source, text });
-    const used = featuresIn(after.tree, tooNew);
-    const usedBefore = used.length > 0 ? featuresIn(parseFile(source).tree, used) : [];
+    const used = featuresIn(after.tree, suspects);
+    const mayBeOld = used.filter(({ trace }) => trace.test(source.text));
+    const usedBefore = mayBeOld.length > 0 ? featuresIn(parseFile(source).tree, mayBeOld) : [];
     return used
       .filter((feature) => !usedBefore.includes(feature))
-      .flatMap((feature) =>
-        targets.flatMap((target) =>
-          target.needs(feature) && target.appliesTo(after, feature) ? { target, feature } : [],
-        ),
-      );
+      .flatMap((feature) => targets.map((target) => ({ target, feature })))
+      .filter((excess) => isNews(excess) && excess.target.appliesTo(after, excess.feature));
   }
 
   #describe(target: DeclaredTarget, features: Feature[]): Note {

@@ -1,11 +1,11 @@
 // Folders whose files some code or script takes by listing them, so that a new file there would be taken too.
 import { dirname, isAbsolute, join, sep } from "node:path";
 import picomatch from "picomatch";
+import { isImportCall } from "../analysis/packages/import-graph.js";
 import { isWithin } from "../project/paths.js";
-import type { File } from "../syntax/file.js";
+import { type File, fileOf } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
 import { isMember, lastName, ts, unwrap } from "../syntax/nodes.js";
-import { isImportCall } from "../analysis/packages/import-graph.js";
 import { staticPathOf, UNKNOWN } from "./static-path.js";
 
 const LISTS_FILES = /readdir|opendir|glob(?!al)|walk|klaw|scan|load|consign|^(require|import|include|bulk)./i;
@@ -21,9 +21,14 @@ interface Listing {
 export class ListedFolders {
   readonly #listings: Listing[] = [];
   /** Paths that are handed to some function, which may list them. */
-  readonly #handedOver = new Set<string>();
+  #handedOver?: Set<string>;
+  readonly #calls: ts.CallExpression[] = [];
 
-  constructor(root: string, files: readonly File[], scripts: readonly string[]) {
+  constructor(
+    private readonly root: string,
+    files: readonly File[],
+    scripts: readonly string[],
+  ) {
     for (const file of files) for (const call of file.scopes.calls) this.#readCall(call, file, root);
     for (const command of scripts.flatMap((script) => script.split(/&&|\|\||[;|]/))) this.#readCommand(command, root);
   }
@@ -39,6 +44,7 @@ export class ListedFolders {
   }
 
   isHandedOver(folder: string): boolean {
+    this.#handedOver ??= new Set(this.#calls.flatMap((call) => pathsGivenTo(call, fileOf(call), this.root)));
     return this.#handedOver.has(folder);
   }
 
@@ -46,12 +52,11 @@ export class ListedFolders {
     const callee = unwrap(call.expression);
     const imported = importedBy(callee) ?? (isMember(callee) ? importedBy(callee.expression) : undefined);
     if (isImportCall(call) || imported?.module === "path") return;
-    const paths = call.arguments.flatMap(valuesIn).flatMap((value) => pathsMeantBy(value, file, root));
-    for (const path of paths) this.#handedOver.add(path);
-
+    this.#calls.push(call);
     const module = imported && !imported.module.startsWith(".") ? imported.module : "";
     const names = [lastName(callee) ?? "", module, isRequireContext(callee) ? "glob" : "", ...calleesHandedTo(call)];
     if (!names.some((name) => LISTS_FILES.test(name)) && !handsOverToLoader(call)) return;
+    const paths = pathsGivenTo(call, file, root);
     if (paths.length === 0 && LOADS_OWN_FOLDER.test(module)) paths.push(dirname(file.path));
     // What lists the whole package, such as a linter or a packer, expects to find code of any kind below it.
     for (const pattern of paths) this.#listings.push({ pattern, isDeep: !isWithin(pattern, root) });
@@ -83,6 +88,10 @@ function handsOverToLoader(call: ts.CallExpression): boolean {
   if (!ts.isCallExpression(earlier)) return false;
   const names = [lastName(earlier.expression) ?? "", ...calleesHandedTo(earlier)];
   return names.some((name) => LISTS_FILES.test(name)) || handsOverToLoader(earlier);
+}
+
+function pathsGivenTo(call: ts.CallExpression, file: File, root: string): string[] {
+  return call.arguments.flatMap(valuesIn).flatMap((value) => pathsMeantBy(value, file, root));
 }
 
 /** The argument, or the values in its list or options. */

@@ -36,19 +36,20 @@ export function styleOf(file: File): Style {
 /** What a file does not show is taken from the files around it. */
 function measureStyle(file: File): Style {
   const own = sampleOf(file);
-  let around: string | undefined;
-  const neighbours = (): string => (around ??= neighboursOf(file).map(sampleOf).join("\n"));
+  const neighbours = neighboursOf(file);
+  const around = (pattern: RegExp): number => neighbours.reduce((sum, each) => sum + countIn(each, pattern), 0);
   const prefers = (first: RegExp, second: RegExp): boolean => {
-    const lead = (sample: string): number => (sample.match(first)?.length ?? 0) - (sample.match(second)?.length ?? 0);
-    return (own.search(first) >= 0 || own.search(second) >= 0 ? lead(own) : lead(neighbours())) > 0;
+    const [ours, theirs] = [countIn(file, first), countIn(file, second)];
+    return ours + theirs > 0 ? ours > theirs : around(first) > around(second);
   };
   const wraps = ({ source }: RegExp): boolean => {
     const [bare, wrapped] = [`[\\s(,]\\w+ =>`, `\\(\\w+\\) =>`];
-    const body = new RegExp(`(${bare}|${wrapped})${source}`).test(own + neighbours()) ? source : "";
-    return !prefers(new RegExp(bare + body, "g"), new RegExp(wrapped + body, "g"));
+    const forms = (body: string): [RegExp, RegExp] => [new RegExp(bare + body, "g"), new RegExp(wrapped + body, "g")];
+    const isShown = forms(source).some((form) => countIn(file, form) > 0 || around(form) > 0);
+    return !prefers(...forms(isShown ? source : ""));
   };
   return {
-    indent: indentOf(own) ?? indentOf(neighbours()) ?? "  ",
+    indent: indentOf(own) ?? indentOf(neighbours.map(sampleOf).join("\n")) ?? "  ",
     quote: prefers(/""/g, /''/g) ? '"' : "'",
     semicolon: prefers(/[\w)'"\]][ \t]*\r?\n(?!\s*[.,?:)\]{;+|&])/g, /;[ \t]*(\r?\n|$)/g) ? "" : ";",
     keywordSpace: prefers(/\bif\(/g, /\bif \(/g) ? "" : " ",
@@ -67,6 +68,18 @@ function measureStyle(file: File): Style {
     declaration: prefers(/^var /gm, /^(const|let) /gm) ? "var" : "const",
     nodePrefix: /['"]node:\w/.test(file.text) ? "node:" : "",
   };
+}
+
+const counts = new Memo<File, Map<string, number>>();
+
+function countIn(file: File, pattern: RegExp): number {
+  const known = counts.of(file, () => new Map());
+  const { source } = pattern;
+  const sample = sampleOf(file);
+  // Most legacy files have no arrow function, and its patterns are slow to fail.
+  const isAbsent = (): boolean => source.includes("=>") && !sample.includes("=>");
+  if (!known.has(source)) known.set(source, isAbsent() ? 0 : (sample.match(pattern)?.length ?? 0));
+  return known.get(source)!;
 }
 
 const samples = new Memo<File, string>();

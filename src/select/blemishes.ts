@@ -11,13 +11,16 @@ import { effectsOf } from "../tree/effects.js";
 import { quote, Refused } from "../tree/refusal.js";
 import { findDeep, flatten } from "../tree/tree.js";
 
+/** Selection asks in every round, and only what other hosts cover changes between them. */
+const known = new Memo<Host, { covered: ReadonlySet<ts.Node>; blemishes: Refused[] }>();
+
 export function blemishesOf(host: Host, covered: ReadonlySet<ts.Node>): Refused[] {
-  return [
-    ...effectsOf(host.effects, "blemish").map(({ refusal }) => refusal),
-    ...errorVariablesIn(host),
-    ...leftoversIn(host, covered),
-    ...islandsIn(host),
-  ];
+  if (known.get(host)?.covered !== covered) {
+    const noted = effectsOf(host.effects, "blemish").map(({ refusal }) => refusal);
+    const blemishes = [...noted, ...errorVariablesIn(host), ...leftoversIn(host, covered), ...islandsIn(host)];
+    known.set(host, { covered, blemishes });
+  }
+  return known.get(host)!.blemishes;
 }
 
 function errorVariablesIn(host: Host): Refused[] {

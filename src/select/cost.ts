@@ -2,8 +2,9 @@
 import { isCallee, receivingCall, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { thingOf } from "../analysis/flow/query.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
-import { codeOfHost, type Host } from "../hosts/host.js";
+import { codeOfHost, type Host, type Way } from "../hosts/host.js";
 import { chainOf } from "../syntax/chains.js";
+import { Memo } from "../syntax/memo.js";
 import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
 import { closuresIn } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
@@ -46,6 +47,20 @@ export interface Neighbours {
   covered: ReadonlySet<ts.Node>;
 }
 
+/** What a shaped host is in itself, whatever becomes of its neighbours. */
+interface Tally {
+  removed: number;
+  links: number;
+  /** The callees that it reaches through a bridge. */
+  bridged: ts.Expression[];
+  tries: number;
+  revived: number;
+  /** Awaiting what was only started, with an empty callback, gains nothing. */
+  isIdle: boolean;
+}
+
+const tallies = new Memo<Host, Tally>();
+
 /** The reason to leave the code, when the shaped host would not be better than it. */
 export function objectionTo(
   { way, root }: Choice,
@@ -54,24 +69,8 @@ export function objectionTo(
 ): Refused | undefined {
   const marked = way === "face" ? exits.find(isIgnored) : undefined;
   if (marked) return new Refused("ignored", marked, "a use that would need its face is marked `uncallback-ignore`");
-  const code = codeOfHost(host);
   const blemishes = blemishesOf(host, covered);
-  const removed =
-    effectsOf(host.effects, "merged").filter(
-      ({ node, keepsFrame, isTask }) => takesErrorFirst(node) || isTask || !(keepsFrame || isEmpty(node)),
-    ).length - Number(way.startsWith("wrap"));
-  const links =
-    way === "chains" || way === "chain" || way === "plain"
-      ? effectsOf(host.effects, "step").filter(
-          ({ call }) =>
-            chainOf(call as ts.Expression)?.links.at(-1)!.call === call &&
-            !literalIn((call as ts.CallExpression).arguments[0]),
-        ).length
-      : 0;
-  const bridges = findDeep(code, "step").filter(({ spelling }) => spelling!.how === "bridged").length;
-  const tries = closuresIn(code)
-    .flatMap(({ body }) => flatten(body, true))
-    .filter(({ kind }) => kind === "try").length;
+  const { removed, links, bridged, tries, revived, isIdle } = tallies.of(host, () => tallyOf(host, way));
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
   const isUnwanted =
     way === "inline" && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
@@ -85,22 +84,41 @@ export function objectionTo(
     Number(isUnwanted) * WORTH.unwantedFace +
     callers * WORTH.callerServed +
     (callees > 0 ? WORTH.calleeServed + (callees - 1) * WORTH.callerServed : 0) +
-    effectsOf(host.effects, "revives").length * WORTH.revived +
-    bridges * WORTH.bridge +
+    revived * WORTH.revived +
+    bridged.length * WORTH.bridge +
     faces * WORTH.face +
     (way === "face" ? exits.filter(isCallee).length : 0) * WORTH.faceAtCall +
     Number(way === "inline") * WORTH.inlineFace +
     tries * WORTH.tryStatement +
     blemishes.length * WORTH.blemish;
-  // Awaiting what was only started, with an empty callback, gains nothing.
-  const merged = effectsOf(host.effects, "merged");
-  const isIdle = way === "plain" && removed === 0 && merged.length > 0 && merged.every(({ node }) => isEmpty(node));
   if (worth > 0 && !isIdle) return undefined;
-  const blocker = findDeep(code, "step").find(({ spelling }) => spelling!.how === "bridged")?.site.callee;
-  const cause = blocker
-    ? `${quote(blocker)} has no promise form, so bridges would replace what little there is to remove`
-    : "it has too little to remove for the face that it needs";
+  const cause =
+    bridged.length > 0
+      ? `${quote(bridged[0])} has no promise form, so bridges would replace what little there is to remove`
+      : "it has too little to remove for the face that it needs";
   return blemishes[0] ?? new Refused("adapter-only", root, cause);
+}
+
+function tallyOf(host: Host, way: Way): Tally {
+  const code = codeOfHost(host);
+  const merged = effectsOf(host.effects, "merged");
+  const callbacks = merged.filter(
+    ({ node, keepsFrame, isTask }) => takesErrorFirst(node) || isTask || !(keepsFrame || isEmpty(node)),
+  );
+  const removed = callbacks.length - Number(way.startsWith("wrap"));
+  const isNamedLink = ({ call }: { call: ts.Node }): boolean =>
+    chainOf(call as ts.Expression)?.links.at(-1)!.call === call && !literalIn((call as ts.CallExpression).arguments[0]);
+  const mayHoldChains = way === "chains" || way === "chain" || way === "plain";
+  return {
+    removed,
+    links: mayHoldChains ? effectsOf(host.effects, "step").filter(isNamedLink).length : 0,
+    bridged: findDeep(code, "step").flatMap(({ spelling, site }) => (spelling!.how === "bridged" ? [site.callee] : [])),
+    tries: closuresIn(code)
+      .flatMap(({ body }) => flatten(body, true))
+      .filter(({ kind }) => kind === "try").length,
+    revived: effectsOf(host.effects, "revives").length,
+    isIdle: way === "plain" && removed === 0 && merged.length > 0 && merged.every(({ node }) => isEmpty(node)),
+  };
 }
 
 function isEmpty({ body }: FunctionNode): boolean {

@@ -32,7 +32,7 @@ export class Links {
     for (const choice of choices) {
       const steps = effectsOf(choice.host.effects, "use")
         .map(({ step }) => step)
-        .filter((step) => this.reach(step));
+        .filter((step) => reachDirectly(step, this.awaitableOf, isStrict));
       this.direct.set(choice, steps);
       for (const effect of choice.host.effects) {
         if (effect.kind === "step") this.steps.add(effect.call);
@@ -46,12 +46,14 @@ export class Links {
   }
 
   reach(step: Step, effects?: Effect[]): Spelling | undefined {
-    return reachDirectly(step, this.awaitableOf, this.isStrict, effects);
+    return reachDirectly(step, this.awaitableOf, this.isStrict, effects)?.();
   }
 
   /** What the spelling of the choice's steps depends on. */
   calleesOf(choice: Choice): unknown[] {
-    return this.directStepsOf(choice).flatMap((step) => [step, ...step.known.definitions!.map(this.awaitableOf)]);
+    const inputs: unknown[] = [];
+    for (const step of this.directStepsOf(choice)) inputs.push(step, ...step.known.definitions!.map(this.awaitableOf));
+    return inputs;
   }
 
   directStepsOf(choice: Choice): Step[] {

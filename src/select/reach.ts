@@ -11,12 +11,13 @@ import { migratedEarlier } from "./migrated.js";
 
 export type AwaitableOf = (node: FunctionNode) => Awaitable | undefined;
 
+/** Returns how to spell the call, which selection leaves undone until it shapes the host. */
 export function reachDirectly(
   step: Step,
   awaitableOf: AwaitableOf,
   isStrict: boolean,
   effects: Effect[] = [],
-): Spelling | undefined {
+): (() => Spelling) | undefined {
   const { site, known, wanted } = step;
   const targets = known.definitions?.map((node) => awaitableOf(node) ?? migratedEarlier(node));
   if (!targets?.every((target) => target !== undefined) || known.contract.valueFirstAt) return undefined;
@@ -40,7 +41,9 @@ export function reachDirectly(
     valuesOf(receiverOf(site.callee)!).some((value) => isThing(value) && value.exposure !== 0);
   if (mayBeOverridden && isStrict) return undefined;
   if (mayBeOverridden) effects.push({ kind: "assume", name: "no-unseen-override", about: site.callee });
-  // A default comes from the callee's source, which may be another file.
-  const written = args.map((each) => (site.args.includes(each!) ? each! : (each?.getText() ?? "undefined")));
-  return { how: "direct", code: callOf(site, written, callee), form: isArray ? "array" : "first" };
+  return () => {
+    // A default comes from the callee's source, which may be another file.
+    const written = args.map((each) => (site.args.includes(each!) ? each! : (each?.getText() ?? "undefined")));
+    return { how: "direct", code: callOf(site, written, callee), form: isArray ? "array" : "first" };
+  };
 }

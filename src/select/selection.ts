@@ -72,16 +72,14 @@ export class Selector {
   }
 
   private objections(links: Links, selections: Map<File, FileSelection>): Failure[] {
+    const isWholeRun = TRANSFORM_NAMES.every((name) => name === "detect" || this.options.transforms.includes(name));
     return links.choices.flatMap((choice): Failure[] => {
       if (choice.way === "bridge" && links.directStepsOf(choice).length === 0) return [[choice, undefined]];
       const host = this.finisher.finish(choice, links);
       if (host instanceof Refused) return [[choice, host]];
       if (choice.way === "bridge" || choice.way === "settlement") return [];
-      const objection = objectionTo(choice, host, {
-        ...links.neighboursOf(choice),
-        covered: selections.get(choice.file)!.covered,
-        isWholeRun: TRANSFORM_NAMES.every((name) => name === "detect" || this.options.transforms.includes(name)),
-      });
+      const { covered } = selections.get(choice.file)!;
+      const objection = objectionTo(choice, host, { ...links.neighboursOf(choice), covered, isWholeRun });
       return objection ? [[choice, objection]] : [];
     });
   }

@@ -161,8 +161,10 @@ export function helper(name: string): Need {
 
 /** What the code is made of. A closure's statements are no part of that. */
 function partsOf(code: Code): readonly Code[] | undefined {
+  if (typeof code === "string") return undefined;
   if (Array.isArray(code)) return code as readonly Code[];
   const part = code as Expression;
+  if (typeof part.kind === "number") return undefined;
   switch (part.kind) {
     case "layout":
       return part.items;
@@ -183,7 +185,7 @@ type Piece = string | ts.Node | Binding | Slice | Closure | Need;
 
 export function piecesOf(code: Code, into: Piece[] = []): Piece[] {
   const parts = partsOf(code);
-  if (parts) for (const part of parts) piecesOf(part, into);
+  if (parts) for (let index = 0; index < parts.length; index++) piecesOf(parts[index], into);
   else into.push(code as Piece);
   return into;
 }
@@ -193,8 +195,10 @@ export function expressionsIn<Kind extends Expression["kind"]>(
   kind: Kind,
   into: ExpressionOf<Kind>[] = [],
 ): ExpressionOf<Kind>[] {
-  if (isExpression(code, kind)) into.push(code);
-  for (const part of partsOf(code) ?? []) expressionsIn(part, kind, into);
+  if (typeof code === "string") return into;
+  if (!Array.isArray(code) && isExpression(code, kind)) into.push(code);
+  const parts = partsOf(code);
+  if (parts) for (let index = 0; index < parts.length; index++) expressionsIn(parts[index], kind, into);
   return into;
 }
 

@@ -2,7 +2,7 @@
 import { fileOf, within } from "../syntax/file.js";
 import { contains, type ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { type Closure, type Code, isNode, isVariable, piecesOf, type Slice } from "./code.js";
+import { closuresIn, type Code, isNode, isVariable, piecesOf, type Slice } from "./code.js";
 import type { Effect } from "./effects.js";
 import { codeOf, flatten, type Statement } from "./tree.js";
 
@@ -16,9 +16,12 @@ export function rangesIn(code: Code): (ts.Node | Slice)[] {
 
 /** The variables that the code names outside the original's text. */
 export function variablesIn(code: Code): Binding[] {
-  return piecesOf(code).flatMap((piece) =>
-    isVariable(piece) ? [piece] : isNode(piece) && piece.pos < 0 ? (bindingOf(piece) ?? []) : [],
-  );
+  const variables: Binding[] = [];
+  for (const piece of piecesOf(code)) {
+    const variable = isNode(piece) ? piece.pos < 0 && bindingOf(piece) : isVariable(piece) && piece;
+    if (variable) variables.push(variable);
+  }
+  return variables;
 }
 
 export function identifiersOf(range: ts.Node | Slice): ts.Identifier[] {
@@ -27,17 +30,20 @@ export function identifiersOf(range: ts.Node | Slice): ts.Identifier[] {
 
 export function referencesIn(list: readonly Statement[], binding: Binding, effects: readonly Effect[]): Reference[] {
   const found: Reference[] = [];
+  const edits = effects.filter(
+    (effect): effect is Extract<Effect, { kind: "replace" | "redeclare" }> =>
+      effect.kind === "redeclare" || (effect.kind === "replace" && variablesIn(effect.code).includes(binding)),
+  );
   const visit = (code: Code): void => {
-    found.push(...variablesIn(code).filter((each) => each === binding));
-    for (const range of rangesIn(code))
-      found.push(...within(binding.references, range).filter((reference) => !isGone(reference, range, effects)));
-    for (const effect of effects) {
-      const isReplacement = effect.kind === "replace" && variablesIn(effect.code).includes(binding);
-      if (isReplacement && rangesIn(code).some((range) => contains(range, effect.node))) found.push(binding);
-      if (effect.kind !== "redeclare" || !rangesIn(code).some((range) => contains(range, effect.node))) continue;
-      for (const closure of piecesOf(effect.code))
-        if ((closure as Closure).kind === "closure")
-          flatten((closure as Closure).body, true).forEach((each) => visit(codeOf(each)));
+    const ranges = rangesIn(code);
+    for (const variable of variablesIn(code)) if (variable === binding) found.push(binding);
+    for (const range of ranges)
+      for (const reference of within(binding.references, range))
+        if (!isGone(reference, range, effects)) found.push(reference);
+    for (const edit of edits) {
+      if (!ranges.some((range) => contains(range, edit.node))) continue;
+      if (edit.kind === "replace") found.push(binding);
+      else for (const { body } of closuresIn(edit.code)) flatten(body, true).forEach((each) => visit(codeOf(each)));
     }
   };
   for (const statement of flatten(list, true)) visit(codeOf(statement));

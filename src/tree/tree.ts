@@ -184,7 +184,8 @@ export function mapLists(statement: Statement, change: (list: Statement[]) => St
 }
 
 function closuresOf(statement: Statement): Closure[] {
-  return closuresIn(codeOf(statement));
+  const isOriginal = statement.kind === "source" || statement.kind === "expression" || statement.kind === "compound";
+  return isOriginal ? [] : closuresIn(codeOf(statement));
 }
 
 /** Every statement, in the order in which it is printed. */
@@ -231,8 +232,13 @@ export function mapDeep(list: readonly Statement[], change: (list: Statement[]) 
 export function mapClosures(code: Code, change: (closure: Closure) => Closure): Code {
   const inList = (list: Statement[]): Statement[] =>
     list.map((each) => mapOwnCode(each, (own) => mapClosures(own, change)));
+  const holdsClosure = ({ body }: Closure): boolean => flatten(body).some((each) => closuresOf(each).length > 0);
+  // Most code holds none, and looking is far cheaper than copying.
+  if (closuresIn(code).length === 0) return code;
   return mapCode(code, (part) =>
-    isExpression(part, "closure") ? change({ ...part, body: mapDeep(part.body, inList) }) : part,
+    isExpression(part, "closure")
+      ? change(holdsClosure(part) ? { ...part, body: mapDeep(part.body, inList) } : part)
+      : part,
   );
 }
 

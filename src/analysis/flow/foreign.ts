@@ -1,5 +1,5 @@
 // Follows a built-in module or a dependency through the catalogue, member by member.
-import { createRequire } from "node:module";
+import satisfies from "semver/functions/satisfies.js";
 import { librariesFor } from "../../catalogue/index.js";
 import type { Entry, Library, OneShot, Shape } from "../../catalogue/types.js";
 import type { File } from "../../syntax/file.js";
@@ -9,9 +9,6 @@ const MAX_PATH = 5;
 
 export function inRange(version: string | undefined, range: string | undefined): boolean {
   if (range === undefined) return true;
-  const satisfies = createRequire(import.meta.url)(
-    "semver/functions/satisfies.js",
-  ) as typeof import("semver").satisfies;
   return version !== undefined && satisfies(version, range, { includePrerelease: true });
 }
 

@@ -17,6 +17,7 @@ import {
   type Thing,
   type Value,
   type Watcher,
+  withValue,
 } from "./values.js";
 
 /** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
@@ -55,24 +56,28 @@ export class Heap {
 
   holding(value: Value): Cell {
     const cell = new Cell();
-    cell.values = [value];
+    cell.values = withValue(cell.values, value);
     cell.shown = 1;
     return cell;
   }
 
   add(cell: Cell, value: Value): void {
-    if (cell.values.includes(value)) return;
-    if (typeof value !== "string" && isOpaque(value) && cell.values.some(isOpaque)) return this.add(cell, "unknown");
-    if (cell.values.length >= MAX_VALUES && typeof value !== "string") {
-      this.add(cell, "unknown");
-      return this.expose(value, ESCAPED);
+    const { values } = cell;
+    for (let index = values.length; index-- > 0;) if (values[index] === value) return;
+    if (typeof value !== "string") {
+      if (isOpaque(value) && values.some(isOpaque)) return this.add(cell, "unknown");
+      if (values.length >= MAX_VALUES) {
+        this.add(cell, "unknown");
+        return this.expose(value, ESCAPED);
+      }
     }
-    if (cell.values.length === cell.shown) this.queue.push(cell);
-    cell.values = cell.values.length === 0 ? [value] : cell.values.concat(value);
+    if (values.length === cell.shown) this.queue.push(cell);
+    cell.values = withValue(values, value);
   }
 
   watch(cell: Cell, watcher: Watcher): void {
-    if (cell.watchers) cell.watchers.push(watcher);
+    if (cell.watchers?.length === 1) cell.watchers = [cell.watchers[0], watcher];
+    else if (cell.watchers) cell.watchers.push(watcher);
     else if (cell !== this.unknown && cell !== this.primitive && cell !== this.assumed) {
       cell.watchers = [watcher];
       this.watched.push(cell);

@@ -65,6 +65,8 @@ export interface Thing {
   /** The thing and all that inherit from it: what `this` may be in its methods. */
   heirs: Cell;
   lookups: Map<string, Cell>;
+  /** The list of this value alone. */
+  alone?: readonly Value[];
   everything?: Cell;
   /** A combination of `PUBLIC` and `ESCAPED`. */
   exposure: number;
@@ -128,6 +130,20 @@ export class Cell {
   watchers?: Watcher[];
 }
 
+const MARKER_LISTS: Record<Marker, readonly Value[]> = {
+  unknown: ["unknown"],
+  primitive: ["primitive"],
+  descriptor: ["descriptor"],
+  assumed: ["assumed"],
+};
+
+/** Lists are never changed, so the cells that hold one value alone share its list. */
+export function withValue(values: readonly Value[], value: Value): readonly Value[] {
+  if (values.length === 0 && typeof value === "string") return MARKER_LISTS[value];
+  if (values.length === 0) return isThing(value) ? (value.alone ??= [value]) : [value];
+  return values.length === 1 ? [values[0], value] : values.toSpliced(values.length, 0, value);
+}
+
 /** Results are kept on the nodes and bindings themselves, so that a question needs no context. */
 export interface WithCell {
   cell?: Cell;
@@ -159,8 +175,15 @@ export function createThing(kind: Thing["kind"], node: ts.Node): Thing {
     lookups: new Map(),
     exposure: 0,
     reach: 0,
+    // Listed here so that all things have one shape, which makes reading them much faster.
+    alone: undefined,
+    everything: undefined,
+    callable: undefined,
+    instance: undefined,
+    maker: undefined,
+    enumerated: undefined,
   };
-  heirs.values = [thing];
+  heirs.values = withValue(NO_VALUES, thing);
   heirs.shown = 1;
   return thing;
 }

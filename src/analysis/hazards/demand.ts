@@ -33,12 +33,10 @@ export function demandOn(node: FunctionNode, isGone: (use: ts.Node) => boolean =
   const forwarded = new Set([node]);
   for (const each of forwarded) {
     demand.hasOutsiders ||= thingOf(each).exposure !== 0;
-    for (const { use, forwardsTo, passesResultsTo: _, reads = 0, counts = [], ...places } of callersOf(each)) {
-      if (isGone(use)) continue;
-      if (forwardsTo) forwarded.add(forwardsTo);
-      demand.reads = Math.max(demand.reads, reads, ...counts);
-      demand.counts = [...new Set([...demand.counts, ...counts])];
-      for (const [key, value] of Object.entries(places)) (demand as unknown as Record<string, unknown>)[key] ||= value;
+    for (const caller of callersOf(each)) {
+      if (isGone(caller.use)) continue;
+      if (caller.forwardsTo) forwarded.add(caller.forwardsTo);
+      else include(demand, caller);
     }
   }
   // What becomes of a result that is passed on is up to the next caller.
@@ -49,6 +47,19 @@ export function demandOn(node: FunctionNode, isGone: (use: ts.Node) => boolean =
     (each) => each.subscribesAt,
   )?.subscribesAt;
   return demand;
+}
+
+function include(demand: Demand, caller: Caller): void {
+  const { reads = 0, counts = [] } = caller;
+  demand.reads = Math.max(demand.reads, reads, ...counts);
+  for (const count of counts) if (!demand.counts.includes(count)) demand.counts.push(count);
+  demand.hasOutsiders ||= caller.hasOutsiders;
+  demand.countSeenAt ??= caller.countSeenAt;
+  demand.besideErrorAt ??= caller.besideErrorAt;
+  demand.expectsBesideAt ??= caller.expectsBesideAt;
+  demand.subscribesAt ??= caller.subscribesAt;
+  demand.readsReceiverAt ??= caller.readsReceiverAt;
+  demand.comparesAt ??= caller.comparesAt;
 }
 
 /** All callers that the results reach, on success or on failure. */

@@ -43,6 +43,7 @@ export class Packages {
   private readonly manifests = new Map<string, Manifest | undefined>();
   private readonly byBaseName = new Map<string, File[]>();
   private readonly byName = new Map<string, Package>();
+  private readonly installations = new Map<string, Package | undefined>();
   private readonly configs = new Map<string, { folder: string; options: ts.CompilerOptions } | undefined>();
 
   constructor(
@@ -144,13 +145,18 @@ export class Packages {
 
   /** The folder in which a dependency is installed. */
   installed(name: string, from: string): Package | undefined {
-    for (let folder = dirname(from); ; folder = dirname(folder)) {
+    const folder = dirname(from);
+    const key = `${folder}\0${name}`;
+    if (!this.installations.has(key)) {
       const home = join(folder, "node_modules", name);
-      const manifest = this.manifestIn(home);
-      if (manifest) return { folder: home, manifest };
-      if (this.workspace.reader.isFile(join(home, "index.js"))) return { folder: home, manifest: {} };
-      if (folder === dirname(folder)) return undefined;
+      const manifest = this.manifestIn(home) ?? (this.workspace.reader.isFile(join(home, "index.js")) ? {} : undefined);
+      const isTop = folder === dirname(folder);
+      this.installations.set(
+        key,
+        manifest ? { folder: home, manifest } : isTop ? undefined : this.installed(name, folder),
+      );
     }
+    return this.installations.get(key);
   }
 
   /** The nearest `tsconfig.json`, with what it extends. */
