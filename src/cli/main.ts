@@ -2,6 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
 import { causeOf, systemCode, UncallbackError, type ErrorCode } from "../model/errors.js";
 import { printableLines } from "../report/printable.js";
+import { saveCodeCache } from "../syntax/code-cache.js";
 import { createProgram } from "./program.js";
 import { colorsFor } from "./terminal.js";
 
@@ -32,3 +33,4 @@ process.stdout.on("error", (error) => {
 process.stderr.on("error", () => {});
 
 await createProgram().parseAsync().catch(fail);
+saveCodeCache();

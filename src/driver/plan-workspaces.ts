@@ -1,12 +1,13 @@
+import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
-import { mergeDrafts, replanner, toDraft, type Draft, type Replan } from "../write/draft.js";
-import { causeOf, UncallbackError } from "../model/errors.js";
-import type { MigrateOptions, SkippedFile } from "../model/migrate-api.js";
-import { skippedFile, type WorkspaceFiles } from "../project/discover.js";
-import { loadWorkspace } from "../project/load.js";
-import { isWithin, relativePath } from "../project/paths.js";
-import { isOwnReport } from "../report/own-report.js";
 import type { PlanOptions } from "../model/engine-io.js";
+import { UncallbackError } from "../model/errors.js";
+import type { MigrateOptions, SkippedFile } from "../model/migrate-api.js";
+import type { WorkspaceFiles } from "../project/discover.js";
+import { isWithin, relativePath } from "../project/paths.js";
+import { type Draft, mergeDrafts, type Replan } from "../write/draft.js";
+import { type PlannedWorkspace, planWorkspace, type Settings } from "./plan-workspace.js";
+import { SecondThread } from "./second-thread.js";
 
 export interface Planned {
   draft: Draft;
@@ -14,11 +15,6 @@ export interface Planned {
   replan: Replan;
   skipped: SkippedFile[];
   fileCount: number;
-}
-
-// A function of its own, so that the closure holds the draft and not the planner that made it.
-function fixed(draft: Draft): Replan {
-  return () => draft;
 }
 
 /** Each package needs helpers of its own, so one named file can serve only one workspace. */
@@ -30,48 +26,41 @@ function checkHelperFile(helper: string | undefined, workspaces: readonly Worksp
   if (roots.some((root) => !isWithin(root, helper))) throw problem("it is outside the package that is being migrated");
 }
 
-/** One workspace at a time. Its syntax trees are kept only when it may have to be planned again. */
+/** One workspace at a time on each thread. */
 export async function planWorkspaces(
   workspaces: readonly WorkspaceFiles[],
   cwd: string,
-  planOptions: PlanOptions,
+  options: PlanOptions,
   { aliases, reject, reviewed, review, verify, onProgress, signal }: MigrateOptions,
 ): Promise<Planned> {
-  checkHelperFile(planOptions.helper, workspaces, cwd);
-  const drafts: Draft[] = [];
-  const replans: Replan[] = [];
-  const skipped = new Map<string, SkippedFile>();
-  let fileCount = 0;
-
-  for (const [index, files] of workspaces.entries()) {
-    await setImmediate();
-    if (signal?.aborted) throw new UncallbackError("interrupted", "interrupted; nothing was written");
-    const place =
-      workspaces.length > 1 ? ` in ${relativePath(cwd, files.root)} (${index + 1}/${workspaces.length})` : "";
-    onProgress?.({ phase: "plan", message: `Analysing ${files.targets.length + files.others.length} files${place}` });
-
-    const loaded = loadWorkspace(files, cwd);
-    for (const file of loaded.skipped) skipped.set(file.location.file, file);
-    const rewritable = loaded.workspace.sources.filter((source) => source.rewritable).length;
-    fileCount += rewritable;
-    if (rewritable === 0) continue;
-
-    const { createPlanner } = await import("../pipeline.js");
-    try {
-      const foreignTexts = loaded.workspace.foreignTexts?.filter(({ text }) => !isOwnReport(text));
-      const planner = createPlanner({ ...loaded.workspace, foreignTexts, aliases }, planOptions);
-      const draft = toDraft(planner.plan(), loaded);
-      const mayReplan = [reject, reviewed, review, verify].some(Boolean) && draft.changes.length > 0;
-      drafts.push(draft);
-      replans.push(mayReplan ? replanner(planner, loaded, draft) : fixed(draft));
-    } catch (error) {
-      if (error instanceof UncallbackError) throw error;
-      const detail = (error instanceof Error && error.stack?.split("\n", 4).join("\n")) || causeOf(error);
-      const message = `left whole because of a fault in uncallback; please report it: ${detail}`;
-      skipped.set(files.root, skippedFile(cwd, files.root, "tool-fault", message));
+  checkHelperFile(options.helper, workspaces, cwd);
+  const settings: Settings = { cwd, options, aliases, mayReplan: [reject, reviewed, review, verify].some(Boolean) };
+  const second = isWorthSharing(workspaces, settings) ? new SecondThread(workspaces, settings) : undefined;
+  const all: PlannedWorkspace[] = [];
+  try {
+    for (const [index, files] of workspaces.entries()) {
+      await setImmediate();
+      if (signal?.aborted) throw new UncallbackError("interrupted", "interrupted; nothing was written");
+      const place =
+        workspaces.length > 1 ? ` in ${relativePath(cwd, files.root)} (${index + 1}/${workspaces.length})` : "";
+      onProgress?.({ phase: "plan", message: `Analysing ${files.targets.length + files.others.length} files${place}` });
+      all.push((await second?.resultFor(index)) ?? (await planWorkspace(files, settings)));
     }
+  } finally {
+    second?.stop();
   }
 
-  const replan: Replan = (only) => mergeDrafts(replans.map((each) => each(only)));
-  return { draft: mergeDrafts(drafts), replan, skipped: [...skipped.values()], fileCount };
+  const skipped = new Map(all.flatMap((each) => each.skipped).map((file) => [file.location.file, file]));
+  return {
+    draft: mergeDrafts(all.flatMap(({ draft }) => draft ?? [])),
+    replan: (only) => mergeDrafts(all.flatMap(({ draft, replan }) => replan?.(only) ?? draft ?? [])),
+    skipped: [...skipped.values()],
+    fileCount: all.reduce((sum, { fileCount }) => sum + fileCount, 0),
+  };
+}
+
+/** Planning again needs the syntax trees, which cannot leave their thread. */
+function isWorthSharing(workspaces: readonly WorkspaceFiles[], { mayReplan }: Settings): boolean {
+  const withTargets = workspaces.filter(({ targets }) => targets.length > 0);
+  return !mayReplan && withTargets.length > 1 && availableParallelism() > 1;
 }

@@ -1,6 +1,9 @@
 // What a project says its code must run on or be read by.
 import { join } from "node:path";
-import semver from "semver";
+import coerce from "semver/functions/coerce.js";
+import lt from "semver/functions/lt.js";
+import validRange from "semver/ranges/valid.js";
+import minVersion from "semver/ranges/min-version.js";
 import type { Workspace } from "../model/engine-io.js";
 import type { File } from "../syntax/file.js";
 import { eslintEdition } from "./eslint-config.js";
@@ -27,7 +30,7 @@ function nodeTarget(workspace: Workspace, folders: readonly string[]): DeclaredT
   const manifests = folders.map((folder) => ({ folder, manifest: manifestIn(workspace, folder) }));
   const declaring = manifests.find(({ manifest }) => rangeIn(manifest) !== undefined);
   const range = rangeIn(declaring?.manifest);
-  const oldest = range !== undefined && semver.validRange(range, true) ? semver.minVersion(range, true) : null;
+  const oldest = range !== undefined && validRange(range, true) ? minVersion(range, true) : null;
   // `*` and `>=0` promise nothing.
   if (!declaring || !oldest || oldest.version === "0.0.0") return undefined;
   const isModuleFolder = manifests.find(({ manifest }) => manifest)?.manifest?.type === "module";
@@ -37,7 +40,7 @@ function nodeTarget(workspace: Workspace, folders: readonly string[]): DeclaredT
     code: "old-node",
     path: join(declaring.folder, "package.json"),
     statement: `engines.node is "${range}"`,
-    needs: ({ node }) => (node !== undefined && semver.lt(oldest, node) ? node : undefined),
+    needs: ({ node }) => (node !== undefined && lt(oldest, node) ? node : undefined),
     appliesTo: (file, { ecmaVersion }) => ecmaVersion === undefined || !isCompiled(file),
     advice: (version) => `Raise it to ">=${version}".`,
   };
@@ -65,13 +68,13 @@ function eslintTarget(workspace: Workspace, folders: readonly string[]): Declare
 }
 
 function typescriptTarget(workspace: Workspace, folders: readonly string[]): DeclaredTarget | undefined {
-  const installed = semver.coerce(String(installedManifest(workspace, folders[0], "typescript")?.version));
+  const installed = coerce(String(installedManifest(workspace, folders[0], "typescript")?.version));
   if (!installed) return undefined;
   return {
     code: "old-typescript",
     path: join(folders.find((folder) => manifestIn(workspace, folder)) ?? workspace.root, "package.json"),
     statement: `TypeScript ${installed.version} is installed`,
-    needs: ({ typescript }) => (typescript !== undefined && semver.lt(installed, typescript) ? typescript : undefined),
+    needs: ({ typescript }) => (typescript !== undefined && lt(installed, typescript) ? typescript : undefined),
     appliesTo: (file) => file.isTypeScript,
     advice: (version) => `Install TypeScript ${version} or later.`,
   };

@@ -1,6 +1,7 @@
 // Notes on declared targets that cannot run or parse what the migration adds.
 import { dirname } from "node:path";
-import semver from "semver";
+import type { SemVer } from "semver";
+import coerce from "semver/functions/coerce.js";
 import type { FileText, Note, Source, Workspace } from "../model/engine-io.js";
 import { type File, parseFile } from "../syntax/file.js";
 import { type DeclaredTarget, targetsAround } from "./declared-targets.js";
@@ -55,7 +56,7 @@ export class OutgrownTargets {
   }
 
   #describe(target: DeclaredTarget, features: Feature[]): Note {
-    const versionOf = (feature: Feature): semver.SemVer => semver.coerce(target.needs(feature))!;
+    const versionOf = (feature: Feature): SemVer => coerce(target.needs(feature))!;
     const newestFirst = features.sort((a, b) => versionOf(b).compare(versionOf(a)));
     const short = (feature: Feature): string => target.needs(feature)!.replace(/(\.0)+$/, "");
     const list = newestFirst.map((feature) => `${feature.name} (${short(feature)})`).join(", ");
