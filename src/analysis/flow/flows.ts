@@ -79,6 +79,13 @@ export class Flows {
     );
   }
 
+  /** Once nothing will be added, only the values matter, and they are the smaller part of the graph. */
+  release(): void {
+    this.heap.releaseWatchers();
+    this.handed.release();
+    this.patches.release();
+  }
+
   cellOf(binding: Binding): Cell {
     return ((binding as WithCell).cell ??= new Cell());
   }

@@ -26,6 +26,12 @@ export class HandedObjects {
     if (call.args.length > 0) this.handings.push({ call, callee, seen: new Set(), size: 0 });
   }
 
+  release(): void {
+    this.handings.length = 0;
+    this.compared.clear();
+    this.methods.clear();
+  }
+
   /** Runs when the methods of each object are known. Says whether it found anything new. */
   settle(): boolean {
     let hasChanged = false;

@@ -105,7 +105,6 @@ export class Heap {
     }
   }
 
-  /** Once nothing will be added, only the values matter, and they are the smaller part of the graph. */
   releaseWatchers(): void {
     for (const cell of this.watched.splice(0)) cell.watchers = undefined;
     this.inherited.clear();

@@ -40,6 +40,10 @@ export class Patches {
     });
   }
 
+  release(): void {
+    this.lookups.clear();
+  }
+
   settle(): boolean {
     const names = [...this.pending];
     this.pending.clear();

@@ -51,7 +51,7 @@ export class Program {
     this.dependencies = new Dependencies(this, depth === 0 ? (inner) => new Program(inner, 1) : undefined);
     this.flows = new Flows(this.packages, workspace, this.files, depth === 0 ? this.dependencies : undefined);
     // A dependency's heap is read further whenever one of its members is asked for.
-    if (depth === 0) this.flows.heap.releaseWatchers();
+    if (depth === 0) this.flows.release();
     this.types = new Types(this);
   }
 
