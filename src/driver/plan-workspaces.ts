@@ -9,6 +9,9 @@ import { type Draft, mergeDrafts, type Replan } from "../write/draft.js";
 import { type PlannedWorkspace, planWorkspace, type Settings } from "./plan-workspace.js";
 import { SecondThread } from "./second-thread.js";
 
+/** Fewer files than this are planned before a second thread has started. */
+const MIN_SHARED_FILES = 20;
+
 export interface Planned {
   draft: Draft;
   /** Narrows the draft only when the options ask for rejection, review or verification. */
@@ -61,6 +64,7 @@ export async function planWorkspaces(
 
 /** Planning again needs the syntax trees, which cannot leave their thread. */
 function isWorthSharing(workspaces: readonly WorkspaceFiles[], { mayReplan }: Settings): boolean {
-  const withTargets = workspaces.filter(({ targets }) => targets.length > 0);
-  return !mayReplan && withTargets.length > 1 && availableParallelism() > 1;
+  const [, ...smaller] = workspaces.map(({ targets }) => targets.length).sort((a, b) => b - a);
+  const shareable = smaller.reduce((sum, count) => sum + count, 0);
+  return !mayReplan && shareable >= MIN_SHARED_FILES && availableParallelism() > 1;
 }

@@ -20,7 +20,7 @@ import { isSeenToBeCaught, throwsToCatcher } from "../analysis/hazards/throws.js
 import type { ReasonCode } from "../model/reasons.js";
 import type { EvidenceKind } from "../model/verdicts.js";
 import { shapeOf } from "../syntax/call-shape.js";
-import { functionNamedBy, mentions, within } from "../syntax/file.js";
+import { functionGivenAs, mentions, within } from "../syntax/file.js";
 import {
   enclosingFunction,
   type FunctionNode,
@@ -28,7 +28,6 @@ import {
   isIdentifier,
   isMember,
   K,
-  literalIn,
   parametersOf,
   receiverOf,
   requiredParametersOf,
@@ -216,7 +215,7 @@ function checkContinuation(
   { contract, combinator }: Callee,
   context: Context,
 ): void {
-  const node = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const node = functionGivenAs(argument);
   if (!node) return;
   const receiver = receiverOf(call.expression);
   const subscription = subscriptionIn(parametersOf(node).slice(1)) ?? (receiver && subscriptionTo(receiver, node));
@@ -254,7 +253,7 @@ function checkContinuation(
 
 /** Lowering goes on to show that every path through the continuation completes the callback, which is due once. */
 function completesOwed(argument: ts.Expression, { owed, guard }: Context): boolean {
-  const node = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const node = functionGivenAs(argument);
   if (!owed || guard.mayEnd || !node || (!takesErrorFirst(node) && parametersOf(node).length > 0)) return false;
   return (
     carriers(owed).some((carrier) => mentions(argument, carrier)) && !isMeantToRepeat(owed.scope.node as FunctionNode)

@@ -3,7 +3,18 @@ import { relative, sep } from "node:path";
 import type { Source } from "../model/engine-io.js";
 import type { Location } from "../model/verdicts.js";
 import { functionAssignedTo, variableAssigned } from "./assigned-functions.js";
-import { type FunctionNode, isFunctionLiteral, K, literalIn, ts, unwrap, withBinding } from "./nodes.js";
+import {
+  type FunctionNode,
+  isCall,
+  isFunctionLiteral,
+  isMember,
+  K,
+  literalIn,
+  ts,
+  unwrap,
+  withBinding,
+  wrapped,
+} from "./nodes.js";
 import { parseText } from "./parse.js";
 import { type Binding, bindingOf, ownsThis, resolveScopes, type Scope, type Scopes } from "./scopes.js";
 
@@ -143,6 +154,20 @@ export function initializerOf(binding: Binding | undefined): ts.Expression | und
 export function functionNamedBy(expression: ts.Expression): FunctionNode | undefined {
   const binding = bindingOf(unwrap(expression));
   return binding && functionOf(binding);
+}
+
+/** The function that an argument passes: written in place or named, and perhaps with a receiver bound to it. */
+export function functionGivenAs(argument: ts.Expression): FunctionNode | undefined {
+  return literalIn(argument)?.node ?? functionNamedBy(matchBoundName(argument)?.name ?? argument);
+}
+
+/** `done.bind(this)`. */
+export function matchBoundName(argument: ts.Expression): { name: ts.Expression; boundTo: ts.Expression } | undefined {
+  const node = unwrap(argument);
+  const name = isCall(node) && isMember(node.expression) ? node.expression.expression : undefined;
+  if (!name || !bindingOf(name) || withBinding(name) !== wrapped(node)) return undefined;
+  const [boundTo] = (node as ts.CallExpression).arguments;
+  return isThisAt(boundTo) ? { name, boundTo } : undefined;
 }
 
 export function functionOf(binding: Binding): FunctionNode | undefined {

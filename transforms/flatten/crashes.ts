@@ -8,7 +8,7 @@ import { rejectionListenerFor } from "../../src/analysis/hazards/crashes.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { assume, type Context } from "../../src/lower/context.js";
-import { fileOf, functionNamedBy } from "../../src/syntax/file.js";
+import { fileOf, functionGivenAs } from "../../src/syntax/file.js";
 import { matchBridge } from "../../src/syntax/helpers.js";
 import { type FunctionNode, isCall, literalIn, parametersOf, statementsIn, type ts } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
@@ -29,7 +29,7 @@ export function checkCrashes(host: FunctionNode, outcomes: Outcomes, effects: re
 
 function continuationOf(use: ts.Node): FunctionNode | undefined {
   const last = isCall(use) ? use.arguments.at(-1) : undefined;
-  return last && (literalIn(last)?.node ?? functionNamedBy(last));
+  return last && functionGivenAs(last);
 }
 
 function areErrorsHeard(host: FunctionNode, canFail: boolean, visited: Set<FunctionNode>): boolean {

@@ -1,7 +1,7 @@
 // Finds the argument of a call that continues after it.
 import { shapeOf } from "../../syntax/call-shape.js";
 import { chainOf } from "../../syntax/chains.js";
-import { functionNamedBy, usesOfLocal } from "../../syntax/file.js";
+import { functionGivenAs, matchBoundName, usesOfLocal } from "../../syntax/file.js";
 import {
   enclosingFunction,
   type FunctionNode,
@@ -22,8 +22,9 @@ import { isAlwaysSync } from "./contract.js";
 export function continuationIn(argument: ts.Expression): { node: FunctionNode; boundTo?: ts.Expression } | undefined {
   const literal = literalIn(argument);
   if (literal) return usesOfLocal(literal.node).length === 1 ? literal : undefined;
-  const node = functionNamedBy(argument);
-  return node && enclosingFunction(node) && usesOfLocal(node).length === 1 ? { node } : undefined;
+  const node = functionGivenAs(argument);
+  const isOnlyUse = node && enclosingFunction(node) && usesOfLocal(node).length === 1;
+  return isOnlyUse ? { node, boundTo: matchBoundName(argument)?.boundTo } : undefined;
 }
 
 /** The argument that looks like the call's continuation, where no outer callback shows which one it is. */

@@ -1,7 +1,7 @@
 // Counts how often a callback can fire along the paths through a function.
 import { assignsFunction } from "../../syntax/assigned-functions.js";
 import { shapeOf } from "../../syntax/call-shape.js";
-import { functionNamedBy, functionOf, mentions } from "../../syntax/file.js";
+import { functionGivenAs, functionNamedBy, functionOf, mentions } from "../../syntax/file.js";
 import {
   forEachChild,
   type FunctionNode,
@@ -12,7 +12,6 @@ import {
   isOperator,
   K,
   lastName,
-  literalIn,
   receiverOf,
   some,
   ts,
@@ -78,7 +77,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     const node = unwrap(argument);
     const value = isOperator(node, K.BarBarToken) ? node.left : node;
     if (bindingOf(value) === callback || isBoundForTimer(value, callback)) return ONE;
-    const definition = literalIn(value)?.node ?? functionNamedBy(value);
+    const definition = functionGivenAs(value);
     if (definition) return effectOf(definition);
     firing.isUncertain = true;
     return NONE;

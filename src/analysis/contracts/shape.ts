@@ -1,6 +1,6 @@
 // The weakest evidence that a callee calls back once: the code around the call already depends on it.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, thisOwnerOf } from "../../syntax/file.js";
+import { fileOf, functionGivenAs, identifiersIn, initializerOf, mentions, thisOwnerOf } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   functionName,
@@ -52,7 +52,7 @@ export function isTakenToFireOnce(call: ts.CallExpression, argument: ts.Expressi
   );
   if (definitions.length > 0 && definitions.every(isDue) && isAtItsPlace && contract.failures.length > 0) return true;
 
-  const node = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const node = functionGivenAs(argument);
   if (!node) {
     const passed = bindingOf(isOperator(argument, K.BarBarToken) ? argument.left : unwrap(argument));
     const owner = passed?.scope.node;

@@ -1,6 +1,14 @@
 // Finds code that visibly relies on a callback running before its call returns.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf, functionNamedBy, identifiersIn, initializerOf, mentions, within } from "../../syntax/file.js";
+import {
+  fileOf,
+  functionGivenAs,
+  functionNamedBy,
+  identifiersIn,
+  initializerOf,
+  mentions,
+  within,
+} from "../../syntax/file.js";
 import {
   contains,
   enclosingFunction,
@@ -12,7 +20,6 @@ import {
   isMember,
   K,
   lastName,
-  literalIn,
   some,
   statementsIn,
   ts,
@@ -61,7 +68,7 @@ export function outcomeReadAfter(
   argument: ts.Expression,
   inCallersToo = false,
 ): ts.Node | undefined {
-  const callback = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const callback = functionGivenAs(argument);
   const spy =
     !callback && /spy|stub|mock|\.fn\b/i.test(initializerOf(bindingOf(argument))?.getText() ?? "")
       ? bindingOf(argument)
@@ -183,15 +190,15 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         continue;
       const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed(call.expression).length > 0;
       if (!isOurs) continue;
-      const first = (literalIn(node)?.node ?? functionNamedBy(node))?.parameters[0]?.name.getText();
+      const first = functionGivenAs(node)?.parameters[0]?.name.getText();
       if (first !== undefined && !isErrorName(first) && !first.startsWith("_")) continue;
       const owner = enclosingFunction(call);
       const drivesSync =
         owner !== undefined &&
         functionName(owner)?.endsWith("Sync") &&
         within(file.scopes.identifiers, node).length > 0 &&
-        (literalIn(node) ?? functionNamedBy(node));
-      if (!(literalIn(node) ?? bindingOf(node))) continue;
+        functionGivenAs(node);
+      if (!(functionGivenAs(node) ?? bindingOf(node))) continue;
       const { contract } = calleeOfCall(call, argument);
       if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
       const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, node));
@@ -204,7 +211,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
 
 /** A callback that rethrows its error reaches a `catch` further up only while it is called at once. */
 function throwsThrough(call: ts.CallExpression, argument: ts.Expression): boolean {
-  const callback = literalIn(argument)?.node ?? functionNamedBy(argument);
+  const callback = functionGivenAs(argument);
   const throws =
     callback !== undefined && some(callback.body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
   return throws && isSeenToBeCaughtOrRejected(call);
