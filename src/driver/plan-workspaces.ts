@@ -38,7 +38,7 @@ export async function planWorkspaces(
 ): Promise<Planned> {
   checkHelperFile(options.helper, workspaces, cwd);
   const settings: Settings = { cwd, options, aliases, mayReplan: [reject, reviewed, review, verify].some(Boolean) };
-  const second = isWorthSharing(workspaces, settings) ? new SecondThread(workspaces, settings) : undefined;
+  const second = isWorthSharing(workspaces, settings) ? SecondThread.start(workspaces, settings) : undefined;
   const all: PlannedWorkspace[] = [];
   try {
     for (const [index, files] of workspaces.entries()) {

@@ -27,7 +27,16 @@ export class SecondThread {
   private readonly delivered = new Map<number, PlannedWorkspace>();
   private readonly ended: Promise<unknown>;
 
-  constructor(workspaces: readonly WorkspaceFiles[], settings: Settings) {
+  /** Undefined where no thread can be made, as under Node's permission model. */
+  static start(workspaces: readonly WorkspaceFiles[], settings: Settings): SecondThread | undefined {
+    try {
+      return new SecondThread(workspaces, settings);
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor(workspaces: readonly WorkspaceFiles[], settings: Settings) {
     this.taken = new Int32Array(new SharedArrayBuffer(workspaces.length * Int32Array.BYTES_PER_ELEMENT));
     const workerData: Assignment = { workspaces, settings, taken: this.taken };
     this.worker = new Worker(createRequire(import.meta.url).resolve("#planning-thread"), { workerData, execArgv: [] });

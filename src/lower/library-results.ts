@@ -15,7 +15,7 @@ export function adaptResults(
   operation: Operation,
   site: Pick<Site, "callee" | "args" | "receiver">,
   known: Callee,
-  node: FunctionNode,
+  { node, boundTo }: { node: FunctionNode; boundTo?: ts.Expression },
   context: Context,
 ): { operation: Operation; boundTo?: ts.Expression } {
   const { resultOnThis, secondResultIs } = known.api?.entry ?? {};
@@ -24,7 +24,7 @@ export function adaptResults(
   const isOnSuccess = (use: ts.Node): boolean => !isReachable(use, node, failed);
 
   // `this.lastID`. The bridge is exact for any callee, so the name only decides where it reads well.
-  const uses = first || withBinding(node) !== node ? [] : thisUsesOf(node);
+  const uses = first || boundTo || withBinding(node) !== node ? [] : thisUsesOf(node);
   const isOfStatement = ({ parent }: ts.Node): boolean =>
     isMember(parent) && /^(lastID|changes)$/.test(parent.name.text);
   const isUnseen = !known.api && !known.combinator && functionsOf(site.callee).length === 0;

@@ -1,9 +1,19 @@
 // Takes the body of an inner function into its host.
 import { isIgnored } from "../analysis/hazards/ignored.js";
-import { argumentsUsesOf, fileOf, isThisAt, thisUsesOf } from "../syntax/file.js";
-import { type FunctionNode, isAsync, isIdentifier, literalIn, parametersOf, ts, withBinding } from "../syntax/nodes.js";
+import { argumentsUsesOf, fileOf, initializerOf, isThisAt, thisUsesOf } from "../syntax/file.js";
+import {
+  type FunctionNode,
+  isAsync,
+  isIdentifier,
+  literalIn,
+  parametersOf,
+  ts,
+  unwrap,
+  withBinding,
+} from "../syntax/nodes.js";
 import { bindingOf, lookUp } from "../syntax/scopes.js";
 import { slice } from "../tree/code.js";
+import { effectsOf } from "../tree/effects.js";
 import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 import { type Context, record } from "./context.js";
 
@@ -34,13 +44,7 @@ export function merge(
     refuse("unsupported-syntax", node, `the class \`${shadowing.name}\` would have to be renamed`);
   const [usesArguments] = isRelay ? [] : argumentsUsesOf(node);
   if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
-  for (const use of isRelay ? [] : thisUsesOf(node)) {
-    if (!boundTo) refuse("callback-this", use, "the callback reads the `this` that its callee gives it");
-    if (isThisAt(boundTo)) break;
-    if (!bindingOf(boundTo) || bindingOf(boundTo)!.writes.length > 0)
-      refuse("callback-this", use, `the callback is bound to ${quote(boundTo)}`);
-    record(context, { kind: "replace", node: use, code: bindingOf(boundTo)! });
-  }
+  if (!isRelay) replaceThis(node, boundTo, context);
   const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
   if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
     refuse("unsupported-syntax", first, "the callback has a directive of its own");
@@ -57,6 +61,20 @@ export function merge(
     keepsFrame,
     isTask,
   });
+}
+
+function replaceThis(node: FunctionNode, boundTo: ts.Expression | undefined, context: Context): void {
+  const uses = thisUsesOf(node);
+  if (uses.length === 0) return;
+  if (!boundTo) refuse("callback-this", uses[0], "the callback reads the `this` that its callee gives it");
+  const variable = bindingOf(unwrap(boundTo));
+  // The `this` that it is bound to may be that of an outer callback, which is bound to something else.
+  const receiver = initializerOf(variable) ?? unwrap(boundTo);
+  const outer = effectsOf(context.lowering.effects, "replace").find((effect) => effect.node === receiver);
+  if (isThisAt(boundTo) && !outer) return;
+  const code = variable ? variable.writes.length === 0 && variable : isThisAt(boundTo) && outer?.code;
+  if (!code) refuse("callback-this", uses[0], `the callback is bound to ${quote(boundTo)}`);
+  for (const use of uses) record(context, { kind: "replace", node: use, code });
 }
 
 /** A `var` that only reused a parameter's name gets a declaration of its own. */

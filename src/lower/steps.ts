@@ -100,7 +100,7 @@ export function lowerStep(
   const continuation = continuationIn(argument) ?? repeatableIn(argument, context);
   if (!continuation) return lowerIntoShared(call, argument, operation, at, context);
   const { node } = continuation;
-  const adapted = adaptResults(operation, { callee, receiver, args: others }, known, node, context);
+  const adapted = adaptResults(operation, { callee, receiver, args: others }, known, continuation, context);
   merge({ node, boundTo: adapted.boundTo ?? continuation.boundTo }, context);
   if (!literalIn(argument)) takeLocal(node, context);
   return [
@@ -186,6 +186,7 @@ function lowerTimer(timer: Timer, call: ts.CallExpression, at: ts.Node | undefin
   const interest = interestInResult(call);
   if (interest === "used" || (interest === "public" && timer !== "nextTick"))
     refuse("return-value-used", call, `the timer that ${quote(call.expression)} returns is handed to callers`);
+  // Not `name.bind(this)`, whose receiver would be lost below.
   const node = literalIn(argument)?.node ?? functionNamedBy(argument);
   if (!node || !carries(argument, context)) {
     checkFree(call, context);

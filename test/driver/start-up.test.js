@@ -6,7 +6,7 @@ import { SecondThread } from "../../dist/src/driver/second-thread.js";
 import { toPlanOptions } from "../../dist/src/driver/check-options.js";
 import { planWorkspace } from "../../dist/src/driver/plan-workspace.js";
 import { discover } from "../../dist/src/project/discover.js";
-import { checkout, node, PRIVATE, program, project, uncallback } from "./support/project.js";
+import { bin, checkout, node, PRIVATE, program, project, uncallback } from "./support/project.js";
 
 const PACKAGES = ["a", "b", "c"];
 
@@ -29,12 +29,19 @@ test("the second thread delivers what the first would plan, and leaves what is t
   const cwd = packages(1);
   const { workspaces } = discover({ cwd, paths: PACKAGES, ignore: [], extensions: [".js"] });
   const settings = { cwd, options: toPlanOptions({}, cwd), mayReplan: false };
-  const second = new SecondThread(workspaces, settings);
+  const second = SecondThread.start(workspaces, settings);
   expect(await second.resultFor(0)).toBeUndefined();
   await second.ended;
   const planned = await planWorkspace(workspaces[2], settings);
   expect(planned.draft.edits).toHaveLength(1);
   expect(await second.resultFor(2)).toEqual(planned);
+});
+
+test("a run that may not start a thread goes on with one", () => {
+  const cwd = packages(12);
+  const flag = process.allowedNodeEnvironmentFlags.has("--permission") ? "--permission" : "--experimental-permission";
+  const restricted = node(cwd, [flag, "--allow-fs-read=*", bin, ...PACKAGES]);
+  expect(restricted).toMatchObject({ status: 0, stdout: uncallback(cwd, PACKAGES).stdout });
 });
 
 function installation() {

@@ -6,7 +6,7 @@ import { isTest } from "../../src/analysis/contracts/outcomes.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { rejectionListenerFor } from "../../src/analysis/hazards/crashes.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
-import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
+import { isCalledInPromise, throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { assume, type Context } from "../../src/lower/context.js";
 import { fileOf, functionGivenAs } from "../../src/syntax/file.js";
 import { matchBridge } from "../../src/syntax/helpers.js";
@@ -62,14 +62,17 @@ function isHeardAfterBridge({ parent }: ts.Node): boolean {
 }
 
 /** What a callback threw inside a promise's handler was a rejection. From a face it is an uncaught exception. */
-export function checkCallsFromPromises(node: FunctionNode, { inPromiseAt }: Outcomes, context: Context): void {
-  if (!inPromiseAt) return;
+export function checkCallsFromPromises(
+  node: FunctionNode,
+  { inPromiseAt, mayBeSync }: Outcomes,
+  context: Context,
+): void {
   const listener = rejectionListenerFor(fileOf(node));
-  if (listener)
+  if (listener && (inPromiseAt || (mayBeSync && isCalledInPromise(node))))
     refuse(
       "crash-would-be-silent",
       node,
       `what its callback throws goes to ${quote(listener)}, and would end the process`,
     );
-  assume(context, "no-rejection-listener", node);
+  if (inPromiseAt) assume(context, "no-rejection-listener", node);
 }

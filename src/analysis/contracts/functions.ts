@@ -29,10 +29,11 @@ import type { Program } from "../program/program.js";
 import { calleeOfCall, timerOf } from "./callees.js";
 import { type Contract, FAR_DOWN, UNKNOWN_CONTRACT } from "./contract.js";
 import { contractOfFace } from "./faces.js";
+import { throwsNonError } from "./odd-throws.js";
 import type { Firing } from "./fire-counts.js";
 import { firingOf } from "./firing.js";
 import { isGuardedByFlag } from "./guards.js";
-import { isNoError, outcomesOf } from "./outcomes.js";
+import { outcomesOf } from "./outcomes.js";
 import { ContractSolver } from "./solver.js";
 import { isKeptForGood } from "./stored.js";
 
@@ -59,9 +60,7 @@ export function contractAt(node: FunctionNode, args: readonly ts.Expression[], i
     return index >= requiredParametersOf(node) && index <= parametersOf(node).length
       ? {
           ...contractOfFace(face),
-          oddFailureAt: some(node.body!, (each) => ts.isThrowStatement(each) && isNoError(each.expression), true)
-            ? node
-            : undefined,
+          oddFailureAt: throwsNonError(node) ? node : undefined,
         }
       : UNKNOWN_CONTRACT;
   const callback = callbackOf(node);

@@ -11,13 +11,13 @@ type Surroundings = Pick<Outcomes, "contextAt" | "leakedContextAt" | "inPromiseA
 /** Only the facts that hold are set, so that they can be laid over those of a callee. */
 export function surroundingsOf(reference: ts.Node, root: ts.Node): Surroundings {
   const found: Surroundings = {};
-  if (isHandler(reference)) found.inPromiseAt = reference;
+  if (isPromiseHandler(reference)) found.inPromiseAt = reference;
   // A continuation runs inside whatever its callee does.
   for (let owner = enclosingFunction(reference); owner && owner !== root; owner = enclosingFunction(owner)) {
     for (const use of usesOfLocal(owner)) {
       const target = receivingCall(use);
       if (!target || !isCall(target.call) || setsContext(target.call.expression)) continue;
-      const { contextAt, inPromiseAt = isHandler(use) ? use : undefined } = calleeOfCall(
+      const { contextAt, inPromiseAt = isPromiseHandler(use) ? use : undefined } = calleeOfCall(
         target.call,
         target.argument,
       ).contract;
@@ -28,7 +28,7 @@ export function surroundingsOf(reference: ts.Node, root: ts.Node): Surroundings 
   return { ...found, ...contextAround(reference, root) };
 }
 
-function isHandler(use: ts.Node): boolean {
+export function isPromiseHandler(use: ts.Node): boolean {
   const callee = receivingCall(use)?.call.expression;
   return callee !== undefined && /^(then|catch|finally)$/.test(lastName(callee) ?? "");
 }

@@ -1,6 +1,6 @@
 // What each use of a function asks of its callback.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { argumentsUsesOf, fileOf, matchBoundName, thisUsesOf } from "../../syntax/file.js";
+import { argumentsUsesOf, fileOf, functionGivenAs, thisUsesOf } from "../../syntax/file.js";
 import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
@@ -105,7 +105,8 @@ function askedByCallback(argument: ts.Expression): Asks[] {
   const passed = isOperator(value, K.BarBarToken) ? value.left : value;
   const forwardsTo = ownerOfCallback(matchRelay(passed)?.callback.declarations[0] ?? passed);
   if (forwardsTo) return [{ forwardsTo }];
-  const nodes = literalIn(passed) ? [literalIn(passed)!.node] : functionsOf(matchBoundName(passed)?.name ?? passed);
+  const given = functionGivenAs(passed);
+  const nodes = given ? [given] : functionsOf(passed);
   return nodes.length > 0 ? nodes.map(askedByContinuation) : [{ hasOutsiders: true }];
 }
 

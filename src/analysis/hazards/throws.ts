@@ -1,6 +1,6 @@
 // Exceptions that are thrown on purpose, and whether anyone is there to catch them.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf } from "../../syntax/file.js";
+import { fileOf, usesOfLocal } from "../../syntax/file.js";
 import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
@@ -28,6 +28,7 @@ import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../c
 import { calleeOfCall, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
 import { isInsideTry } from "../contracts/guards.js";
+import { isPromiseHandler } from "../contracts/surroundings.js";
 import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 
@@ -135,13 +136,8 @@ export function mayBeCaught(at: ts.Node): boolean {
   return catcherAt(at, new Set()) !== undefined;
 }
 
-/** Whether a `try` of the package stands around this place, or around a call that leads here at once. */
+/** Whether a `try` or a new promise of the package stands around this place, or around a call that leads here at once. */
 export function isSeenToBeCaught(at: ts.Node): boolean {
-  return catcherAt(at, new Set()) === "seen";
-}
-
-/** The same, where a promise that is made around the call catches too. */
-export function isSeenToBeCaughtOrRejected(at: ts.Node): boolean {
   return catcherAt(at, new Set(), (node) => isInsideTry(node) || isInsidePromise(node)) === "seen";
 }
 
@@ -151,6 +147,17 @@ function isInsidePromise(node: ts.Node): boolean {
     maker !== undefined &&
     (matchBridge(maker) !== undefined || (ts.isNewExpression(maker) && lastName(maker.expression) === "Promise"));
   return isExecutor || (isCall(node) && shapeOf(node).bridge !== undefined);
+}
+
+/** Whether a call of the function is seen to run where an exception becomes a rejection. */
+export function isCalledInPromise(node: FunctionNode): boolean {
+  const rejects = (at: ts.Node): boolean => {
+    const owner = enclosingFunction(at);
+    return (
+      isInsidePromise(at) || (owner !== undefined && (isAsync(owner) || usesOfLocal(owner).some(isPromiseHandler)))
+    );
+  };
+  return [...callableOf(node).uses].some((use) => catcherAt(use, new Set(), rejects) === "seen");
 }
 
 type Catcher = "seen" | "unseen" | undefined;

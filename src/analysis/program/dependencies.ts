@@ -1,8 +1,6 @@
 // Reads a dependency's source, when a callee that it defines has to be judged.
-import { createHash } from "node:crypto";
 import { isBuiltin } from "node:module";
-import { join } from "node:path";
-import type { Source, Workspace } from "../../model/engine-io.js";
+import type { Workspace } from "../../model/engine-io.js";
 import type { File } from "../../syntax/file.js";
 import type { FunctionNode } from "../../syntax/nodes.js";
 import { entryOf } from "../flow/foreign.js";
@@ -17,7 +15,6 @@ import {
   type Value,
   type Writes,
 } from "../flow/values.js";
-import type { Package } from "../packages/packages.js";
 import { packageName } from "../packages/specifiers.js";
 import { entryFileOf, sourcesFrom } from "./dependency-files.js";
 import { probeWrites } from "./probe-writes.js";
@@ -95,26 +92,13 @@ export class Dependencies implements DependencySource {
     const installed = this.analyse && !isBuiltin(module) && packages.installed(name, from);
     const entry = installed && entryFileOf(installed, module.slice(name.length), workspace.reader);
     if (!entry) return undefined;
-    if (cache.has(entry)) return cache.get(entry);
-    const { cwd, reader } = workspace;
-    const sources = sourcesFrom(entry, installed.folder, reader);
-    const identity = this.identityOf(installed, sources);
-    if (!cache.has(identity)) {
+    if (!cache.has(entry)) {
+      const { cwd, reader } = workspace;
+      const sources = sourcesFrom(entry, installed.folder, reader);
       const inner = sources.length > 0 ? this.analyse!({ root: installed.folder, cwd, reader, sources }) : undefined;
-      cache.set(identity, inner?.files[0] && !inner.files[0].problem ? inner : undefined);
+      cache.set(entry, inner?.files[0] && !inner.files[0].problem ? inner : undefined);
     }
-    return cache.set(entry, cache.get(identity)).get(entry);
-  }
-
-  /** The same for copies of a dependency that are installed in several places, each beside the same others. */
-  private identityOf({ folder, manifest }: Package, sources: readonly Source[]): string {
-    const versions = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }).map(
-      (name) => this.program.packages.installed(name, join(folder, "package.json"))?.manifest.version,
-    );
-    const files = sources.map(({ path, text }) => [path.slice(folder.length), text]);
-    return createHash("sha256")
-      .update(JSON.stringify([manifest.name, versions, files]))
-      .digest("hex");
+    return cache.get(entry);
   }
 }
 

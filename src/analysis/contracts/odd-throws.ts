@@ -1,0 +1,23 @@
+// Failures that are no `Error`, in code that an earlier run has made async.
+import { matchBridge } from "../../syntax/helpers.js";
+import { Memo } from "../../syntax/memo.js";
+import { type FunctionNode, isAsync, isCall, some, ts } from "../../syntax/nodes.js";
+import { functionsOf } from "../flow/query.js";
+import { calleeOfCall } from "./callees.js";
+import { isNoError } from "./outcomes.js";
+
+const throwers = new Memo<FunctionNode, boolean>();
+
+export function throwsNonError(node: FunctionNode): boolean {
+  if (throwers.has(node)) return throwers.get(node)!;
+  // A function may call itself.
+  throwers.set(node, false);
+  return throwers.set(node, some(node.body!, failsOddly, true));
+}
+
+function failsOddly(node: ts.Node): boolean {
+  if (ts.isThrowStatement(node)) return isNoError(node.expression);
+  const bridge = matchBridge(node);
+  if (bridge) return calleeOfCall(bridge.call, bridge.argument).contract.oddFailureAt !== undefined;
+  return isCall(node) && functionsOf(node.expression).filter(isAsync).some(throwsNonError);
+}
