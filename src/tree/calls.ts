@@ -14,10 +14,14 @@ export function argumentList({ node, receiver }: Pick<Site, "node" | "receiver">
   const { text } = fileOf(node);
   const { pos } = node.arguments;
   const run = slice(node, pos - 1, node.arguments[count - 1].end);
-  const rest = all.slice(count).map((each) => [", ", each]);
-  const isOneToALine = text.slice(pos, node.arguments[0].getStart()).includes("\n");
+  const lead = slice(node, pos, node.arguments[0].getStart());
+  const gap = text.slice(lead.pos, lead.end);
+  const isOneToALine = gap.includes("\n");
+  const indent = isOneToALine && gap.trim() === "" ? lead : " ";
+  const rest = all.slice(count).map((each) => [",", indent, each]);
+  const comma = isOneToALine && node.arguments.hasTrailingComma ? "," : "";
   const isPadded = !isOneToALine && text[pos] === " ";
-  return [run, rest, isOneToALine ? "\n)" : isPadded ? " )" : ")"];
+  return [run, rest, comma, isOneToALine ? "\n)" : isPadded ? " )" : ")"];
 }
 
 export function typeArgumentsOf(call: ts.Node | undefined): Code {

@@ -1,4 +1,5 @@
 // A function without a callback, whose last act is a step, becomes async itself when nobody can tell.
+import { isCallee } from "../../src/analysis/callbacks/callbacks.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import {
   canBecomeAsync,
@@ -13,8 +14,10 @@ import { lower, mattersIn } from "../../src/lower/lower.js";
 import { readBody } from "../../src/lower/read.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
 import { chainOf } from "../../src/syntax/chains.js";
-import { type FunctionNode, parametersOf, type ts } from "../../src/syntax/nodes.js";
+import { usesOfLocal } from "../../src/syntax/file.js";
+import { enclosingFunction, type FunctionNode, isAsync, parametersOf, type ts } from "../../src/syntax/nodes.js";
 import { effectsOf } from "../../src/tree/effects.js";
+import { refuse } from "../../src/tree/refusal.js";
 import { lowerHandler } from "./handlers.js";
 
 export function convertPlainFunction(node: FunctionNode, lowering: Lowering): Host | undefined {
@@ -30,6 +33,8 @@ export function convertPlainFunction(node: FunctionNode, lowering: Lowering): Ho
     if (left) throw left.refusal;
     return undefined;
   }
+  if (!handler && isHelperOfAsyncCode(node))
+    refuse("cannot-be-async", node, "the async function around it would call it without `await`");
   checkUnnoticed(node, context);
   if (!converted.isCovered) checkFloating(context);
   dropThisAliases(node, node, lowering);
@@ -50,4 +55,10 @@ export function convertPlainFunction(node: FunctionNode, lowering: Lowering): Ho
     isChain ? "promise-chains" : "flatten",
     converted.isCovered ? "becomes async and passes its errors to its framework" : "becomes async",
   );
+}
+
+/** There, a promise that nobody awaits reads like a mistake. */
+function isHelperOfAsyncCode(node: FunctionNode): boolean {
+  const home = enclosingFunction(node);
+  return home !== undefined && isAsync(home) && usesOfLocal(node).some(isCallee);
 }
