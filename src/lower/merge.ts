@@ -78,9 +78,10 @@ function replaceThis(node: FunctionNode, boundTo: ts.Expression | undefined, con
 }
 
 /** A `var` that only reused a parameter's name gets a declaration of its own. */
-function declareRedeclared(node: FunctionNode, context: Context): void {
+export function declareRedeclared(node: FunctionNode, context: Context, onlyInBlocks = false): void {
   for (const { declarations, writes } of parametersOf(node).flatMap(({ name }) => bindingOf(name)?.redeclared ?? [])) {
     const list = declarations[0].parent.parent;
+    if (onlyInBlocks && list.parent.parent === node.body) continue;
     record(context, {
       kind: "replace",
       node: list,

@@ -67,12 +67,13 @@ export function checkCallsFromPromises(
   { inPromiseAt, mayBeSync }: Outcomes,
   context: Context,
 ): void {
+  if (!inPromiseAt && !(mayBeSync && isCalledInPromise(node))) return;
   const listener = rejectionListenerFor(fileOf(node));
-  if (listener && (inPromiseAt || (mayBeSync && isCalledInPromise(node))))
+  if (listener)
     refuse(
       "crash-would-be-silent",
       node,
       `what its callback throws goes to ${quote(listener)}, and would end the process`,
     );
-  if (inPromiseAt) assume(context, "no-rejection-listener", node);
+  assume(context, "no-rejection-listener", node);
 }

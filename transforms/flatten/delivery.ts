@@ -4,6 +4,7 @@ import { hasResultBesideError, mergeOutcomes, type Outcomes } from "../../src/an
 import { errorFactOf } from "../../src/analysis/contracts/delivered.js";
 import { completionAt, outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import { isTruthy, NO_FACTS } from "../../src/analysis/facts/facts.js";
+import { callersOf } from "../../src/analysis/hazards/callers.js";
 import { type Demand, demandOn, missesBesideErrorAt } from "../../src/analysis/hazards/demand.js";
 import { assume, type Context, record } from "../../src/lower/context.js";
 import type { AssumptionName } from "../../src/model/assumptions.js";
@@ -85,7 +86,9 @@ function deliveryOnSuccess(
   if (results === 0) return isBare ? "no arguments" : "nothing";
 
   const [one, ifAny] = isBare ? AFTER_UNDEFINED : AFTER_NULL;
-  const varies = counts.includes(0) || demand.counts.includes(0);
+  // An unknown callee whose result no caller takes may well give none.
+  const mayGiveNone = counts.length === 0 && demand.reads === 0 && callersOf(node).length > 0;
+  const varies = counts.includes(0) || demand.counts.includes(0) || mayGiveNone;
   if (!varies) return one;
   if (!mayBeUndefined) return ifAny;
   assumeOfOutsiders("result-count-unseen");

@@ -12,6 +12,7 @@ import { assume, attempt, type Context, type Lowering, record, withSink } from "
 import { checkGone } from "../../src/lower/leftovers.js";
 import { declarationOf } from "../../src/lower/local-functions.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
+import { declareRedeclared } from "../../src/lower/merge.js";
 import { readBody, readList } from "../../src/lower/read.js";
 import { applyRules } from "../../src/lower/rules.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
@@ -96,6 +97,7 @@ export function lowerLogic(node: FunctionNode, way: FunctionWay, lowering: Lower
     checkGone(callback.binding, lowered, lowering);
     return lowered;
   });
+  declareRedeclared(node, context, true);
   if (way !== "test") checkErrorFirst(outcomes);
   if (face instanceof Refused) throw face;
   if (way !== "test") checkCrashes(node, outcomes, lowering.effects);

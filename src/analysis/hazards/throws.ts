@@ -27,10 +27,12 @@ import { bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { calleeOfCall, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
+import { firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { isPromiseHandler } from "../contracts/surroundings.js";
 import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
 const SEEN_DEPTH = 3;
@@ -149,6 +151,9 @@ function isInsidePromise(node: ts.Node): boolean {
   return isExecutor || (isCall(node) && shapeOf(node).bridge !== undefined);
 }
 
+/** Functions that a search has passed without finding a promise, so that the next can stop at them. */
+const outsidePromises = new Memo<Program, Set<ts.Node>>();
+
 /** Whether a call of the function is seen to run where an exception becomes a rejection. */
 export function isCalledInPromise(node: FunctionNode): boolean {
   const rejects = (at: ts.Node): boolean => {
@@ -157,7 +162,11 @@ export function isCalledInPromise(node: FunctionNode): boolean {
       isInsidePromise(at) || (owner !== undefined && (isAsync(owner) || usesOfLocal(owner).some(isPromiseHandler)))
     );
   };
-  return [...callableOf(node).uses].some((use) => catcherAt(use, new Set(), rejects) === "seen");
+  const visited = outsidePromises.of(programOf(fileOf(node)), () => new Set());
+  const settled = visited.size;
+  const isCalled = [...callableOf(node).uses].some((use) => catcherAt(use, visited, rejects) === "seen");
+  if (isCalled) for (const owner of [...visited].slice(settled)) visited.delete(owner);
+  return isCalled;
 }
 
 type Catcher = "seen" | "unseen" | undefined;
@@ -173,7 +182,8 @@ function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isInsideTry)
     const callee = target.call.expression;
     if (/^(throws|doesNotThrow|expect|Throw|rejects)$/.test(lastName(callee) ?? "")) return "seen";
     if (timerOf(callee)) return undefined;
-    const { contract } = calleeOfCall(target.call, target.argument);
+    const { contract, definitions } = calleeOfCall(target.call, target.argument);
+    if (definitions?.some((callee) => firingIn(callee)?.inTryAt)) return "seen";
     const isTask = combinatorOf(callee) !== undefined && contract.fires !== "once";
     if (contract.fires === "once" || takesErrorFirst(owner) || isTask)
       return contract.mayBeSync || isTask ? catcherAt(target.call, visited, isCaught) : undefined;
@@ -187,12 +197,12 @@ function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isInsideTry)
     programOf(fileOf(owner))
       .unresolvedCalls(name, owner)
       .some((call) => isInsideTry(call) && call.arguments.some(isFunctionLiteral));
-  const catchers = [...callableOf(owner).uses].map((use) => catcherAt(use, visited, isCaught));
-  return isCaughtByName || catchers.includes("seen")
-    ? "seen"
-    : exposure || catchers.includes("unseen")
-      ? "unseen"
-      : undefined;
+  let catcher: Catcher = isCaughtByName ? "seen" : exposure ? "unseen" : undefined;
+  for (const use of callableOf(owner).uses) {
+    if (catcher === "seen") break;
+    catcher = catcherAt(use, visited, isCaught) ?? catcher;
+  }
+  return catcher;
 }
 
 /** Whether a helper that takes no callback, however far down, refuses what it is given with a `throw` of its own. */
