@@ -19,6 +19,8 @@ import {
   isIdentifier,
   isInert,
   isMember,
+  isNull,
+  isUndefined,
   parametersOf,
   some,
   ts,
@@ -167,10 +169,18 @@ function isIdleDeclaration(statement: Statement, path: readonly Statement[]): bo
 }
 
 export function checkComparisons({ error, passed }: Continuation): void {
-  for (const { parent } of error && /^(empty|falsy)$/.test(passed.get(error)!) ? error.references : []) {
-    if (comparesWithEmpty(parent) || (ts.isTypeOfExpression(parent) && parent.parent.getText().includes("undefined")))
-      refuse("empty-value-compared", parent, `${quote(parent)} depends on which empty value the callee passes`);
-  }
+  const empty = error && passed.get(error);
+  const tests = error?.references.map(({ parent }) => parent) ?? [];
+  const isStrict = (test: ts.Node): boolean =>
+    comparesWithEmpty(test) || (ts.isTypeOfExpression(test) && test.parent.getText().includes("undefined"));
+  const [first, second] = tests.filter(isStrict);
+  if (!first) return;
+  if (empty === "empty" || empty === "falsy")
+    refuse("empty-value-compared", first, `${quote(first)} depends on which empty value the callee passes`);
+  // The success path would be dropped as unreachable, and with it the sign of a bug.
+  const other = empty === "null" ? isUndefined : isNull;
+  if (!second && ts.isBinaryExpression(first) && [first.left, first.right].some(other))
+    refuse("empty-value-compared", first, `${quote(first)} takes a success for a failure: the callee passes ${empty}`);
 }
 
 /** `result!` only served a callback type in which the result was optional. */

@@ -157,6 +157,8 @@ function countBetween({ outcomes, at }: Task, next: ts.Expression, context: Cont
   const { counts, isOpen, openAt } = outcomes;
   const inputs = inputsOfTask(next);
   if (counts.length === 1 && !isOpen) return counts[0];
+  const neverSucceeds = counts.length === 0 && !isOpen;
+  if (inputs && neverSucceeds) return inputs.count;
   if (inputs && !inputs.isExact && (isOpen || counts.every((count) => count >= inputs.count))) return inputs.count;
   if (!inputs?.isExact || (!isOpen && !counts.includes(inputs.count)))
     refuse("result-count", next, "the number of results that reach this task is unknown or varies");
