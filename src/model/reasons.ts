@@ -87,7 +87,7 @@ export const REASONS = {
   ),
   "empty-value-compared": reason(
     "unsafe",
-    "The error is compared strictly with `null` or `undefined`, and which of the two the callee passes on success is unknown.",
+    "The error is compared strictly with `null` or `undefined`, and on success the callee may pass the other.",
     "Test the error with `if (err)`.",
   ),
   "dynamic-scope": reason(

@@ -36,7 +36,7 @@ import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
 import type { Program } from "../program/program.js";
 import { endOfProcessAround } from "./exits.js";
-import { isSeenToBeCaught } from "./throws.js";
+import { isSeenToBeCaughtOrRejected } from "./throws.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;
 
@@ -214,7 +214,7 @@ function throwsThrough(call: ts.CallExpression, argument: ts.Expression): boolea
   const callback = functionGivenAs(argument);
   const throws =
     callback !== undefined && some(callback.body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
-  return throws && isSeenToBeCaught(call);
+  return throws && isSeenToBeCaughtOrRejected(call);
 }
 
 function mayBeSame(first: ts.Expression, second: ts.Expression): boolean {

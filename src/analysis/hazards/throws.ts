@@ -24,7 +24,7 @@ import {
   wrapped,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
+import { callbackOf, isCallbackName, isCallee, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { calleeOfCall, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
 import { firingIn } from "../contracts/functions.js";
@@ -138,8 +138,21 @@ export function mayBeCaught(at: ts.Node): boolean {
   return catcherAt(at, new Set()) !== undefined;
 }
 
-/** Whether a `try` or a new promise of the package stands around this place, or around a call that leads here at once. */
+/** Whether a `try` of the package stands around this place, or around a call that leads here at once. */
 export function isSeenToBeCaught(at: ts.Node): boolean {
+  return catcherAt(at, new Set(), (node) => isInsideTry(node) || wasCaughtBeforeFace(node)) === "seen";
+}
+
+/** An earlier run has bridged this call inside an inline face, and a `try` stands around that. */
+function wasCaughtBeforeFace(node: ts.Node): boolean {
+  const bridge = enclosingFunction(node)?.parent;
+  const work = bridge && matchBridge(bridge) ? enclosingFunction(bridge) : undefined;
+  const isInlineFace = work !== undefined && thingOf(work).face !== undefined && isCallee(work.parent);
+  return isInlineFace && catcherAt(work.parent, new Set()) === "seen";
+}
+
+/** The same as `isSeenToBeCaught`, where a promise that is made around the call catches too. */
+export function isSeenToBeCaughtOrRejected(at: ts.Node): boolean {
   return catcherAt(at, new Set(), (node) => isInsideTry(node) || isInsidePromise(node)) === "seen";
 }
 
