@@ -1,7 +1,7 @@
 // Exceptions that are thrown on purpose, and whether anyone is there to catch them.
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, usesOfLocal } from "../../syntax/file.js";
-import { matchBridge } from "../../syntax/helpers.js";
+import { matchBridge, matchFace } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
@@ -147,7 +147,8 @@ export function isSeenToBeCaught(at: ts.Node): boolean {
 function wasCaughtBeforeFace(node: ts.Node): boolean {
   const bridge = enclosingFunction(node)?.parent;
   const work = bridge && matchBridge(bridge) ? enclosingFunction(bridge) : undefined;
-  const isInlineFace = work !== undefined && thingOf(work).face !== undefined && isCallee(work.parent);
+  const isInlineFace =
+    work !== undefined && isCall(work.parent) && matchFace(work.parent) !== undefined && isCallee(work.parent);
   return isInlineFace && catcherAt(work.parent, new Set()) === "seen";
 }
 
