@@ -143,13 +143,18 @@ export function isSeenToBeCaught(at: ts.Node): boolean {
   return catcherAt(at, new Set(), (node) => isInsideTry(node) || wasCaughtBeforeFace(node)) === "seen";
 }
 
-/** An earlier run has bridged this call inside an inline face, and a `try` stands around that. */
+/** An earlier run has bridged this call behind an inline face, and a `try` stands around that. */
 function wasCaughtBeforeFace(node: ts.Node): boolean {
   const bridge = enclosingFunction(node)?.parent;
-  const work = bridge && matchBridge(bridge) ? enclosingFunction(bridge) : undefined;
-  const isInlineFace =
-    work !== undefined && isCall(work.parent) && matchFace(work.parent) !== undefined && isCallee(work.parent);
-  return isInlineFace && catcherAt(work.parent, new Set()) === "seen";
+  const callers = new Set(bridge && matchBridge(bridge) ? [enclosingFunction(bridge)] : []);
+  for (const caller of callers) {
+    if (!caller || !isAsync(caller)) continue;
+    const { parent } = caller;
+    const isInlineFace = isCall(parent) && matchFace(parent) !== undefined && isCallee(parent);
+    if (isInlineFace && catcherAt(parent, new Set()) === "seen") return true;
+    for (const use of callableOf(caller).uses) callers.add(enclosingFunction(use));
+  }
+  return false;
 }
 
 /** The same as `isSeenToBeCaught`, where a promise that is made around the call catches too. */
