@@ -9,7 +9,8 @@ import { hasExceptionListener, isRunByTestRunner, rejectionListenerFor } from ".
 import { isExitListener } from "../analysis/hazards/exits.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { interestInResult, interestInReturn } from "../analysis/hazards/results.js";
-import { mayBeCaught, throwsOnPurpose } from "../analysis/hazards/throws.js";
+import { mayBeCaught } from "../analysis/hazards/catchers.js";
+import { throwsOnPurpose } from "../analysis/hazards/throws.js";
 import type { Program } from "../analysis/program/program.js";
 import { assume, type Context } from "../lower/context.js";
 import { type File, usesOfLocal } from "../syntax/file.js";

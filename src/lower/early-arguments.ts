@@ -15,6 +15,7 @@ import {
   isIdentifier,
   isInert,
   isMember,
+  isRepeatedIn,
   isUsableName,
   K,
   lastName,
@@ -79,7 +80,7 @@ export function isSettledBy(expression: ts.Node): (name: ts.Identifier) => boole
       write.end <= expression.pos &&
       !isHoistedIn(binding!.scope.node, expression) &&
       enclosingFunction(write) === binding!.scope.node &&
-      !ts.findAncestor(write, (each) => (isFunction(each) ? "quit" : ts.isIterationStatement(each, false)));
+      !isRepeatedIn(binding!.scope.node, write);
     return !binding || (binding.declarations.length === 1 && binding.writes.every(isOver));
   };
 }

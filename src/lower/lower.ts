@@ -119,7 +119,7 @@ function lowerExpression(
   if (check) return complete(sinkFor(check.callback, context), [check.error], statement.at, context);
   const { callee } = shapeOf(node);
   const completed = completedBy(node).find((each) => context.sinks.has(bindingOf(each)!));
-  const sink = completed && context.sinks.get(bindingOf(unwrap(completed))!);
+  const sink = completed && context.sinks.get(bindingOf(completed)!);
   if (!isLast && !(sink?.isForgiving && isOnlySettling(next, context))) refuseNotLast(node, completed, next, context);
   if (completed) return lowerCompletion(unwrap(completed), statement.at, context);
   if (isFunctionLiteral(callee) || isLocalCarrier(bindingOf(callee), context))

@@ -5,6 +5,7 @@ import {
   type FunctionNode,
   isAsync,
   isIdentifier,
+  isRepeatedIn,
   literalIn,
   parametersOf,
   ts,
@@ -51,13 +52,10 @@ export function merge(
   const witness = context.lowering.synchronous.get(node);
   if (witness)
     refuse("relies-on-sync", node, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);
-  const loop = ts.findAncestor(node.parent, (each) =>
-    each === context.lowering.root ? "quit" : ts.isIterationStatement(each, false),
-  );
   record(context, {
     kind: "merged",
     node,
-    inLoop: !keepsFrame && (context.inLoop || loop !== undefined),
+    inLoop: !keepsFrame && (context.inLoop || isRepeatedIn(context.lowering.root, node.parent)),
     keepsFrame,
     isTask,
   });

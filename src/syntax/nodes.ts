@@ -286,6 +286,7 @@ export function requiredParametersOf(node: FunctionNode): number {
 export function isHoistedIn(root: ts.Node, node: ts.Node): boolean {
   return ts.findAncestor(node, (each) => (each === root ? "quit" : ts.isFunctionDeclaration(each))) !== undefined;
 }
+
 /** Whether a loop below `root` stands around the node. */
 export function isRepeatedIn(root: ts.Node, node: ts.Node): boolean {
   return ts.findAncestor(node, (each) => (each === root ? "quit" : ts.isIterationStatement(each, false))) !== undefined;

@@ -36,7 +36,7 @@ import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
 import type { Program } from "../program/program.js";
 import { endOfProcessAround } from "./exits.js";
-import { isSeenToBeCaughtOrRejected } from "./throws.js";
+import { isSeenToBeCaughtOrRejected } from "./catchers.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;
 
@@ -190,18 +190,19 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         continue;
       const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed(call.expression).length > 0;
       if (!isOurs) continue;
-      const first = functionGivenAs(node)?.parameters[0]?.name.getText();
+      const callback = functionGivenAs(node);
+      if (!callback && !bindingOf(node)) continue;
+      const first = callback?.parameters[0]?.name.getText();
       if (first !== undefined && !isErrorName(first) && !first.startsWith("_")) continue;
       const owner = enclosingFunction(call);
       const drivesSync =
         owner !== undefined &&
         functionName(owner)?.endsWith("Sync") &&
         within(file.scopes.identifiers, node).length > 0 &&
-        functionGivenAs(node);
-      if (!(functionGivenAs(node) ?? bindingOf(node))) continue;
+        callback;
       const { contract } = calleeOfCall(call, argument);
       if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
-      const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, node));
+      const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, callback));
       const witness = isRelied ? call : outcomeReadAfter(call, argument, contract.mayBeSync);
       if (witness) reach(call, witness);
     }
@@ -210,8 +211,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
 }
 
 /** A callback that rethrows its error reaches a `catch` further up only while it is called at once. */
-function throwsThrough(call: ts.CallExpression, argument: ts.Expression): boolean {
-  const callback = functionGivenAs(argument);
+function throwsThrough(call: ts.CallExpression, callback: FunctionNode | undefined): boolean {
   const throws =
     callback !== undefined && some(callback.body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
   return throws && isSeenToBeCaughtOrRejected(call);

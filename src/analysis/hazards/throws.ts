@@ -1,13 +1,10 @@
-// Exceptions that are thrown on purpose, and whether anyone is there to catch them.
+// Exceptions that are thrown on purpose.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf, usesOfLocal } from "../../syntax/file.js";
-import { matchBridge, matchFace } from "../../syntax/helpers.js";
+import { fileOf } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
-  enclosingFunction,
   forEachChild,
-  functionName,
   type FunctionNode,
   isAsync,
   isCall,
@@ -16,23 +13,17 @@ import {
   isMember,
   K,
   lastName,
-  literalIn,
   some,
   statementsIn,
   stringValue,
   ts,
-  wrapped,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callbackOf, isCallbackName, isCallee, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
-import { calleeOfCall, timerOf } from "../contracts/callees.js";
-import { combinatorOf } from "../contracts/combinators.js";
-import { firingIn } from "../contracts/functions.js";
+import { callbackOf, isCallbackName, receivingCall } from "../callbacks/callbacks.js";
 import { isInsideTry } from "../contracts/guards.js";
-import { isPromiseHandler } from "../contracts/surroundings.js";
-import { callableOf, functionsOf, onlyForeignOf, targetsOf, thingOf } from "../flow/query.js";
+import { functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
-import type { Program } from "../program/program.js";
+import { catcherAt } from "./catchers.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
 const SEEN_DEPTH = 3;
@@ -131,97 +122,6 @@ export function throwsToCatcher(node: ts.Node, at = node, distance = 0): boolean
   const catcher = catcherAt(at, new Set());
   if (catcher !== "unseen") return catcher === "seen";
   return throwsOnPurpose(node, UNSEEN_DEPTH - distance) || (distance === 0 && checksArguments(node));
-}
-
-/** Whether any exception at this place, a stray `TypeError` too, may be caught further up. */
-export function mayBeCaught(at: ts.Node): boolean {
-  return catcherAt(at, new Set()) !== undefined;
-}
-
-/** Whether a `try` of the package stands around this place, or around a call that leads here at once. */
-export function isSeenToBeCaught(at: ts.Node): boolean {
-  return catcherAt(at, new Set(), (node) => isInsideTry(node) || wasCaughtBeforeFace(node)) === "seen";
-}
-
-/** An earlier run has bridged this call behind an inline face, and a `try` stands around that. */
-function wasCaughtBeforeFace(node: ts.Node): boolean {
-  const bridge = enclosingFunction(node)?.parent;
-  const callers = new Set(bridge && matchBridge(bridge) ? [enclosingFunction(bridge)] : []);
-  for (const caller of callers) {
-    if (!caller || !isAsync(caller)) continue;
-    const { parent } = caller;
-    const isInlineFace = isCall(parent) && matchFace(parent) !== undefined && isCallee(parent);
-    if (isInlineFace && catcherAt(parent, new Set()) === "seen") return true;
-    for (const use of callableOf(caller).uses) callers.add(enclosingFunction(use));
-  }
-  return false;
-}
-
-/** The same as `isSeenToBeCaught`, where a promise that is made around the call catches too. */
-export function isSeenToBeCaughtOrRejected(at: ts.Node): boolean {
-  return catcherAt(at, new Set(), (node) => isInsideTry(node) || isInsidePromise(node)) === "seen";
-}
-
-function isInsidePromise(node: ts.Node): boolean {
-  const maker = enclosingFunction(node)?.parent;
-  const isExecutor =
-    maker !== undefined &&
-    (matchBridge(maker) !== undefined || (ts.isNewExpression(maker) && lastName(maker.expression) === "Promise"));
-  return isExecutor || (isCall(node) && shapeOf(node).bridge !== undefined);
-}
-
-/** Functions that a search has passed without finding a promise, so that the next can stop at them. */
-const outsidePromises = new Memo<Program, Set<ts.Node>>();
-
-/** Whether a call of the function is seen to run where an exception becomes a rejection. */
-export function isCalledInPromise(node: FunctionNode): boolean {
-  const rejects = (at: ts.Node): boolean => {
-    const owner = enclosingFunction(at);
-    return (
-      isInsidePromise(at) || (owner !== undefined && (isAsync(owner) || usesOfLocal(owner).some(isPromiseHandler)))
-    );
-  };
-  const visited = outsidePromises.of(programOf(fileOf(node)), () => new Set());
-  const settled = visited.size;
-  const isCalled = [...callableOf(node).uses].some((use) => catcherAt(use, visited, rejects) === "seen");
-  if (isCalled) for (const owner of [...visited].slice(settled)) visited.delete(owner);
-  return isCalled;
-}
-
-type Catcher = "seen" | "unseen" | undefined;
-
-function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isInsideTry): Catcher {
-  if (isCaught(node)) return "seen";
-  const owner = enclosingFunction(node);
-  if (!owner || visited.has(owner)) return undefined;
-  visited.add(owner);
-  if (isAsync(owner)) return "unseen";
-  const target = isFunctionLiteral(owner) ? receivingCall(owner) : undefined;
-  if (target && isCall(target.call) && literalIn(target.argument)) {
-    const callee = target.call.expression;
-    if (/^(throws|doesNotThrow|expect|Throw|rejects)$/.test(lastName(callee) ?? "")) return "seen";
-    if (timerOf(callee)) return undefined;
-    const { contract, definitions } = calleeOfCall(target.call, target.argument);
-    if (definitions?.some((callee) => firingIn(callee)?.inTryAt)) return "seen";
-    const isTask = combinatorOf(callee) !== undefined && contract.fires !== "once";
-    if (contract.fires === "once" || takesErrorFirst(owner) || isTask)
-      return contract.mayBeSync || isTask ? catcherAt(target.call, visited, isCaught) : undefined;
-  }
-  const { parent } = wrapped(owner);
-  if (isMember(parent) && parent.name.text === "should") return "seen";
-  const { exposure } = thingOf(owner);
-  const name = exposure ? functionName(owner) : undefined;
-  const isCaughtByName =
-    name !== undefined &&
-    programOf(fileOf(owner))
-      .unresolvedCalls(name, owner)
-      .some((call) => isInsideTry(call) && call.arguments.some(isFunctionLiteral));
-  let catcher: Catcher = isCaughtByName ? "seen" : exposure ? "unseen" : undefined;
-  for (const use of callableOf(owner).uses) {
-    if (catcher === "seen") break;
-    catcher = catcherAt(use, visited, isCaught) ?? catcher;
-  }
-  return catcher;
 }
 
 /** Whether a helper that takes no callback, however far down, refuses what it is given with a `throw` of its own. */
