@@ -18,6 +18,8 @@ export interface Source {
 export interface FileReader {
   readText(path: string): string | undefined;
   isFile(path: string): boolean;
+  /** With links followed, as Node does before it loads a package. */
+  realPath(path: string): string;
 }
 
 /** One package, one monorepo, or loose files that have no `package.json` above them. */

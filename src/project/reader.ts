@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, realpathSync, statSync } from "node:fs";
 import type { FileReader } from "../model/engine-io.js";
 import { decode } from "./encoding.js";
 
@@ -18,12 +18,21 @@ function readText(path: string): string | undefined {
   }
 }
 
-export const diskReader: FileReader = { isFile, readText };
+function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
+
+export const diskReader: FileReader = { isFile, readText, realPath };
 
 /** The disk, without the files for which `isHidden` holds. */
 export function readerHiding(isHidden: (path: string) => boolean): FileReader {
   return {
     isFile: (path) => !isHidden(path) && isFile(path),
     readText: (path) => (isHidden(path) ? undefined : readText(path)),
+    realPath,
   };
 }

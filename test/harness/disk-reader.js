@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, realpathSync, statSync } from "node:fs";
 
 function isFile(path) {
   try {
@@ -8,4 +8,8 @@ function isFile(path) {
   }
 }
 
-export const diskReader = { isFile, readText: (path) => (isFile(path) ? readFileSync(path, "utf8") : undefined) };
+export const diskReader = {
+  isFile,
+  readText: (path) => (isFile(path) ? readFileSync(path, "utf8") : undefined),
+  realPath: (path) => realpathSync(path),
+};

@@ -1,6 +1,7 @@
 // Connects imports to exports, and exposes the exports that code outside the analysis may use.
 import { isBuiltin } from "node:module";
 import { dirname, relative, resolve } from "node:path";
+import type { Workspace } from "../../model/engine-io.js";
 import type { File } from "../../syntax/file.js";
 import {
   hasModifier,
@@ -14,13 +15,12 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import type { Workspace } from "../../model/engine-io.js";
-import { importsOfUnread } from "./unseen-importers.js";
 import type { Packages } from "../packages/packages.js";
-import { mayNamePackage } from "../packages/specifiers.js";
+import { mayNamePackage, packageName } from "../packages/specifiers.js";
 import { isNamedByGap, type Reach, reachOf } from "./computed-imports.js";
 import type { Flows } from "./flows.js";
 import { createForeign } from "./foreign.js";
+import { importsOfUnread } from "./unseen-importers.js";
 import { Cell, createThing, type Foreign, isThing, LOADABLE, type Thing } from "./values.js";
 
 const MAX_ALTERNATIVES = 12;
@@ -84,7 +84,9 @@ export class Modules {
       return this.of(target.file).exports;
     }
     this.dependencies.set(target.module, (this.dependencies.get(target.module) ?? new Set<File>()).add(from));
-    const key = `${target.module}@${target.version}`;
+    // Two copies of one version can differ in what they depend on.
+    const copy = isBuiltin(target.module) ? undefined : this.packages.installed(packageName(target.module), from.path);
+    const key = `${target.module}@${copy?.folder ?? target.version}`;
     if (!this.foreigns.has(key)) {
       const foreign = createForeign(target.module, target.version, from, this.files);
       if (this.flows.source?.isInstalled(target.module, from)) foreign.source = this.flows.source;

@@ -153,7 +153,11 @@ export class Packages {
       const isTop = folder === dirname(folder);
       this.installations.set(
         key,
-        manifest ? { folder: home, manifest } : isTop ? undefined : this.installed(name, folder),
+        manifest
+          ? { folder: this.workspace.reader.realPath(home), manifest }
+          : isTop
+            ? undefined
+            : this.installed(name, folder),
       );
     }
     return this.installations.get(key);

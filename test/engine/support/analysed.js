@@ -24,7 +24,7 @@ export function analysed(given, { aliases } = {}) {
     sources: own.filter(isSource),
     foreignTexts: own.filter((file) => !isSource(file)),
     aliases,
-    reader: { readText: at, isFile: (path) => at(path) !== undefined },
+    reader: { readText: at, isFile: (path) => at(path) !== undefined, realPath: (path) => path },
   });
   const only = (found, what) => {
     if (found.length !== 1) throw new Error(`${found.length} matches for ${what}`);

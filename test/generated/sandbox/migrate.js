@@ -41,7 +41,7 @@ export function migrate({ files: original, rewritable, unseen, asyncMajor }, fil
       .filter(isSource)
       .map(({ name, path, text }) => ({ path, text, rewritable: mayRewrite(name), namedAlone: false })),
     foreignTexts: own.filter((file) => !isSource(file)).map(({ path, text }) => ({ path, text })),
-    reader: { readText, isFile: (path) => readText(path) !== undefined },
+    reader: { readText, isFile: (path) => readText(path) !== undefined, realPath: (path) => path },
   };
   const plan = createPlanner(workspace, { public: "keep", repair: false, ...options }).plan();
   const changed = Object.fromEntries(plan.files.map(({ path, text }) => [path.slice(ROOT.length + 1), text]));
