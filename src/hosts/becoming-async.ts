@@ -5,11 +5,11 @@ import { combinatorOf, placeOfTask } from "../analysis/contracts/combinators.js"
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { isStoringCall } from "../analysis/contracts/stored.js";
 import { callableOf, functionsOf, thingOf } from "../analysis/flow/query.js";
+import { mayBeCaught } from "../analysis/hazards/catchers.js";
 import { hasExceptionListener, isRunByTestRunner, rejectionListenerFor } from "../analysis/hazards/crashes.js";
 import { isExitListener } from "../analysis/hazards/exits.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { interestInResult, interestInReturn } from "../analysis/hazards/results.js";
-import { mayBeCaught } from "../analysis/hazards/catchers.js";
 import { throwsOnPurpose } from "../analysis/hazards/throws.js";
 import type { Program } from "../analysis/program/program.js";
 import { assume, type Context } from "../lower/context.js";
@@ -23,6 +23,7 @@ import {
   isFunction,
   isMember,
   K,
+  lastArgumentOf,
   lastName,
   parametersOf,
   some,
@@ -62,7 +63,7 @@ export function canBecomeAsync(node: FunctionNode): boolean {
       timerOf(callee) !== undefined ||
       /^(forEach|on|once|addListener)$/.test(lastName(callee) ?? "") ||
       calleeOfCall(target.call, target.argument).contract.fires === "once";
-    return !isKnown || (combinatorOf(callee) !== undefined && target.argument !== target.call.arguments.at(-1));
+    return !isKnown || (combinatorOf(callee) !== undefined && target.argument !== lastArgumentOf(target.call));
   });
   return (
     !isHandedToUnknown &&
@@ -119,9 +120,7 @@ export function checkUnnoticed(node: FunctionNode, context: Context): void {
   if (isAsync(node)) return;
   const isTask = (use: ts.Node): boolean => {
     const call = placeOfTask(use)?.call ?? (isCall(use) && combinatorOf(use.expression) ? use : undefined);
-    return (
-      call !== undefined && (call.arguments.at(-1) !== use || !calleeOfCall(call, use as ts.Expression).combinator)
-    );
+    return call !== undefined && (lastArgumentOf(call) !== use || !calleeOfCall(call, use as ts.Expression).combinator);
   };
   if ([...callableOf(node).uses].some(isTask))
     refuse("async-is-noticed", node, "the `async` library runs it, and gives an async function no callback");
@@ -199,11 +198,11 @@ export function isCalledOnlyAsHandler(node: FunctionNode): boolean {
   const passesOwnCallback = (use: ts.Node): boolean => {
     if (!isCall(use) || isInsideTry(use) || interestInResult(use) === "used" || lastName(use.expression) === "bind")
       return false;
-    const owner = bindingOf(use.arguments.at(-1))?.scope.node;
+    const owner = bindingOf(lastArgumentOf(use))?.scope.node;
     return (
       owner !== undefined &&
       isFunction(owner) &&
-      handlerOf(owner)?.next === bindingOf(use.arguments.at(-1)) &&
+      handlerOf(owner)?.next === bindingOf(lastArgumentOf(use)) &&
       use.arguments.length > 2
     );
   };

@@ -3,8 +3,9 @@ import { calleeOfCall } from "../analysis/contracts/callees.js";
 import { hasContinuation } from "../analysis/contracts/continuations.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { throwsOnPurpose } from "../analysis/hazards/throws.js";
+import { shapeOf } from "../syntax/call-shape.js";
 import { chainOf } from "../syntax/chains.js";
-import { isCall, K, ts, unwrap } from "../syntax/nodes.js";
+import { isCall, K, lastArgumentOf, ts, unwrap } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { variable } from "../tree/code.js";
 import { quote, refuse, Refused } from "../tree/refusal.js";
@@ -32,7 +33,7 @@ export function lowerLastCall(
 
 /** A step whose callback is the framework's own. Handing that to another handler is no step. */
 export function isForwarded(call: ts.CallExpression, { forwarding, guard }: Context): boolean {
-  const last = call.arguments.at(-1);
+  const last = lastArgumentOf(call);
   if (!forwarding || bindingOf(last) !== forwarding.next || guard !== forwarding.sink.guard) return false;
   const { contract, definitions, combinator, api } = calleeOfCall(call, last!);
   return (
@@ -58,7 +59,7 @@ export function lowerWithMeanwhile(
     !carries(each.at!, context) &&
     !throwsOnPurpose(each.at!);
   if (!call || !isCall(call) || (end < 0 && !isTail) || !flatten(meanwhile).every(isPlain)) return undefined;
-  const argument = call.arguments.findLast((each) => carries(each, context));
+  const argument = shapeOf(call).args.findLast((each) => carries(each, context));
   const known = argument && !carries(call.expression, context) ? calleeOfCall(call, argument) : undefined;
   if (!known || known.timer || known.combinator || known.contract.mayBeSync || known.contract.fires === "many")
     return undefined;
@@ -87,7 +88,8 @@ export function refuseNotLast(
   context: Context,
 ): never {
   const isGuarded = ts.isIfStatement(call.parent.parent) || ts.isIfStatement(call.parent.parent?.parent ?? call);
-  const isFailure = call.arguments.length > 0 && call.arguments[0].kind !== K.NullKeyword;
+  const [error] = shapeOf(call).args;
+  const isFailure = error !== undefined && error.kind !== K.NullKeyword;
   const endsBranch = !next?.at || next.at.parent !== call.parent.parent;
   if (completed && isGuarded && isFailure && endsBranch)
     refuse("missing-return", call, `the code goes on after ${quote(call)}`);

@@ -5,8 +5,9 @@ import { mostResults } from "../analysis/contracts/contract.js";
 import { promisifyKeysOf } from "../analysis/contracts/promise-forms.js";
 import { functionsOf, targetsOf } from "../analysis/flow/query.js";
 import { shapeOf } from "../syntax/call-shape.js";
+import { thisUsesOf } from "../syntax/file.js";
 import { matchBridge } from "../syntax/helpers.js";
-import { receiverOf, type ts } from "../syntax/nodes.js";
+import { appliedListOf, isPath, receiverOf, type ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import type { Site, Step } from "../tree/code.js";
 import type { Statement } from "../tree/tree.js";
@@ -25,8 +26,27 @@ export function operationFor(
 ): Operation {
   const { callee, receiver, args } = shapeOf(call);
   checkStep(call, argument, known, context);
-  const site: Site = { node: call, callee, receiver, args: others, index: args.indexOf(argument), argument };
+  const site: Site = {
+    node: call,
+    callee,
+    receiver: isNeedlessApply(call, known) ? undefined : receiver,
+    args: others,
+    index: args.indexOf(argument),
+    argument,
+  };
   return applyRules(context, "operation", call, known, at) ?? stepOperation(site, known, at);
+}
+
+/** `this.read.apply(this, [name])` is `this.read(name)`, once `read` is known to be a function. */
+function isNeedlessApply(call: ts.CallExpression, { api, definitions }: Callee): boolean {
+  const { callee, receiver } = shapeOf(call);
+  if (!appliedListOf(call) || !(api ?? definitions)) return false;
+  const owner = receiverOf(callee);
+  const ignoresReceiver = definitions?.every((node) => thisUsesOf(node).length === 0) ?? api!.foreign.library?.builtIn;
+  return (
+    (owner !== undefined && isPath(owner) && owner.getText() === receiver!.getText()) ||
+    (!owner && ignoresReceiver === true)
+  );
 }
 
 export function stepOperation(site: Site, known: Callee, at: ts.Node | undefined): Operation {

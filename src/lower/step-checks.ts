@@ -12,11 +12,11 @@ import { removedCallbackAt } from "../analysis/contracts/promise-forms.js";
 import { isMeantToRepeat, isTakenToFireOnce } from "../analysis/contracts/shape.js";
 import { isStoringCall } from "../analysis/contracts/stored.js";
 import { isAssumed, thingOf } from "../analysis/flow/query.js";
+import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
 import { interestInResult } from "../analysis/hazards/results.js";
 import { subscriptionIn, subscriptionTo } from "../analysis/hazards/subscriptions.js";
 import { outcomeReadAfter } from "../analysis/hazards/synchronous.js";
-import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { throwsToCatcher } from "../analysis/hazards/throws.js";
 import type { ReasonCode } from "../model/reasons.js";
 import type { EvidenceKind } from "../model/verdicts.js";
@@ -29,6 +29,7 @@ import {
   isIdentifier,
   isMember,
   K,
+  lastArgumentOf,
   parametersOf,
   receiverOf,
   requiredParametersOf,
@@ -46,7 +47,8 @@ export function checkPosition(call: ts.CallExpression): void {
     refuse("synchronous-throw", call, "the call stands in a `try`, which would no longer catch what it throws at once");
   if (ts.isOptionalChain(call))
     refuse("unsupported-syntax", call, "the call is optional, so the callback may never run");
-  if (call.arguments.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the call's arguments are spread");
+  if (shapeOf(call).args.some(ts.isSpreadElement))
+    refuse("unsupported-syntax", call, "the call's arguments are spread");
 }
 
 export function checkStep(call: ts.CallExpression, argument: ts.Expression, known: Callee, context: Context): void {
@@ -264,7 +266,7 @@ function completesOwed(argument: ts.Expression, { owed, guard }: Context): boole
 /** Whether code asks the callee's own object for something, which may depend on where it is asked from. */
 function asksCalleeAgain(call: ts.Node, callee: ts.Expression): boolean {
   const owner = bindingOf(receiverOf(callee));
-  const continuation = isCall(call) ? continuationIn(call.arguments.at(-1) ?? call)?.node : undefined;
+  const continuation = isCall(call) ? continuationIn(lastArgumentOf(call) ?? call)?.node : undefined;
   const isQuestion = ({ parent }: ts.Node): boolean =>
     isMember(parent) &&
     isCall(parent.parent) &&

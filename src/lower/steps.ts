@@ -15,9 +15,11 @@ import { isTest } from "../analysis/contracts/outcomes.js";
 import { interestInResult } from "../analysis/hazards/results.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { chainOf } from "../syntax/chains.js";
-import { functionNamedBy, functionOf } from "../syntax/file.js";
+import { fileOf, functionNamedBy, functionOf } from "../syntax/file.js";
 import { helperNamedBy, matchFace } from "../syntax/helpers.js";
 import {
+  appliedListOf,
+  contains,
   type FunctionNode,
   isAsync,
   isFunctionLiteral,
@@ -74,6 +76,7 @@ export function lowerStep(
   if (!argument) refuse("unsupported-syntax", call, "the callback is not one of the call's arguments");
   const others = args.filter((each) => each !== argument);
   const known = asTakenBy(argument, calleeOfCall(call, argument));
+  if (appliedListOf(call)) checkApplied(call, argument, known, context);
   if (!known.combinator) for (const other of others) checkFree(other, context);
   if (known.timer) return lowerTimer(known.timer, call, at, context);
 
@@ -109,6 +112,14 @@ export function lowerStep(
       ? withoutError(operation, node, at, context)
       : applyRules(context, "continuation", adapted.operation, node, at, context)!),
   ];
+}
+
+/** Timers, combinators and loops are read from a call's own arguments, so only a plain step may have them in a list. */
+function checkApplied(call: ts.CallExpression, argument: ts.Expression, known: Callee, context: Context): void {
+  const isRecursive = known.definitions?.some((node) => contains(node, call) && fileOf(node) === fileOf(call));
+  const isShared = isLocalCarrier(bindingOf(argument), context) && !continuationIn(argument);
+  if (known.timer || known.combinator || isRecursive || isShared)
+    refuse("unsupported-syntax", call, "the callback is in the list of an `.apply`");
 }
 
 /** `translate(key, function (text) {…})`: where the callee does not say, a lone parameter that is only used as a value is one. */

@@ -17,6 +17,7 @@ import {
   isAsync,
   isCall,
   isFunction,
+  lastArgumentOf,
   lastName,
   literalIn,
   some,
@@ -125,9 +126,9 @@ function removedCallbacksIn(file: File, { covered, choices }: FileSelection): Su
   const tasks = new Set(choices.flatMap(({ host }) => effectsOf(host.effects, "revives").map(({ call }) => call)));
   return file.scopes.calls.flatMap((call) => {
     const isOpen =
-      !covered.has(call) && !tasks.has(call) && (passesCallback(call.arguments.at(-1)) || shapeOf(call).bridge);
+      !covered.has(call) && !tasks.has(call) && (passesCallback(lastArgumentOf(call)) || shapeOf(call).bridge);
     const removed = isOpen ? removedCallbackAt(call) : undefined;
-    const last = literalIn(call.arguments.at(-1) ?? call)?.node;
+    const last = literalIn(lastArgumentOf(call) ?? call)?.node;
     // `list.find((item) => …)` on an unknown receiver is no such call.
     const isPlausible = removed?.isCertain || !last || takesErrorFirst(last) || last.parameters.length === 0;
     return removed && isPlausible ? [{ node: call, refused: refusalOfRemoved(call, removed) }] : [];

@@ -1,17 +1,17 @@
 // What a call calls, with which receiver and which arguments.
 import { helperNamedBy } from "./helpers.js";
 import { importedBy } from "./imports.js";
-import { isCall, isMember, ts, unwrap } from "./nodes.js";
+import { appliedListOf, isCall, isMember, receiverOf, ts, unwrap } from "./nodes.js";
 
 function isPromisify(expression: ts.Expression): boolean {
   const imported = importedBy(expression);
   return imported?.module === "util" && imported.member === "promisify";
 }
 
-/** A call with `.call` and an on-the-spot `promisify` looked through. */
+/** A call with `.call`, the `.apply` of a written-out list, and an on-the-spot `promisify` looked through. */
 export interface CallShape {
   callee: ts.Expression;
-  /** Set for `callee.call(receiver, …)`. */
+  /** Set for `callee.call(receiver, …)` and `callee.apply(receiver, […])`. */
   receiver?: ts.Expression;
   args: readonly ts.Expression[];
   /** Set for `promisify(callee)(…)`, whose callback is implied. */
@@ -26,6 +26,8 @@ export function shapeOf(call: ts.CallExpression): CallShape {
     if (!ts.isSpreadElement(call.arguments[0]))
       shape = { callee, receiver: call.arguments[0], args: call.arguments.slice(1) };
   }
+  const list = appliedListOf(call);
+  if (list) shape = { callee: unwrap(receiverOf(call.expression)!), receiver: call.arguments[0], args: list.elements };
   const inner = shape.callee;
   if (!isCall(inner) || inner.arguments.length !== 1) return shape;
   const isResults = helperNamedBy(inner.expression) === "promisifyResults";

@@ -2,7 +2,7 @@
 import { functionOf } from "./file.js";
 import { importOf } from "./imports.js";
 import { Memo } from "./memo.js";
-import { type FunctionNode, isCall, ts } from "./nodes.js";
+import { type FunctionNode, isCall, parentOfArgument, ts } from "./nodes.js";
 import { type Binding, bindingOf } from "./scopes.js";
 
 /** What a face gives its callback, by the part that this adds to the helper's name. */
@@ -106,7 +106,7 @@ export function matchBridge(
   if (helper !== "fromCallback" && helper !== "fromCallbackAll") return undefined;
   const { body, parameters } = start as ts.ArrowFunction;
   const [argument, another] = bindingOf(parameters[0]?.name)?.references ?? [];
-  return argument?.parent === body && isCall(body) && !another
+  return argument && parentOfArgument(argument) === body && isCall(body) && !another
     ? { call: body, argument, givesAll: helper === "fromCallbackAll" }
     : undefined;
 }

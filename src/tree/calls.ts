@@ -1,6 +1,6 @@
 // Argument lists for calls that are written again.
 import { fileOf } from "../syntax/file.js";
-import { isCall, ts } from "../syntax/nodes.js";
+import { appliedListOf, isCall, ts } from "../syntax/nodes.js";
 import { type Code, joined, type Site, slice } from "./code.js";
 
 /** The arguments in parentheses, laid out as the call had them. */
@@ -32,5 +32,7 @@ export function typeArgumentsOf(call: ts.Node | undefined): Code {
 /** The call as the site has it, with other arguments and perhaps another callee. */
 export function callOf(site: Site, args: readonly Code[], callee: Code = site.callee): Code {
   const target = callee === site.callee && !ts.isLeftHandSideExpression(site.callee) ? ["(", callee, ")"] : callee;
+  if (site.receiver && isCall(site.node) && appliedListOf(site.node))
+    return [target, ".apply(", site.receiver, ", [", joined(args), "])"];
   return [target, site.receiver ? ".call" : typeArgumentsOf(site.node), argumentList(site, args)];
 }

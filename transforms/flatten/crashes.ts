@@ -4,14 +4,22 @@ import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
 import type { Outcomes } from "../../src/analysis/contracts/contract.js";
 import { isTest } from "../../src/analysis/contracts/outcomes.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
+import { isCalledInPromise } from "../../src/analysis/hazards/catchers.js";
 import { rejectionListenerFor } from "../../src/analysis/hazards/crashes.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
-import { isCalledInPromise } from "../../src/analysis/hazards/catchers.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { assume, type Context } from "../../src/lower/context.js";
 import { fileOf, functionGivenAs } from "../../src/syntax/file.js";
 import { matchBridge } from "../../src/syntax/helpers.js";
-import { type FunctionNode, isCall, literalIn, parametersOf, statementsIn, type ts } from "../../src/syntax/nodes.js";
+import {
+  type FunctionNode,
+  isCall,
+  lastArgumentOf,
+  literalIn,
+  parametersOf,
+  statementsIn,
+  type ts,
+} from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 import { type Effect, effectsOf } from "../../src/tree/effects.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
@@ -29,7 +37,7 @@ export function checkCrashes(host: FunctionNode, outcomes: Outcomes, effects: re
 }
 
 function continuationOf(use: ts.Node): FunctionNode | undefined {
-  const last = isCall(use) ? use.arguments.at(-1) : undefined;
+  const last = isCall(use) ? lastArgumentOf(use) : undefined;
   return last && functionGivenAs(last);
 }
 
@@ -40,7 +48,7 @@ function areErrorsHeard(host: FunctionNode, canFail: boolean, visited: Set<Funct
   return [...callableOf(host).uses].every((use) => {
     const place = placeOfTask(use);
     const call = place?.call ?? use;
-    const last = isCall(call) ? call.arguments.at(-1) : undefined;
+    const last = isCall(call) ? lastArgumentOf(call) : undefined;
     const continuation = continuationOf(call);
     if (continuation)
       return takesErrorFirst(continuation) && !bindingOf(parametersOf(continuation)[0].name)!.references.every(isTest);

@@ -6,7 +6,7 @@ import { assume, type Context, record, type Sink } from "../../src/lower/context
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { readBody } from "../../src/lower/read.js";
 import { evaluated } from "../../src/lower/sinks.js";
-import { type FunctionNode, isCall, isMember, some, ts, unwrap } from "../../src/syntax/nodes.js";
+import { type FunctionNode, isCall, isMember, lastArgumentOf, some, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { isNode, isVariable, piecesOf, variable } from "../../src/tree/code.js";
 import { countAwaits } from "../../src/tree/control.js";
@@ -50,10 +50,10 @@ export function lowerHandler(node: FunctionNode, handler: Handler, start: Contex
   const lowered = lower(readBody(node, mattersIn(context)), context);
   const steps = effectsOf(start.lowering.effects.slice(mark), "step");
   if (steps.length === 0) return { body: lowered, isCovered: false };
-  const isForwarding = steps.some(({ call }) => isCall(call) && bindingOf(call.arguments.at(-1)) === next);
+  const isForwarding = steps.some(({ call }) => isCall(call) && bindingOf(lastArgumentOf(call)) === next);
   const mayRunAtOnce = steps.some(
     ({ call }) =>
-      isCall(call) && call.arguments.length > 0 && calleeOfCall(call, call.arguments.at(-1)!).contract.mayBeSync,
+      isCall(call) && call.arguments.length > 0 && calleeOfCall(call, lastArgumentOf(call)!).contract.mayBeSync,
   );
   if (!handler.isRegistered) assume(context, "framework-handler", node);
 
@@ -99,7 +99,8 @@ function startOf(list: readonly Statement[]): Statement[] {
 function mayThrow(statement: Statement): boolean {
   const isSafe = (node: ts.PropertyAccessExpression): boolean =>
     bindingOf(node.expression)?.kind === "parameter" ||
-    (isMember(node.expression) && /^(params|query|headers|locals)$/.test(node.expression.name.text));
+    (isMember(node.expression) && /^(params|query|headers|locals)$/.test(node.expression.name.text)) ||
+    (!bindingOf(node.getFirstToken()) && /^process\.env(\.\w+)?$/.test(node.getText()));
   const isRisky = (node: ts.Node): boolean =>
     isCall(node) ||
     ts.isNewExpression(node) ||

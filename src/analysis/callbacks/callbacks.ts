@@ -11,6 +11,7 @@ import {
   isOperator,
   K,
   parametersOf,
+  parentOfArgument,
   statementsIn,
   ts,
   unwrap,
@@ -256,7 +257,7 @@ export function receivingCall(
   expression: ts.Node,
 ): { call: ts.CallExpression | ts.NewExpression; argument: ts.Expression } | undefined {
   const node = withBinding(expression);
-  const call = node.parent;
+  const call = parentOfArgument(node);
   const isArgument = (isCall(call) || ts.isNewExpression(call)) && call.expression !== node;
   return isArgument ? { call, argument: node as ts.Expression } : undefined;
 }

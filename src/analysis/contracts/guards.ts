@@ -1,4 +1,5 @@
 // What stands around a completion: an error check, a `try` or a counter.
+import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, functionNamedBy, identifiersIn, within } from "../../syntax/file.js";
 import { contains, enclosingFunction, type FunctionNode, isFunction, isOperator, K, ts } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
@@ -6,7 +7,7 @@ import { conditionsAt } from "../facts/conditions.js";
 import { completionAt, isTest } from "./outcomes.js";
 
 export function isErrorGuarded(completion: ts.Node): boolean {
-  const [error] = (completion as ts.CallExpression).arguments;
+  const [error] = shapeOf(completion as ts.CallExpression).args;
   const [innermost] = conditionsAt(
     completion,
     ts.findAncestor(completion, (each) => ts.isBlock(each) && isFunction(each.parent)),

@@ -40,7 +40,7 @@ export function outcomesOf(references: readonly ts.Identifier[], root: ts.Node):
   return references.reduce((sum, reference) => mergeOutcomes(sum, outcomeOf(reference, root)), NO_OUTCOMES);
 }
 
-/** The arguments of `cb(…)`, `cb.call(receiver, …)`, or a timer that is handed `cb` and its arguments. */
+/** The arguments of `cb(…)`, `cb.call(receiver, …)`, `cb.apply(receiver, […])`, or a timer that is handed `cb` and its arguments. */
 export function completionAt(
   reference: ts.Node,
 ): { call: ts.CallExpression; args: readonly ts.Expression[]; receiver?: ts.Expression } | undefined {
@@ -55,13 +55,10 @@ export function completionAt(
     const call = passed.parent as ts.CallExpression;
     return { call, args: [...(bound ?? []), ...call.arguments.slice(timer === "setTimeout" ? 2 : 1)] };
   }
-  const call = isMember(parent) && parent.name.text === "call" ? parent.parent : undefined;
-  if (!call || !isCall(call) || call.expression !== parent || call.arguments.length === 0) return undefined;
-  return {
-    call,
-    args: call.arguments.slice(1),
-    receiver: isFalsy(factOf(call.arguments[0], NO_FACTS)) ? undefined : call.arguments[0],
-  };
+  const call = isMember(parent) ? parent.parent : undefined;
+  if (!call || !isCall(call) || call.expression !== parent) return undefined;
+  const { args, receiver } = shapeOf(call);
+  return receiver && { call, args, receiver: isFalsy(factOf(receiver, NO_FACTS)) ? undefined : receiver };
 }
 
 /** The `err, value` of `cb.bind(null, err, value)`. */

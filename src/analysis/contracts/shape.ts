@@ -10,6 +10,7 @@ import {
   isOperator,
   isPath,
   K,
+  lastArgumentOf,
   lastName,
   literalIn,
   parametersOf,
@@ -40,14 +41,15 @@ const ONLY_PREPARES = /^(write\w*|set\w*|header|status|cookie|type|locals|flush\
 export function isTakenToFireOnce(call: ts.CallExpression, argument: ts.Expression): boolean {
   if (isStoringCall(call) || /^(then|catch|finally)$/.test(lastName(call.expression) ?? "")) return false;
   const { contract } = calleeOfCall(call, argument);
-  const definitions = functionsOf(shapeOf(call).callee);
+  const { callee, args } = shapeOf(call);
+  const definitions = functionsOf(callee);
   const isDue = (node: FunctionNode): boolean => dueIn(node).length > 0 && !isMeantToRepeat(node);
   const isAtItsPlace = definitions.every(
     (node) =>
       contractAt(
         node,
-        call.arguments.filter((each) => each !== argument),
-        call.arguments.indexOf(argument),
+        args.filter((each) => each !== argument),
+        args.indexOf(argument),
       ) !== UNKNOWN_CONTRACT,
   );
   if (definitions.length > 0 && definitions.every(isDue) && isAtItsPlace && contract.failures.length > 0) return true;
@@ -148,7 +150,7 @@ function trustedCallees(program: Program): Set<unknown> {
   if (found) return found;
   trusted.set(program, (found = new Set()));
   for (const call of program.files.flatMap((file) => file.scopes.calls)) {
-    const last = call.arguments.at(-1);
+    const last = lastArgumentOf(call);
     const node = last && literalIn(last)?.node;
     const identity = node && takesErrorFirst(node) ? identityOf(call, last) : undefined;
     if (identity && !found.has(identity) && completesHost(node!)) found.add(identity);

@@ -1,7 +1,15 @@
 // How many results the workspace shows an unseen callee to give.
 import { argumentsUsesOf, fileOf } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
-import { type FunctionNode, lastName, literalIn, parametersOf, receiverOf, type ts } from "../../syntax/nodes.js";
+import {
+  type FunctionNode,
+  lastArgumentOf,
+  lastName,
+  literalIn,
+  parametersOf,
+  receiverOf,
+  type ts,
+} from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isCallbackName, takesErrorFirst } from "../callbacks/callbacks.js";
 import { functionsOf } from "../flow/query.js";
@@ -25,7 +33,7 @@ function keyOf(callee: ts.Expression, argumentCount: number): string {
 function indexResults({ files }: Program): Map<string, number> {
   const index = new Map<string, number>();
   for (const call of files.flatMap((file) => file.scopes.calls)) {
-    const last = call.arguments.at(-1);
+    const last = lastArgumentOf(call);
     const count = last && lastName(call.expression) ? resultsTakenBy(last) : 0;
     const key = count > 1 ? keyOf(call.expression, call.arguments.length - 1) : undefined;
     if (key) index.set(key, Math.max(index.get(key) ?? 0, count));

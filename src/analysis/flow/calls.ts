@@ -1,7 +1,17 @@
 // What a call does to the values that it is given.
 import { shapeOf } from "../../syntax/call-shape.js";
 import { isRequire } from "../../syntax/imports.js";
-import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
+import {
+  appliedListOf,
+  isCall,
+  isFunctionLiteral,
+  K,
+  lastName,
+  receiverOf,
+  stringValue,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
 import { lendContents } from "./combinators.js";
 import { addImpliedCallback, callHelper, callPromiseMethod } from "./bridges.js";
 import type { Flows } from "./flows.js";
@@ -180,6 +190,14 @@ export class Calls {
     const [receiver = call.rest, ...args] = call.args;
     if (call.name === "call")
       return this.callAll(target, { ...call, receiver, args, argumentNodes: call.argumentNodes.slice(1) });
+    const list = isCall(call.node) && appliedListOf(call.node)?.elements;
+    if (list && call.argumentNodes.length > 0 && !list.some(ts.isSpreadElement))
+      return this.callAll(target, {
+        ...call,
+        receiver,
+        args: list.map((each) => this.flows.evaluate(each)),
+        argumentNodes: list,
+      });
     if (call.name === "apply") {
       const rest = args[0] ? this.flows.elementsOf(args[0]) : call.rest;
       return this.callAll(target, { ...call, receiver, args: [], argumentNodes: [], rest });

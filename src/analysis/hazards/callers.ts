@@ -4,6 +4,7 @@ import { argumentsUsesOf, fileOf, functionGivenAs, thisUsesOf } from "../../synt
 import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
+  appliedListOf,
   functionName,
   type FunctionNode,
   isCall,
@@ -14,6 +15,7 @@ import {
   isOperator,
   isUndefined,
   K,
+  lastArgumentOf,
   lastName,
   literalIn,
   parametersOf,
@@ -57,7 +59,7 @@ export function callersOf(node: FunctionNode): Caller[] {
     const namesakes = name
       ? programOf(fileOf(node))
           .unresolvedCalls(name, node)
-          .filter((call) => call.arguments.length === parametersOf(node).length && mayPassCallback(call))
+          .filter((call) => shapeOf(call).args.length === parametersOf(node).length && mayPassCallback(call))
       : [];
     return [...new Set([...callableOf(node).uses, ...namesakes])].flatMap((use) =>
       askedBy(use, node).map((asks) => ({ use, ...asks })),
@@ -67,7 +69,7 @@ export function callersOf(node: FunctionNode): Caller[] {
 
 /** Not a route such as `app.get(path, (req, res) => …)`. */
 function mayPassCallback(call: ts.CallExpression): boolean {
-  const last = call.arguments.at(-1);
+  const last = lastArgumentOf(call);
   const nodes = last ? (literalIn(last) ? [literalIn(last)!.node] : functionsOf(last)) : [];
   return nodes.every((node) => parametersOf(node).length === 0 || takesErrorFirst(node));
 }
@@ -75,10 +77,10 @@ function mayPassCallback(call: ts.CallExpression): boolean {
 function askedBy(use: ts.Node, node: FunctionNode): Asks[] {
   const place = placeOfTask(use);
   if (place) return askedOfTask(place);
-  if (!isCall(use) || use.arguments.some(ts.isSpreadElement)) return [{ hasOutsiders: true }];
+  if (!isCall(use) || shapeOf(use).args.some(ts.isSpreadElement)) return [{ hasOutsiders: true }];
   const { bridge, args } = shapeOf(use);
   if (bridge) return [{ reads: bridge === "promisify" ? 1 : 2 }];
-  if (/^(apply|bind)$/.test(lastName(use.expression) ?? "")) return [{ hasOutsiders: true }];
+  if (/^(apply|bind)$/.test(lastName(use.expression) ?? "") && !appliedListOf(use)) return [{ hasOutsiders: true }];
   const argument = args[callbackOf(node)?.index ?? -1] ?? args.at(-1);
   return argument ? askedByCallback(argument) : [];
 }

@@ -108,7 +108,7 @@ export function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isIns
     name !== undefined &&
     programOf(fileOf(owner))
       .unresolvedCalls(name, owner)
-      .some((call) => isInsideTry(call) && call.arguments.some(isFunctionLiteral));
+      .some((call) => isInsideTry(call) && shapeOf(call).args.some(isFunctionLiteral));
   let catcher: Catcher = isCaughtByName ? "seen" : exposure ? "unseen" : undefined;
   for (const use of callableOf(owner).uses) {
     if (catcher === "seen") break;

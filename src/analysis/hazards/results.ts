@@ -11,6 +11,7 @@ import {
   isFunctionLiteral,
   isOperator,
   K,
+  lastArgumentOf,
   lastName,
   ts,
   wrapped,
@@ -75,7 +76,9 @@ export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>(
       (isCall(use) || ts.isNewExpression(use)) && lastName(use.expression) !== "bind" && !isIgnoringArgument(use, node);
     if (!isDirect) return isIgnoringArgument(use, node) ? "none" : isCall(use) ? "escapes" : "used";
     // Without a callback the function takes another path, whose value is its own business.
-    return isCall(use) && callbackOf(node)?.whenAbsent === "other" && use.arguments.length <= callbackOf(node)!.index
+    return isCall(use) &&
+      callbackOf(node)?.whenAbsent === "other" &&
+      shapeOf(use).args.length <= callbackOf(node)!.index
       ? "none"
       : interestInResult(use, visited);
   });
@@ -95,7 +98,7 @@ export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>(
 
 /** A call on an unknown object can only be of this function if it passes something like a callback. */
 function mayReach(call: ts.CallExpression, node: FunctionNode): boolean {
-  const last = call.arguments.at(-1);
+  const last = lastArgumentOf(call);
   if (!callbackOf(node)) return true;
   const looksLikeCallback =
     last !== undefined &&
@@ -117,7 +120,7 @@ function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
   if (!target || !isCall(target.call)) return false;
   const callee = target.call.expression;
   if (combinatorOf(callee))
-    return callbackOf(node) !== undefined || takesErrorFirst(node) || target.argument === target.call.arguments.at(-1);
+    return callbackOf(node) !== undefined || takesErrorFirst(node) || target.argument === lastArgumentOf(target.call);
   if (list) return false;
   if (isSettlement(target.call) && target.call.parent.kind === K.ExpressionStatement) return true;
   // A method of the package is followed to where it calls the function.

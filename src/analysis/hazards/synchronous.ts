@@ -19,6 +19,7 @@ import {
   isFunctionLiteral,
   isMember,
   K,
+  lastArgumentOf,
   lastName,
   some,
   statementsIn,
@@ -35,8 +36,8 @@ import { exposedFunctionsNamed } from "../contracts/namesakes.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
 import type { Program } from "../program/program.js";
-import { endOfProcessAround } from "./exits.js";
 import { isSeenToBeCaughtOrRejected } from "./catchers.js";
+import { endOfProcessAround } from "./exits.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;
 
@@ -179,7 +180,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
   for (const file of program.files) {
     for (const call of file.scopes.calls) {
       for (const task of stoppingTasks(call)) relied.set(task, call);
-      const argument = call.arguments.at(-1);
+      const argument = lastArgumentOf(call);
       const node = argument && unwrap(argument);
       if (
         !node ||

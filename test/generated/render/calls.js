@@ -18,12 +18,18 @@ export function resolveCallee(at, { callee, argument = 0 }, contract) {
   if (member) {
     const options = member.optionalOptions && argument % 2 === 0 ? ["{ mode: 'given' }"] : [];
     const reference = memberReference(at, member.name);
-    return { call: (callback) => `${reference}(${[input, ...options, callback].join(", ")})` };
+    return { call: (callback) => callText(reference, [input, ...options, callback].join(", "), argument) };
   }
   const source = callee.source ?? PLAIN_LEAF.source;
   // The call is written at once, so that it counts against the limit before its continuation does.
   const text = module.leafCall(source, contract.results, input, "CALLBACK");
   return { defers: alwaysDefers(source), call: (callback) => text.replace("CALLBACK", () => callback) };
+}
+
+function callText(reference, list, variant) {
+  const receiver = reference.includes(".") ? reference.slice(0, reference.lastIndexOf(".")) : "null";
+  if (variant === 11) return `${reference}.apply(${receiver}, [${list}])`;
+  return variant === 10 ? `${reference}.call(${receiver}, ${list})` : `${reference}(${list})`;
 }
 
 function memberFor(module, callee, contract) {
