@@ -1,8 +1,9 @@
 // Arguments that were evaluated up front and are now needed after a wait, or outside a `try`.
 import { isCallee } from "../analysis/callbacks/callbacks.js";
+import { matchBoundTask } from "../analysis/contracts/combinators.js";
 import { conditionsAt } from "../analysis/facts/conditions.js";
 import { foreignName } from "../analysis/flow/foreign.js";
-import { onlyForeignOf, standFor } from "../analysis/flow/query.js";
+import { functionsOf, onlyForeignOf, standFor } from "../analysis/flow/query.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { identifiersIn, initializerOf, isConstant, isThisAt } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
@@ -19,6 +20,7 @@ import {
   isUsableName,
   K,
   lastName,
+  parametersOf,
   some,
   statementOf,
   statementsIn,
@@ -32,21 +34,40 @@ import { isBlind } from "./step-checks.js";
 export function settled(
   args: readonly ts.Expression[],
   at: ts.Node | undefined,
+  canStay: (argument: ts.Expression) => boolean = isStable,
 ): { before: Statement[]; values: ts.Expression[] } {
   const before: Statement[] = [];
   const values = args.map((argument) => {
-    if (isStable(argument)) return argument;
+    if (canStay(argument)) return argument;
     const wish = ts.isNewExpression(argument)
       ? "error"
       : ts.isObjectLiteralExpression(argument)
         ? "options"
         : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
-    const held = variable(wish && isUsableName(wish) ? wish : "argument");
+    const held = variable(wish && isUsableName(wish) ? wish : (parameterNameOf(argument) ?? "argument"));
     before.push(assigning(held, argument, "const", at));
     standFor(held, argument);
     return placeholder(held);
   });
   return { before, values };
+}
+
+/** What the callee calls the argument. */
+function parameterNameOf(argument: ts.Expression): string | undefined {
+  const call = argument.parent;
+  if (!call || !isCall(call)) return undefined;
+  const { callee, bound } = matchBoundTask(call) ?? { callee: call.expression, bound: call.arguments };
+  const [definition] = functionsOf(callee);
+  const name = definition && parametersOf(definition)[bound.indexOf(argument)]?.name;
+  return name && isIdentifier(name) ? name.text : undefined;
+}
+
+/** A variable that only its own function assigns, which the other arguments of the same call therefore cannot change. */
+function isUntouchedByCall(argument: ts.Expression): boolean {
+  const binding = bindingOf(argument);
+  const isElsewhere = (write: ts.Node): boolean =>
+    enclosingFunction(write) === binding!.scope.node && !contains(argument.parent, write);
+  return binding !== undefined && binding.kind !== "import" && binding.writes.every(isElsewhere);
 }
 
 /** Whether it comes to the same whenever it is evaluated. */
@@ -97,7 +118,7 @@ export function outsideTry(
     !isSurelyThere(part.expression) &&
     (isCallee(part) || !wasLookedInto(part.expression));
   const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky)) : -1;
-  const { before, values } = settled(args.slice(0, last + 1), at);
+  const { before, values } = settled(args.slice(0, last + 1), at, (each) => isStable(each) || isUntouchedByCall(each));
   return { before, values: [...values, ...args.slice(last + 1)] };
 }
 

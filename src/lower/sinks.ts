@@ -2,7 +2,7 @@
 import type { ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import { awaited, type Code, isInertCode, joined, variable } from "../tree/code.js";
-import { assigning, awaiting, type Label, type Statement } from "../tree/tree.js";
+import { assigning, awaiting, type Label, type Statement, type StatementOf } from "../tree/tree.js";
 import type { Guard, Promised, Sink } from "./context.js";
 
 /** Results that nobody wants are still computed, if that can be noticed. */
@@ -94,7 +94,7 @@ export function storing(
   guard: Guard,
   at: ts.Node | undefined,
   run: (sink: Sink) => Statement[],
-): { declaration: Statement[]; block: Statement } {
+): { declaration: Statement[]; block: StatementOf<"block"> } {
   const label: Label = { name: "step" };
   const variables = targets.filter((target) => target !== undefined);
   return {

@@ -153,7 +153,9 @@ export class CodePrinter {
         statement.at !== undefined && statement.at.pos >= 0 && list[index - 1]?.at !== statement.at;
       const followsComment = leading.length > 0 && leading.at(-1)!.pos > (statement.at?.getStart() ?? 0);
       add(
-        text + trailing.map((comment) => this.gapBefore(comment, statement) + this.comment(comment)).join(""),
+        (statement.remark ? `// ${statement.remark}\n` : "") +
+          text +
+          trailing.map((comment) => this.gapBefore(comment, statement) + this.comment(comment)).join(""),
         isFirstOfSource && !followsComment && list[index - 1]?.kind !== "declare"
           ? startOfRun(statement.at!, leading.length > 0 ? undefined : list[index - 1])
           : undefined,

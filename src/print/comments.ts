@@ -1,8 +1,8 @@
 // Finds a place in the new code for each comment whose surroundings are gone.
-import { flatten, type Statement } from "../tree/tree.js";
 import type { Comment } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
-import { contains, forEachChild, statementsIn, type ts } from "../syntax/nodes.js";
+import { contains, forEachChild, statementsIn, ts } from "../syntax/nodes.js";
+import { flatten, type Statement } from "../tree/tree.js";
 
 export interface Attached {
   leading: Comment[];
@@ -37,6 +37,12 @@ export class Attachments {
     const start = (anchor: Statement): number => anchor.at!.getStart();
     const lineStart = text.lastIndexOf("\n", comment.pos) + 1;
     const isLeaf = ({ kind }: Statement): boolean => !["if", "try", "loop", "block", "declare"].includes(kind);
+    const earliest = (candidates: Statement[]): Statement | undefined =>
+      candidates.reduce<Statement | undefined>(
+        (best, each) => (!best || start(each) < start(best) ? each : best),
+        undefined,
+      );
+
     if (/\S/.test(text.slice(lineStart, comment.pos))) {
       const ended = anchors
         .filter((each) => isLeaf(each) && each.at!.end > lineStart && each.at!.end <= comment.pos)
@@ -48,13 +54,13 @@ export class Attachments {
       );
       if (ended ?? opened) return [(ended ?? opened)!, "trailing"];
     }
+    const task = taskAfter(this.file.tree, comment);
+    const opening = earliest(anchors.filter((each) => task && contains(task, each.at!)));
+    if (opening) return [opening, "leading"];
+
     const block = blockAround(this.file.tree, comment);
     const subject = statementsIn(block)!.find((each) => each.end > comment.pos);
-    const earliest = (candidates: Statement[]): Statement | undefined =>
-      candidates.reduce<Statement | undefined>(
-        (best, each) => (!best || start(each) < start(best) ? each : best),
-        undefined,
-      );
+
     const inSubject = anchors.filter((each) => subject && contains(subject, each.at!));
     const around = anchors
       .filter((each) => contains(each.at!, comment) && start(each) <= comment.pos)
@@ -85,4 +91,18 @@ export function blockAround(tree: ts.SourceFile, range: ts.TextRange): ts.Node {
   };
   forEachChild(tree, visit);
   return block;
+}
+
+/** The item after a comment that stands in a list of tasks. */
+function taskAfter(node: ts.Node, comment: Comment): ts.Node | undefined {
+  const inner = forEachChild(node, (child) =>
+    contains(child, comment) && child.getStart() <= comment.pos ? child : undefined,
+  );
+  if (inner) return taskAfter(inner, comment);
+  const items = ts.isArrayLiteralExpression(node)
+    ? node.elements
+    : ts.isObjectLiteralExpression(node)
+      ? node.properties
+      : [];
+  return (items as readonly ts.Node[]).find((item) => item.end > comment.end);
 }

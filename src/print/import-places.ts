@@ -1,20 +1,9 @@
 // Where in a file new imports go.
-import { commentsIn } from "../syntax/comments.js";
-import { type File, fileOf, functionNamedBy, identifiersIn } from "../syntax/file.js";
+import { commentsIn, endOfLine } from "../syntax/comments.js";
+import { type File, functionNamedBy, identifiersIn } from "../syntax/file.js";
 import { isRequire } from "../syntax/imports.js";
 import { isCall, isDirective, isFunction, isIdentifier, some, stringValue, ts } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-
-/** After the statement and a comment that ends its line. A `;` that starts the next line belongs to that line. */
-export function endOfLine(statement: ts.Statement): number {
-  const { text } = fileOf(statement);
-  const end = statement.end - (/\s*\n\s*;$/.exec(text.slice(statement.pos, statement.end))?.[0].length ?? 0);
-  const isOwnSemicolon = end < statement.end && /^[ \t]*(\r?\n|$)/.test(text.slice(statement.end, statement.end + 80));
-  const from = isOwnSemicolon ? statement.end : end;
-  return (
-    from + /^[ \t]*(\/\/[^\r\n]*|\/\*.*\*\/(?=[ \t]*\r?\n))?/.exec(text.slice(from, from + 2000))![0].trimEnd().length
-  );
-}
 
 /** After the last of the imports at the top, as long as nothing before it can run converted code. `firstUse` runs on load. */
 export function anchorOf(file: File, firstUse: number): number {

@@ -2,6 +2,7 @@
 import { programOf } from "../analysis/program-of.js";
 import { runsInBrowser } from "../placement/browser.js";
 import { moduleSystemOf } from "../placement/module-system.js";
+import { endOfLine } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
 import { helperOf } from "../syntax/helpers.js";
 import { importOf } from "../syntax/imports.js";
@@ -11,7 +12,7 @@ import type { Need } from "../tree/code.js";
 import { printLayout } from "./brackets.js";
 import { declares, type HelperFiles } from "./helper-files.js";
 import { helperSource, withDependencies } from "./helper-source.js";
-import { anchorOf, endOfLine } from "./import-places.js";
+import { anchorOf } from "./import-places.js";
 import { indentAt } from "./marks.js";
 import type { Names } from "./names.js";
 import { type Style, styleOf } from "./style.js";
@@ -166,8 +167,15 @@ export class Imports {
     if (this.usesImports) return `import ${braced} from ${source}${semicolon}`;
     const [member, name = member] = members[0].split(" as ");
     return declaration === "var" && members.length === 1
-      ? `var ${name} = require(${source}).${member}${semicolon}`
-      : `${declaration} ${braced} = require(${source})${semicolon}`;
+      ? `${this.aligned(`var ${name}`)} = require(${source}).${member}${semicolon}`
+      : `${this.aligned(`${declaration} ${braced}`)} = require(${source})${semicolon}`;
+  }
+
+  /** Pads the start of a line where the two above have their `=` in one column, and one of them is padded for that. */
+  private aligned(start: string): string {
+    const above = this.file.text.slice(0, this.anchor).split("\n").slice(-2);
+    const [first, second] = above.map((line) => line.indexOf(" = require("));
+    return first > 0 && first === second && above.some((line) => line[first - 1] === " ") ? start.padEnd(first) : start;
   }
 
   private hoist(callee: ts.Expression): string {

@@ -1,7 +1,12 @@
 // Passes over the small async functions that concurrent work is put into.
 import { mostResults } from "../analysis/contracts/contract.js";
-import { type Closure, type Code, isExpression, mapCode, variable } from "../tree/code.js";
-import { assigning, mapDeep, mapOwnCode, onlyPromise, type Statement, type StatementOf } from "../tree/tree.js";
+import { fileOf } from "../syntax/file.js";
+import { isOperator, K, statementsIn, ts } from "../syntax/nodes.js";
+import { type Closure, closuresIn, type Code, isExpression, isNode, mapCode, variable } from "../tree/code.js";
+import { conditionCode, negated } from "../tree/conditions.js";
+import { terminates } from "../tree/control.js";
+import { rangesIn } from "../tree/references.js";
+import { assigning, codeOf, mapDeep, mapOwnCode, onlyPromise, type Statement, type StatementOf } from "../tree/tree.js";
 
 /** `async (id) => { return load(id); }` is `(id) => load(id)`. */
 export function unwrapPromise(closure: Closure): Closure {
@@ -38,7 +43,62 @@ export function cancelStarted(body: Statement[]): Statement[] {
 }
 
 export function withoutNeedlessStart(code: Code): Code {
-  return mapCode(code, (part) =>
-    isExpression(part, "started") && !part.work.isAsync ? (part.work.body[0] as StatementOf<"return">).value! : part,
+  return mapCode(code, (part) => {
+    if (!isExpression(part, "started")) return part;
+    if (!part.work.isAsync) return (part.work.body[0] as StatementOf<"return">).value!;
+    return (part.name ? undefined : asChoice(part.work)) ?? part;
+  });
+}
+
+/** A task that only chooses between steps, or between one and nothing, is a conditional expression. */
+function asChoice({ body, givesPromise }: Closure): Code | undefined {
+  const [first, ...rest] = body;
+  const choice = first?.kind === "source" && ts.isIfStatement(first.node) ? asGuard(first.node) : first;
+  if (!givesPromise || choice?.kind !== "if") return undefined;
+  const { test, whenTrue, otherwise } = choice;
+  if (rest.length > 0 && (otherwise.length > 0 || !terminates(whenTrue))) return undefined;
+  const [one, other] = [whenTrue, [...otherwise, ...rest]].map((list) => valueOfBranch(list, givesPromise));
+  if (!one || !other) return undefined;
+  return one === NOTHING
+    ? [operand(negated(test)), " ? ", other, " : ", one]
+    : [operand(test), " ? ", one, " : ", other];
+}
+
+const NOTHING = "undefined";
+
+/** `if (!id) return;`, which lowering has left as it was. */
+function asGuard({ expression, thenStatement, elseStatement }: ts.IfStatement): Statement | undefined {
+  const [only, more] = statementsIn(thenStatement) ?? [thenStatement];
+  const isGuard = !elseStatement && !more && only !== undefined && ts.isReturnStatement(only) && !only.expression;
+  return isGuard ? { kind: "if", test: expression, whenTrue: [{ kind: "return" }], otherwise: [] } : undefined;
+}
+
+function valueOfBranch(list: readonly Statement[], gives: NonNullable<Closure["givesPromise"]>): Code | undefined {
+  const last = list.at(-1);
+  const work = last?.kind === "return" && last.value === undefined ? list.slice(0, -1) : list;
+  const [only, more] = work;
+  if (!only) return NOTHING;
+  if (!more && only.kind === "return" && !only.isPromise) return isShort(only.value!) ? only.value : undefined;
+  const promise = onlyPromise(work);
+  return isExpression(promise, "step") && isShort(promise) && (gives === "without value" || only.kind === "return")
+    ? promise
+    : undefined;
+}
+
+/** It fits on one line, and binds more tightly than `?:`. */
+function isShort(code: Code): boolean {
+  const isLoose = isNode(code) && (ts.isConditionalExpression(code) || isOperator(code, K.CommaToken, K.EqualsToken));
+  const inner = closuresIn(code).flatMap(({ body }) => body.map(codeOf));
+  return (
+    !isLoose &&
+    rangesIn([code, inner]).every(
+      (range) =>
+        !(isNode(range) ? range.getText() : fileOf(range.from).text.slice(range.pos, range.end)).includes("\n"),
+    )
   );
+}
+
+function operand(test: StatementOf<"if">["test"]): Code {
+  const code = conditionCode(test);
+  return isShort(code) ? code : ["(", code, ")"];
 }

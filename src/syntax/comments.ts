@@ -1,5 +1,5 @@
+import { type File, fileOf, firstEndingAfter } from "./file.js";
 import { Memo } from "./memo.js";
-import { type File, firstEndingAfter } from "./file.js";
 import { forEachChild, K, type ts } from "./nodes.js";
 
 export interface Comment extends ts.TextRange {
@@ -43,4 +43,15 @@ function scan({ text, tree }: File): Comment[] {
     opening.lastIndex = end;
   }
   return comments;
+}
+
+/** After the statement and a comment that ends its line. A `;` that starts the next line belongs to that line. */
+export function endOfLine(statement: ts.Statement): number {
+  const { text } = fileOf(statement);
+  const end = statement.end - (/\s*\n\s*;$/.exec(text.slice(statement.pos, statement.end))?.[0].length ?? 0);
+  const isOwnSemicolon = end < statement.end && /^[ \t]*(\r?\n|$)/.test(text.slice(statement.end, statement.end + 80));
+  const from = isOwnSemicolon ? statement.end : end;
+  return (
+    from + /^[ \t]*(\/\/[^\r\n]*|\/\*.*\*\/(?=[ \t]*\r?\n))?/.exec(text.slice(from, from + 2000))![0].trimEnd().length
+  );
 }

@@ -33,8 +33,12 @@ export interface Body {
   statements: Statement[];
 }
 
-/** `at` is the source that the statement stands for; comments and blank lines follow it. */
-export type Statement = { at?: ts.Node } & (
+export type Statement = {
+  /** The source that the statement stands for; comments and blank lines follow it. */
+  at?: ts.Node;
+  /** A comment for a line whose purpose a reader could not guess. */
+  remark?: string;
+} & (
   | { kind: "source"; node: ts.Statement }
   | { kind: "expression"; expression: ts.Expression; isReturned?: boolean }
   /** The original function returns here. */

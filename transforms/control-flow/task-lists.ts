@@ -4,14 +4,15 @@ import { type Combinator, combinatorOf, matchBoundTask } from "../../src/analysi
 import { contractOf } from "../../src/analysis/contracts/functions.js";
 import { inputsOfTask } from "../../src/analysis/contracts/shown-results.js";
 import { waitPromise } from "../../src/lower/completions.js";
-import { assume, type Context, record, type Sink } from "../../src/lower/context.js";
+import { assume, attempt, type Context, record, type Sink } from "../../src/lower/context.js";
 import { storing } from "../../src/lower/sinks.js";
 import { resultNameFor } from "../../src/syntax/naming.js";
 import { isFunction, isUsableName, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import type { Binding } from "../../src/syntax/scopes.js";
 import { type Code, type Started, variable } from "../../src/tree/code.js";
-import { quote, refuse } from "../../src/tree/refusal.js";
-import { awaiting, type Statement } from "../../src/tree/tree.js";
+import { countAwaits, jumpsTo } from "../../src/tree/control.js";
+import { quote, refuse, Refused } from "../../src/tree/refusal.js";
+import { assigning, awaiting, type Statement, type StatementOf } from "../../src/tree/tree.js";
 import { asClosure, readLastTask, readTask, type Task } from "./tasks.js";
 
 export function lowerTaskList(
@@ -93,8 +94,35 @@ function store(
   at: ts.Node | undefined,
   context: Context,
 ): Statement[] {
+  const { effects } = context.lowering;
+  const mark = effects.length;
   const { declaration, block } = storing(targets, context.guard, at, (sink) => task.run(sink, context));
+  const [result, other] = targets;
+  if (!result || other || nestedElsesIn(block) < 2) return [...declaration, block];
+
+  const recorded = effects.splice(mark);
+  const own = attempt(context, () => asOwnFunction(task, result, at, context));
+  if (!(own instanceof Refused)) return own;
+  effects.push(...recorded);
   return [...declaration, block];
+}
+
+/** An early answer that plain statements follow needs an `else` around those, each inside the one before. */
+function nestedElsesIn({ body, label }: StatementOf<"block">): number {
+  const answers = (statement: Statement): boolean => statement.kind === "if" && jumpsTo([statement], label) > 0;
+  return body.slice(0, body.findLastIndex(answers)).filter((each, index) => answers(each) && !answers(body[index + 1]))
+    .length;
+}
+
+/** As a function of its own, the task keeps its early returns. */
+function asOwnFunction(task: Task, result: Binding, at: ts.Node | undefined, context: Context): Statement[] {
+  const closure = asClosure(task, 1, context, []);
+  const isAsync = countAwaits(closure.body) > 0;
+  const name = variable(taskName(result.name, 1));
+  return [
+    assigning(name, { ...closure, isAsync, givesPromise: undefined }, "const", at && task.at),
+    { ...assigning(result, [name, "()"], result.writes.length > 0 ? "let" : "const"), isAwaited: isAsync },
+  ];
 }
 
 function taskName(key: string, wanted: number): string {
@@ -143,7 +171,8 @@ function waterfall(
     );
   }
   // Before version 1 a waterfall starts in a later turn of the event loop, after the code that follows it.
-  const start = major === 0 ? [awaiting(waitPromise("setImmediate"), at)] : [];
+  const remark = "Start in a later turn of the event loop, as async.waterfall does.";
+  const start = major === 0 ? [{ ...awaiting(waitPromise("setImmediate"), at), remark }] : [];
   const steps = tasks.flatMap((task, index) =>
     index + 1 < tasks.length
       ? store(task, tasks[index + 1].inputs, index === 0 ? at : task.at, context)

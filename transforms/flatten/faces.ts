@@ -7,6 +7,7 @@ import { isOrdinary } from "../../src/hosts/becoming-async.js";
 import { asyncBlock, type Awaitable, type Host, type Rewrite, rewriting } from "../../src/hosts/host.js";
 import { holderOf, signatureOf, updateDocComment } from "../../src/hosts/signatures.js";
 import { assume, type Lowering } from "../../src/lower/context.js";
+import { endOfLine } from "../../src/syntax/comments.js";
 import { fileOf } from "../../src/syntax/file.js";
 import {
   functionName,
@@ -167,7 +168,7 @@ function inlineFace(
   if (chained && chained.pos < statements.at(-1)!.pos) lines.push({ kind: "source", node: chained, at: chained });
   return {
     pos: statements[0].getStart(),
-    end: statements.at(-1)!.end,
+    end: endOfLine(statements.at(-1)!),
     code: { ...asyncBlock([], lines), only: "statements" },
   };
 }

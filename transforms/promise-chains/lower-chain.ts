@@ -1,13 +1,12 @@
 // Lowers a chain link by link: each handler's result goes to the next link's variable, or out of the function.
-import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import { hasContinuation, isWrapper } from "../../src/analysis/contracts/continuations.js";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
-import { callableOf, functionsOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import { isIgnored } from "../../src/analysis/hazards/ignored.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { catching } from "../../src/lower/catching.js";
-import { attempt, type Context, record, type Sink } from "../../src/lower/context.js";
+import { assume, attempt, type Context, record, type Sink } from "../../src/lower/context.js";
 import { lowerExecutor } from "../../src/lower/executors.js";
 import { lowerLastCall } from "../../src/lower/last-calls.js";
 import { merge } from "../../src/lower/merge.js";
@@ -23,7 +22,6 @@ import {
   isFunction,
   isIdentifier,
   isMember,
-  isOperator,
   K,
   lastName,
   literalIn,
@@ -37,6 +35,8 @@ import { terminates } from "../../src/tree/control.js";
 import { quote, refuse, Refused } from "../../src/tree/refusal.js";
 import { isHoisted, mapLists, type Statement } from "../../src/tree/tree.js";
 import { checkNative } from "./chains.js";
+import { onlyCallIn, onlyForwards } from "./forwarding.js";
+import { givesNoPromise, isPlainValue } from "./plain-values.js";
 
 interface Handler {
   input?: Binding;
@@ -51,12 +51,13 @@ export function lowerChain(chain: Chain, sink: Sink, at: ts.Node | undefined, co
   if ((link.onError || link.always) && throwsOnPurpose(head))
     refuse("synchronous-throw", head, `${quote(head)} can throw at once, which the chain's handlers do not see`);
   record(context, { kind: "step", call: link.call, callee: link.call.expression, evidence: "shape" });
+  const isForwarding = link.onError !== undefined && onlyForwards(link.onError, context);
   const earlier = (target: Sink): Statement[] =>
     lowerChain(
       { head, links: links.slice(0, -1) },
       target,
       at,
-      link.onError || link.always ? { ...context, forwarding: undefined } : context,
+      (link.onError && !isForwarding) || link.always ? { ...context, forwarding: undefined } : context,
     );
   const [onValue, onError, always] = [link.onValue, link.onError, link.always].map(
     (each) => each && readHandler(each, each === link.always, context),
@@ -111,6 +112,8 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
   }
   const { node } = literal;
   merge(literal, context, { allowsPattern: true, allowsAsync: true });
+  if (lastName((expression.parent as ts.CallExpression).expression) === "catch" && onlyForwards(expression, context))
+    return forwardingHandler(node, context);
   const [parameter, extra] = parametersOf(node);
   if (extra || (parameter && takesNothing) || bindingOf(node.name)?.references.length)
     refuse("unsupported-syntax", node, "the handler has parameters that it never gets, or calls itself");
@@ -133,6 +136,17 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
         true,
       ),
     ],
+  };
+}
+
+function forwardingHandler(node: FunctionNode, context: Context): Handler {
+  const { expression, arguments: args } = onlyCallIn(node)!;
+  if (args.length > 1) assume(context, "no-result-beside-error", expression);
+  const [input] = usedParameters(node);
+  return {
+    input,
+    run: (sink) =>
+      sink.settle({ code: [expression, "(", input!, ")"], form: "first", count: 1, isPlain: true }, node.body),
   };
 }
 
@@ -200,12 +214,28 @@ function lowerReturned(
       : undefined;
   if (unwrapped && !(unwrapped instanceof Refused)) return unwrapped;
   if (!isHandler) return at?.kind === K.ReturnStatement ? [statement] : sink.resolve([expression], at);
+  if (isEarlyAnswer(node, at, sink, context)) return [{ kind: "return", value: expression, at }];
   if (isPlainValue(node, context)) return sink.resolve([expression], at);
   if (isInsideTry(expression))
     refuse("unsupported-syntax", expression, "a handler returns what may be a promise from inside a `try`");
   const rejected = isCall(node) && node.expression.getText() === "Promise.reject" && node.arguments.length === 1;
   if (rejected) return [{ kind: "throw", value: (node as ts.CallExpression).arguments[0], at }];
   return sink.settle({ code: expression, form: "first", count: 1 }, at);
+}
+
+/** `if (!user) return res.redirect("back")` in a handler, whose framework ignores what it returns. */
+function isEarlyAnswer(node: ts.Expression, at: ts.Node | undefined, sink: Sink, context: Context): boolean {
+  const { root } = context.lowering;
+  const isEarly = at?.kind === K.ReturnStatement && !isFunction(at.parent.parent);
+  const isInHandler = isFunction(root) && handlerOf(root) !== undefined;
+  return (
+    sink.isLast === true &&
+    isEarly &&
+    isInHandler &&
+    isCall(node) &&
+    isMember(node.expression) &&
+    isPlainValue(node, context)
+  );
 }
 
 /** A `new Promise` that a handler returns is taken apart, unless it may be resolved with another promise. */
@@ -220,62 +250,6 @@ function lowerWrapper(node: ts.NewExpression, sink: Sink, context: Context): Sta
   return lowered;
 }
 
-function isPlainValue(node: ts.Expression, context: Context): boolean {
-  if (ts.isConditionalExpression(node))
-    return isPlainValue(unwrap(node.whenTrue), context) && isPlainValue(unwrap(node.whenFalse), context);
-  if (isOperator(node, K.BarBarToken, K.AmpersandAmpersandToken, K.QuestionQuestionToken, K.CommaToken, K.EqualsToken))
-    return isPlainValue(unwrap(node.left), context) && isPlainValue(unwrap(node.right), context);
-  if (isCall(node)) return givesNoPromise(node.expression, context);
-  if (isMember(node) && node.name.text === "length") return true;
-  const binding = bindingOf(node);
-  // What a handler is given has been awaited already.
-  if (binding)
-    return (
-      binding.kind === "parameter" &&
-      isConstant(binding) &&
-      context.lowering.effects.some((effect) => effect.kind === "merged" && effect.node === binding.scope.node)
-    );
-  if (ts.isObjectLiteralExpression(node))
-    return !node.properties.some((each) => ts.isSpreadAssignment(each) || each.name?.getText() === "then");
-  return (
-    !isMember(node) &&
-    !ts.isElementAccessExpression(node) &&
-    !ts.isNewExpression(node) &&
-    !ts.isTaggedTemplateExpression(node) &&
-    node.kind !== K.ThisKeyword &&
-    (!isIdentifier(node) || node.text === "undefined")
-  );
-}
-
 function isCallbackOfFramework({ scope }: Binding): boolean {
   return isFunction(scope.node) && handlerOf(scope.node) !== undefined;
-}
-
-/** The language's own functions, a handler's response and callback, and functions of the package that only return plain values. */
-function givesNoPromise(callee: ts.Expression, context: Context): boolean {
-  let root = unwrap(callee);
-  while (isMember(root) || isCall(root)) root = unwrap(root.expression);
-  const binding = bindingOf(root);
-  if (!binding && isIdentifier(root))
-    return /^(console|JSON|Math|String|Number|Boolean|parseInt|parseFloat)$/.test(root.text);
-  const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
-  if (
-    owner &&
-    handlerOf(owner) &&
-    (binding === handlerOf(owner)!.next ||
-      (handlerOf(owner)!.framework === "express" && binding!.name.startsWith("res")))
-  )
-    return true;
-  if (owner && callbackOf(owner)?.binding === binding && root === callee && context.sinks.has(binding!)) return true;
-  if (
-    isMember(callee) &&
-    /^(toUpperCase|toLowerCase|trim|split|toFixed|toString)$/.test(callee.name.text) &&
-    functionsOf(callee).length === 0
-  )
-    return true;
-  const values =
-    isCall(callee.parent) && callee.parent.expression === callee
-      ? valuesOf(callee.parent)
-      : functionsOf(callee).flatMap((node) => callableOf(node).returns.values);
-  return functionsOf(callee).length === targetsOf(callee).length && values.every((value) => value === "primitive");
 }

@@ -1,0 +1,73 @@
+// What a handler returns that is surely no promise, and so needs no `await`.
+import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { callableOf, functionsOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
+import type { Context } from "../../src/lower/context.js";
+import { isConstant } from "../../src/syntax/file.js";
+import {
+  type FunctionNode,
+  isCall,
+  isIdentifier,
+  isMember,
+  isOperator,
+  K,
+  ts,
+  unwrap,
+} from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+
+export function isPlainValue(node: ts.Expression, context: Context): boolean {
+  if (ts.isConditionalExpression(node))
+    return isPlainValue(unwrap(node.whenTrue), context) && isPlainValue(unwrap(node.whenFalse), context);
+  if (isOperator(node, K.BarBarToken, K.AmpersandAmpersandToken, K.QuestionQuestionToken, K.CommaToken, K.EqualsToken))
+    return isPlainValue(unwrap(node.left), context) && isPlainValue(unwrap(node.right), context);
+  if (isCall(node)) return givesNoPromise(node.expression, context);
+  if (isMember(node) && node.name.text === "length") return true;
+  const binding = bindingOf(node);
+  // What a handler is given has been awaited already.
+  if (binding)
+    return (
+      binding.kind === "parameter" &&
+      isConstant(binding) &&
+      context.lowering.effects.some((effect) => effect.kind === "merged" && effect.node === binding.scope.node)
+    );
+  if (ts.isObjectLiteralExpression(node))
+    return !node.properties.some((each) => ts.isSpreadAssignment(each) || each.name?.getText() === "then");
+  return (
+    !isMember(node) &&
+    !ts.isElementAccessExpression(node) &&
+    !ts.isNewExpression(node) &&
+    !ts.isTaggedTemplateExpression(node) &&
+    node.kind !== K.ThisKeyword &&
+    (!isIdentifier(node) || node.text === "undefined")
+  );
+}
+
+/** The language's own functions, a handler's response and callback, and functions of the package that only return plain values. */
+export function givesNoPromise(callee: ts.Expression, context: Context): boolean {
+  let root = unwrap(callee);
+  while (isMember(root) || isCall(root)) root = unwrap(root.expression);
+  const binding = bindingOf(root);
+  if (!binding && isIdentifier(root))
+    return /^(console|JSON|Math|String|Number|Boolean|parseInt|parseFloat)$/.test(root.text);
+  const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
+  if (
+    owner &&
+    handlerOf(owner) &&
+    (binding === handlerOf(owner)!.next ||
+      (handlerOf(owner)!.framework === "express" && binding!.name.startsWith("res")))
+  )
+    return true;
+  if (owner && callbackOf(owner)?.binding === binding && root === callee && context.sinks.has(binding!)) return true;
+  if (
+    isMember(callee) &&
+    /^(toUpperCase|toLowerCase|trim|split|toFixed|toString)$/.test(callee.name.text) &&
+    functionsOf(callee).length === 0
+  )
+    return true;
+  const values =
+    isCall(callee.parent) && callee.parent.expression === callee
+      ? valuesOf(callee.parent)
+      : functionsOf(callee).flatMap((node) => callableOf(node).returns.values);
+  return functionsOf(callee).length === targetsOf(callee).length && values.every((value) => value === "primitive");
+}
