@@ -52,6 +52,8 @@ export interface Contract extends Outcomes {
   assumedAt?: ts.Expression;
   /** Where "many" starts, however many calls down. */
   repeatsAt?: ts.Node;
+  /** It repeats only when one of the functions that it is given for these parameters does. */
+  repeatsThrough?: number[];
   /** Where code runs after the callback was called. */
   workAfterAt?: ts.Node;
   /** How many continuations lie between that code and the callback, up to `FAR_DOWN`. */

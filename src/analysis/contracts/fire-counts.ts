@@ -10,6 +10,8 @@ export interface Firing {
   repeatsAt?: ts.Node;
   /** Where the repeating starts, when that is in a callee. */
   originAt?: ts.Node;
+  /** The function's own parameters to which it hands the callback, and of which some caller passes one that repeats. */
+  repeatingParameters: { index: number; at: ts.Node }[];
   /** The unseen callee that is taken to call back once. */
   assumedAt?: ts.Expression;
   /** Every such callee of its own, and the functions that it relies on which have some. */
@@ -35,5 +37,6 @@ export function inherit(whole: Firing, part: Firing): void {
   whole.workAfterAt ??= part.workAfterAt;
   whole.laterWork ??= part.laterWork;
   whole.isUncertain ||= part.isUncertain;
+  whole.repeatsAt ??= part.repeatingParameters[0]?.at;
   whole.leansOn.push(...part.leansOn);
 }

@@ -36,7 +36,7 @@ import { completedBy, isTest } from "./outcomes.js";
 const NEVER_CALLS = /^(removeListener|removeEventListener|off|clearTimeout|clearImmediate)$/;
 
 export function firingOf(callback: Binding, statements: readonly ts.Node[]): Firing {
-  const firing: Firing = { isUncertain: false, leansOn: [] };
+  const firing: Firing = { isUncertain: false, leansOn: [], repeatingParameters: [] };
   const carriers = [...carriersOf(callback)];
   const present: Facts = assuming(NO_FACTS, [callback], "function");
   const summaries = new Map<ts.Node, number>();

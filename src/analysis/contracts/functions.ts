@@ -23,16 +23,16 @@ import { bindingOf } from "../../syntax/scopes.js";
 import { bindArguments } from "../callbacks/arguments.js";
 import { type Callback, callbackOf, isPreparation } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
-import { thingOf } from "../flow/query.js";
+import { functionsOf, targetsOf, thingOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 import { calleeOfCall, timerOf } from "./callees.js";
 import { type Contract, FAR_DOWN, UNKNOWN_CONTRACT } from "./contract.js";
 import { contractOfFace } from "./faces.js";
-import { throwsNonError } from "./odd-throws.js";
 import type { Firing } from "./fire-counts.js";
 import { firingOf } from "./firing.js";
 import { isGuardedByFlag } from "./guards.js";
+import { throwsNonError } from "./odd-throws.js";
 import { outcomesOf } from "./outcomes.js";
 import { ContractSolver } from "./solver.js";
 import { isKeptForGood } from "./stored.js";
@@ -70,7 +70,27 @@ export function contractAt(node: FunctionNode, args: readonly ts.Expression[], i
     const isTested = early !== undefined && callback.handling.some((statement) => mentions(statement, early));
     return index === args.length && (isTested || bindArguments(node, args, index) !== undefined);
   };
-  return callback.index === index || isShuffled() ? contractOf(node)! : UNKNOWN_CONTRACT;
+  if (callback.index !== index) return isShuffled() ? contractOf(node)! : UNKNOWN_CONTRACT;
+  return forOwnFunctions(contractOf(node)!, node, args, index);
+}
+
+/** `retry(task, cb)` does not repeat for every caller because one of them passes a task that does. */
+function forOwnFunctions(
+  contract: Contract,
+  node: FunctionNode,
+  args: readonly ts.Expression[],
+  index: number,
+): Contract {
+  const isHarmless = (parameter: number): boolean => {
+    const given = args[parameter > index ? parameter - 1 : parameter];
+    const definitions = given ? functionsOf(given) : [];
+    const isQuiet = (each: FunctionNode): boolean => (contractOf(each)?.fires ?? "many") !== "many";
+    return definitions.length > 0 && definitions.length === targetsOf(given).length && definitions.every(isQuiet);
+  };
+  const isInPlace = args.length + 1 === parametersOf(node).length && !args.some(ts.isSpreadElement);
+  return isInPlace && contract.repeatsThrough?.every(isHarmless)
+    ? { ...contract, fires: "unknown", repeatsAt: undefined, repeatsThrough: undefined }
+    : contract;
 }
 
 function compute(node: FunctionNode): Contract {
@@ -99,7 +119,7 @@ function compute(node: FunctionNode): Contract {
   firings.set(node, firing);
   const isFlagged = firing.twiceAt !== undefined && references.some((reference) => isGuardedByFlag(reference, node));
   const keptAt = outcomes.escapeAt && isKeptForGood(outcomes.escapeAt) ? outcomes.escapeAt : undefined;
-  const repeatsAt =
+  const ownRepeat =
     isWrapped || isOnce
       ? undefined
       : (firing.missingReturnAt ??
@@ -107,6 +127,8 @@ function compute(node: FunctionNode): Contract {
         firing.originAt ??
         firing.repeatsAt ??
         keptAt);
+  const parameters = isWrapped || isOnce ? [] : firing.repeatingParameters;
+  const repeatsAt = ownRepeat ?? parameters[0]?.at;
   const ownWork = firing.workAfterAt ?? firing.inTryAt ?? eventOnNextTick(node);
   const isUncertain =
     isWrapped ||
@@ -120,6 +142,7 @@ function compute(node: FunctionNode): Contract {
       whenAbsent ?? (handling.length > 0 && !callback.isPresent && outcomes.whenAbsent ? "other" : outcomes.whenAbsent),
     fires: repeatsAt ? "many" : isUncertain ? "unknown" : "once",
     repeatsAt,
+    repeatsThrough: repeatsAt && !ownRepeat ? parameters.map(({ index }) => index) : undefined,
     assumedAt: isOnce ? undefined : firing.assumedAt,
     workAfterAt: ownWork ?? firing.laterWork?.at,
     workAfterDistance: ownWork ? 0 : Math.min(firing.laterWork?.distance ?? 0, FAR_DOWN),

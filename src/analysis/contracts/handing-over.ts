@@ -1,18 +1,19 @@
 // How often a callback fires when it, or a function that calls it, is given to a callee.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { within } from "../../syntax/file.js";
+import { isConstant, within } from "../../syntax/file.js";
 import {
   enclosingFunction,
   isFunction,
   lastName,
   literalIn,
+  parametersOf,
   receiverOf,
   statementOf,
   statementsIn,
   stringValue,
   type ts,
 } from "../../syntax/nodes.js";
-import type { Binding } from "../../syntax/scopes.js";
+import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { functionsOf } from "../flow/query.js";
 import { calleeOfCall, isIterating, isListening } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
@@ -45,7 +46,9 @@ export function handedOver(
   firing.assumedAt ??= isAssumed ? shapeOf(call).callee : contract.assumedAt;
   if (isAssumed) firing.leansOn.push(shapeOf(call).callee);
   if (isAssumed || contract.assumedAt) firing.leansOn.push(...functionsOf(shapeOf(call).callee));
-  if (contract.fires === "many") firing.originAt ??= contract.repeatsAt;
+  const index = contract.fires === "many" && contract.repeatsAt ? parameterIndexOf(call, callback) : -1;
+  if (index >= 0) firing.repeatingParameters.push({ index, at: contract.repeatsAt! });
+  else if (contract.fires === "many") firing.originAt ??= contract.repeatsAt;
   const between = contract.workAfterAt && distanceThrough(argument, callback);
   if (between !== undefined)
     firing.laterWork ??= { at: contract.workAfterAt!, distance: (contract.workAfterDistance ?? 0) + between };
@@ -53,10 +56,22 @@ export function handedOver(
 
   const isTask = combinatorOf(call.expression) !== undefined && contract.fires === "unknown";
   if (isTask || listensForAnEnd(call)) return NONE;
-  if (contract.fires !== "many") return effect;
+  if (contract.fires !== "many" || index >= 0) return effect;
   const isRepeater = isIterating(call.expression) || isListening(call.expression);
   if (!isRepeater || !isCounted(argument, callback)) firing.repeatsAt ??= argument;
   return NONE;
+}
+
+/** Which parameter of the callback's own function is called, if one is. */
+function parameterIndexOf(call: ts.CallExpression, { scope: { node } }: Binding): number {
+  const callee = bindingOf(shapeOf(call).callee);
+  const isCalledByName =
+    callee !== undefined && isConstant(callee) && !isListening(call.expression) && !isIterating(call.expression);
+  return isCalledByName && isFunction(node)
+    ? parametersOf(node).findIndex(
+        ({ name, dotDotDotToken, initializer }) => bindingOf(name) === callee && !dotDotDotToken && !initializer,
+      )
+    : -1;
 }
 
 /** The listeners of a stream that together fire once, if the call adds one of them. */
