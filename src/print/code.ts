@@ -93,7 +93,9 @@ export class CodePrinter {
     try {
       if (only) return only === "block" ? this.block(body) : this.list(body);
       const names = parameters.map((each) =>
-        "targets" in each ? this.pattern(each) : this.code(each) + (isVariable(each) ? this.annotation(each) : ""),
+        "targets" in each
+          ? this.pattern(each) + (each.type ? `: ${this.code(each.type)}` : "")
+          : this.code(each) + (isVariable(each) ? this.annotation(each) : ""),
       );
       const [first] = body;
       const { style, attachments } = this.around;

@@ -4,6 +4,7 @@ import { thingOf } from "../analysis/flow/query.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
 import { codeOfHost, type Host, type Way } from "../hosts/host.js";
 import { chainOf } from "../syntax/chains.js";
+import { fileOf } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
 import { closuresIn } from "../tree/code.js";
@@ -74,6 +75,8 @@ export function objectionTo(
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
   const isUnwanted =
     way === "inline" && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
+  // In TypeScript a face is written out, under one signature for each style.
+  const isWrittenOut = way === "inline" || (way === "face" && fileOf(root).isTypeScript);
   const isAwaitable =
     way === "test" ||
     way.startsWith("wrap") ||
@@ -88,7 +91,7 @@ export function objectionTo(
     bridged.length * WORTH.bridge +
     faces * WORTH.face +
     (way === "face" ? exits.filter(isCallee).length : 0) * WORTH.faceAtCall +
-    Number(way === "inline") * WORTH.inlineFace +
+    Number(isWrittenOut) * WORTH.inlineFace +
     tries * WORTH.tryStatement +
     blemishes.length * WORTH.blemish;
   if (worth > 0 && !isIdle) return undefined;

@@ -1,7 +1,9 @@
 // How a step reaches the async form of functions of the package, given what has become of them.
 import { valuesOf } from "../analysis/flow/query.js";
 import { isThing } from "../analysis/flow/values.js";
+import { programOf } from "../analysis/program-of.js";
 import type { Awaitable } from "../hosts/host.js";
+import { fileOf } from "../syntax/file.js";
 import { matchFace } from "../syntax/helpers.js";
 import { type FunctionNode, receiverOf } from "../syntax/nodes.js";
 import { callOf } from "../tree/calls.js";
@@ -21,6 +23,9 @@ export function reachDirectly(
   const { site, known, wanted } = step;
   const targets = known.definitions?.map((node) => awaitableOf(node) ?? migratedEarlier(node));
   if (!targets?.every((target) => target !== undefined) || known.contract.valueFirstAt) return undefined;
+  // Its promise would give `unknown`, where a bridge keeps the type that the result had.
+  if (wanted > 0 && site.argument && programOf(fileOf(site.callee)).types.untypedCallbackAt(site.argument))
+    return undefined;
   const isArray = targets[0].results > 1;
   if (wanted > 0 && targets.some(({ results }) => results > 1 !== isArray)) return undefined;
 

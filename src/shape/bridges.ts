@@ -31,9 +31,14 @@ export function spellBridge(step: Step): Spelling {
   const result = fileOf(callee).isTypeScript ? resultTypeOf(step) : "unknown";
   // Without a type of its own, the result takes the one that its use asks for.
   const type = result === "unknown" ? "" : `<${result}>`;
+  // The callee's own name for its callback gives an untyped result its former type, with no new `any`.
+  const named =
+    result === "unknown" && step.wanted > 0 && site.argument
+      ? programOf(fileOf(callee)).types.untypedCallbackAt(site.argument)
+      : undefined;
   return {
     how: "bridged",
-    code: [helper(form === "array" ? "fromCallbackAll" : "fromCallback"), type, "(", passing(site, "cb"), ")"],
+    code: [helper(form === "array" ? "fromCallbackAll" : "fromCallback"), type, "(", passing(site, "cb", named), ")"],
     form,
   };
 }
@@ -45,10 +50,10 @@ export function spellResolving({ site }: Step): Spelling {
 }
 
 /** `(cb) => call(…, cb)`, which keeps the call, its receiver and its overload as written. */
-function passing(site: Site, name: string): Closure {
+function passing(site: Site, name: string, type?: string): Closure {
   const callback = variable(name);
   return arrow(
-    [callback],
+    [type ? { form: "first", targets: [callback], type } : callback],
     [
       {
         kind: "return",

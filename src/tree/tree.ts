@@ -25,6 +25,8 @@ export interface Label {
 export interface Pattern {
   form: "first" | "array" | readonly string[];
   targets: readonly (Binding | undefined)[];
+  /** For a parameter in TypeScript. */
+  type?: string;
 }
 
 export interface Body {

@@ -106,6 +106,21 @@ export class Types {
     });
   }
 
+  /** The name of the type that the callee wants for the callback, where that leaves its result untyped. */
+  untypedCallbackAt(argument: ts.Expression): string | undefined {
+    if (!fileOf(argument).isTypeScript) return undefined;
+    const checker = this.checkerFor(argument);
+    const expected = checker.getContextualType(argument);
+    const type = expected && checker.getNonNullableType(expected);
+    const result = type?.getCallSignatures()[0]?.parameters[1];
+    if (!result || !(checker.getTypeOfSymbolAtLocation(result, argument).flags & ts.TypeFlags.Any)) return undefined;
+    const { typeParameters = [] } = (type.aliasSymbol?.declarations?.[0] ?? {}) as Partial<ts.TypeAliasDeclaration>;
+    const defaultsToAny = typeParameters.every((each) => each.default?.kind === K.AnyKeyword);
+    const written = this.print(type, argument);
+    const name = defaultsToAny ? written.replace(/<any(, any)*>$/, "") : written;
+    return /^(import\(".*"\)\.)?[\w$.]+$/.test(name) ? name : undefined;
+  }
+
   /** The types of `util.promisify` see only a function's last overload, and lose its type parameters. */
   survivesPromisify(callee: ts.Expression): boolean {
     const type = this.checkerFor(callee).getTypeAtLocation(callee);
