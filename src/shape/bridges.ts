@@ -3,9 +3,10 @@ import { programOf } from "../analysis/program-of.js";
 import { fileOf } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
 import { isMember, lastName, ts } from "../syntax/nodes.js";
-import { bindingOf } from "../syntax/scopes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { argumentList, callOf } from "../tree/calls.js";
 import { arrow, type Closure, helper, type Site, type Spelling, type Step, variable } from "../tree/code.js";
+import type { Pattern } from "../tree/tree.js";
 
 export function spellBridge(step: Step): Spelling {
   const { site, known, form } = step;
@@ -52,16 +53,9 @@ export function spellResolving({ site }: Step): Spelling {
 /** `(cb) => call(…, cb)`, which keeps the call, its receiver and its overload as written. */
 function passing(site: Site, name: string, type?: string): Closure {
   const callback = variable(name);
-  return arrow(
-    [type ? { form: "first", targets: [callback], type } : callback],
-    [
-      {
-        kind: "return",
-        value: callOf(site, [...site.args.slice(0, site.index), callback, ...site.args.slice(site.index)]),
-      },
-    ],
-    false,
-  );
+  const call = callOf(site, [...site.args.slice(0, site.index), callback, ...site.args.slice(site.index)]);
+  const parameter: Binding | Pattern = type ? { form: "first", targets: [callback], type } : callback;
+  return { ...arrow([parameter], [{ kind: "return", value: call }], false), isFinal: true };
 }
 
 function resultTypeOf({ site, form, wanted }: Step): string {

@@ -27,6 +27,8 @@ export interface Closure {
   /** Prints only the body: in braces, or as statements among others. */
   only?: "block" | "statements";
   keepsBraces?: boolean;
+  /** It is written as it is made, so shaping need not enter it. */
+  isFinal?: boolean;
   /** Nobody can tell it from a plain function that gives a promise, whose value is or is not of interest. */
   givesPromise?: "with value" | "without value";
   body: Statement[];

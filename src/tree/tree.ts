@@ -234,15 +234,19 @@ export function mapDeep(list: readonly Statement[], change: (list: Statement[]) 
   return change(list.map((statement) => mapLists(statement, (inner) => mapDeep(inner, change))));
 }
 
+function isOpen({ isFinal }: Closure): boolean {
+  return !isFinal;
+}
+
 /** Applies `change` to every closure in the code, innermost first. */
 export function mapClosures(code: Code, change: (closure: Closure) => Closure): Code {
   const inList = (list: Statement[]): Statement[] =>
     list.map((each) => mapOwnCode(each, (own) => mapClosures(own, change)));
-  const holdsClosure = ({ body }: Closure): boolean => flatten(body).some((each) => closuresOf(each).length > 0);
+  const holdsClosure = ({ body }: Closure): boolean => flatten(body).some((each) => closuresOf(each).some(isOpen));
   // Most code holds none, and looking is far cheaper than copying.
-  if (closuresIn(code).length === 0) return code;
+  if (!closuresIn(code).some(isOpen)) return code;
   return mapCode(code, (part) =>
-    isExpression(part, "closure")
+    isExpression(part, "closure") && isOpen(part)
       ? change(holdsClosure(part) ? { ...part, body: mapDeep(part.body, inList) } : part)
       : part,
   );

@@ -174,7 +174,8 @@ function identityOf(call: ts.CallExpression, argument: ts.Expression): unknown {
       : isThing(value) && !other
         ? value.node
         : bindingOf(root)?.declarations[0];
-  return onlyFunctionOf(callee) ?? (place && `${fileOf(place).path}:${place.pos}${path}`);
+  const own = functionsOf(callee).length === 1 ? onlyFunctionOf(callee) : undefined;
+  return own ?? (place && `${fileOf(place).path}:${place.pos}${path}`);
 }
 
 export function isMeantToRepeat(node: FunctionNode): boolean {

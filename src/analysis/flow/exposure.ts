@@ -1,10 +1,10 @@
 // Exposes the exports that code outside the analysis may use.
 import { dirname, resolve } from "node:path";
+import type { FileText, Workspace } from "../../model/engine-io.js";
 import { type File, fileOf } from "../../syntax/file.js";
-import type { Workspace } from "../../model/engine-io.js";
 import type { Package } from "../packages/packages.js";
 import type { Flows } from "./flows.js";
-import { mayLoadAnyFile, Mentions, relativeImportsIn } from "./unseen-importers.js";
+import { mayLoadAnyFile, membersAssignedIn, Mentions, relativeImportsIn } from "./unseen-importers.js";
 import { ESCAPED, isThing, lineage, PUBLIC, type Thing } from "./values.js";
 
 const TEST_PATH =
@@ -44,12 +44,20 @@ export class Exposure {
       const mocked = MANUAL_MOCK.exec(file.path.slice(this.workspace.root.length))?.[1];
       if (mocked) heap.patchedForeign.add(mocked.replaceAll("\\", "/"));
     }
-    for (const name of this.mentions.assigned) this.flows.patches.add(name);
-    for (const { path, text } of this.workspace.foreignTexts ?? []) {
-      for (const specifier of relativeImportsIn(text)) {
-        const file = packages.find(resolve(dirname(path), specifier));
-        if (file) heap.leak(modules.of(file).exports);
-      }
+    for (const text of this.workspace.foreignTexts ?? []) this.exposeImportsOf(text);
+  }
+
+  /** A text that cannot be parsed may use what it loads in any way, and replace its members. */
+  private exposeImportsOf({ path, text }: FileText): void {
+    const { heap, modules, packages, patches } = this.flows;
+    const targets = relativeImportsIn(text).map((specifier) => resolve(dirname(path), specifier));
+    const assigned = targets.length > 0 ? membersAssignedIn(text) : [];
+    for (const target of targets) {
+      const file = packages.find(target);
+      if (file) heap.leak(modules.of(file).exports);
+      // Another such text may pass on the objects of any file.
+      else if (!this.workspace.foreignTexts!.some((other) => other.path.startsWith(target))) continue;
+      for (const name of assigned) patches.add(name, file?.tree);
     }
   }
 

@@ -11,7 +11,7 @@ import { compute } from "./expressions.js";
 import { Extensions } from "./extensions.js";
 import { operationAwaitedIn } from "./foreign.js";
 import { HandedObjects } from "./handed-objects.js";
-import { Heap } from "./heap.js";
+import { Heap, MAX_VALUES } from "./heap.js";
 import { ImportGroups } from "./import-groups.js";
 import { keyOf } from "./keys.js";
 import { yielded } from "./library-calls.js";
@@ -35,7 +35,7 @@ export class Flows {
   readonly extensions = new Extensions(this);
   readonly requests = new Requests(this);
   readonly patches = new Patches(this);
-  readonly heap: Heap = new Heap(this);
+  readonly heap: Heap;
   readonly calls = new Calls(this);
   readonly definitions = new Definitions(this);
   readonly handed = new HandedObjects(this);
@@ -50,6 +50,7 @@ export class Flows {
     readonly files: readonly File[],
     readonly source?: DependencySource,
   ) {
+    this.heap = new Heap(this, source ? MAX_VALUES.own : MAX_VALUES.dependency);
     this.modules = new Modules(this, packages, workspace, files);
     this.exposure = new Exposure(this, workspace);
     for (const file of files) {

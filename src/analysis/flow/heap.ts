@@ -21,7 +21,7 @@ import {
 } from "./values.js";
 
 /** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
-const MAX_VALUES = 24;
+export const MAX_VALUES = { own: 24, dependency: 8 };
 
 /** Where the heap leaves a decision to the parts that know about libraries and files. */
 export interface Hooks {
@@ -32,7 +32,7 @@ export interface Hooks {
   patches: {
     allow(thing: Thing, name: string, lookup: Cell): void;
     add(name: string, at: ts.Node): void;
-    noteWrite(name: string, source: Cell, written: ts.Expression | undefined): void;
+    noteWrite(name: string, source: Cell, written: ts.Expression | undefined, at: ts.Node | undefined): void;
   };
   requests: { supply(callable: Callable): void };
 }
@@ -52,7 +52,10 @@ export class Heap {
   private readonly orphans: Thing[] = [];
   private readonly inherited = new Map<Thing, Map<string, Cell>>();
 
-  constructor(private readonly hooks: Hooks) {}
+  constructor(
+    private readonly hooks: Hooks,
+    private readonly maxValues: number,
+  ) {}
 
   holding(value: Value): Cell {
     const cell = new Cell();
@@ -66,7 +69,7 @@ export class Heap {
     for (let index = values.length; index-- > 0;) if (values[index] === value) return;
     if (typeof value !== "string") {
       if (isOpaque(value) && values.some(isOpaque)) return this.add(cell, "unknown");
-      if (values.length >= MAX_VALUES) {
+      if (values.length >= this.maxValues) {
         this.add(cell, "unknown");
         return this.expose(value, ESCAPED);
       }
@@ -158,7 +161,14 @@ export class Heap {
     return result;
   }
 
-  write(object: Cell, name: string | undefined, source: Cell, written?: ts.Expression): void {
+  /** `at` says where a write happens that has no expression of its own. */
+  write(
+    object: Cell,
+    name: string | undefined,
+    source: Cell,
+    written?: ts.Expression,
+    at: ts.Node | undefined = written,
+  ): void {
     this.watch(object, (value) => {
       if (isThing(value)) {
         if (name === "prototype" && value.callable) this.inherit(this.instanceOf(value), source);
@@ -167,7 +177,7 @@ export class Heap {
       } else if (value !== "primitive") {
         this.leak(source);
         if (isForeign(value)) this.hooks.extensions.write(value, name, source);
-        if (name !== undefined && isOpaque(value)) this.hooks.patches.noteWrite(name, source, written);
+        if (name !== undefined && isOpaque(value)) this.hooks.patches.noteWrite(name, source, written, at);
       }
     });
   }

@@ -67,7 +67,7 @@ export function callGlobal(
     case "Object.defineProperty":
       for (const descriptor of others) heap.leak(descriptor);
       if (mayUseThis(call.argumentNodes[2])) heap.leak(first);
-      heap.write(first, stringValue(call.argumentNodes[1]), heap.unknown);
+      heap.write(first, stringValue(call.argumentNodes[1]), heap.unknown, undefined, call.node);
       heap.flow(first, call.result);
       return true;
     default:

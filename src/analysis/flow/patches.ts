@@ -34,9 +34,9 @@ export class Patches {
   }
 
   /** `written` is the expression that is assigned, where there is one. */
-  noteWrite(name: string, source: Cell, written: ts.Expression | undefined): void {
+  noteWrite(name: string, source: Cell, written: ts.Expression | undefined, at: ts.Node | undefined): void {
     this.flows.heap.watch(source, (value) => {
-      if (value !== "primitive") this.add(name, written, written ? this.kindOf(value, name, written) : "code");
+      if (value !== "primitive") this.add(name, at, written ? this.kindOf(value, name, written) : "code");
     });
   }
 

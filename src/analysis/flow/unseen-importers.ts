@@ -51,18 +51,20 @@ export function relativeImportsIn(text: string): string[] {
   return [...matches].map(([, specifier]) => specifier);
 }
 
+export function membersAssignedIn(text: string): Set<string> {
+  return new Set([...text.matchAll(/(?:\.|::)([\w$]+)\s*=(?!=)/g)].map(([, name]) => name));
+}
+
 /** What the texts that cannot be parsed mention. */
 export class Mentions {
   readonly words = new Set<string>();
-  /** The members that a text which loads code assigns to. */
-  readonly assigned = new Set<string>();
+
   private readonly fileNames = new Set<string>();
 
   constructor(texts: readonly FileText[]) {
     for (const { text } of texts) {
       for (const [word] of text.matchAll(/[\p{ID_Start}_$][\p{ID_Continue}$]*/gu)) this.words.add(word);
-      const writes = relativeImportsIn(text).length > 0 ? text.matchAll(/(?:\.|::)([\w$]+)\s*=(?!=)/g) : [];
-      for (const [, name] of writes) this.assigned.add(name);
+
       for (const [token] of text.matchAll(/[\p{ID_Continue}$./\\-]+/gu)) {
         const isPath = /[/\\]|\.[cm]?[jt]sx?$/.test(token);
         if (isPath) this.fileNames.add(stemOf(token.split(/[/\\]/).findLast(Boolean) ?? ""));

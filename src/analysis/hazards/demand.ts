@@ -1,4 +1,5 @@
 // What the callers of a function can see of how it calls back. Demand flows down from them, through whatever only passes a callback on.
+import { Memo } from "../../syntax/memo.js";
 import type { FunctionNode, ts } from "../../syntax/nodes.js";
 import { hasResultBesideError, type Outcomes, showsResultBesideError } from "../contracts/contract.js";
 import { thingOf } from "../flow/query.js";
@@ -27,8 +28,14 @@ export interface Demand {
   comparesAt?: ts.Node;
 }
 
+const demands = new Memo<FunctionNode, Demand>();
+
 /** `isGone` says which uses will no longer pass the callback that they have now. */
-export function demandOn(node: FunctionNode, isGone: (use: ts.Node) => boolean = () => false): Demand {
+export function demandOn(node: FunctionNode, isGone?: (use: ts.Node) => boolean): Demand {
+  return isGone ? gather(node, isGone) : demands.of(node, () => gather(node, () => false));
+}
+
+function gather(node: FunctionNode, isGone: (use: ts.Node) => boolean): Demand {
   const demand: Demand = { reads: 0, counts: [] };
   const forwarded = new Set([node]);
   for (const each of forwarded) {

@@ -189,7 +189,9 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         isListening(call.expression)
       )
         continue;
-      const isOurs = functionsOf(shapeOf(call).callee).length > 0 || exposed(call.expression).length > 0;
+      const { callee } = shapeOf(call);
+      const isOurs =
+        functionsOf(callee).length > 0 || (exposed(call.expression).length > 0 && valuesOf(callee).includes("unknown"));
       if (!isOurs) continue;
       const callback = functionGivenAs(node);
       if (!callback && !bindingOf(node)) continue;
