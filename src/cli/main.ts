@@ -7,7 +7,7 @@ import { createProgram } from "./program.js";
 import { colorsFor } from "./terminal.js";
 
 // Left alone, V8 lets the heap of a large run grow to four times what is live.
-setFlagsFromString("--heap-growing-percent=40");
+setFlagsFromString("--heap-growing-percent=15");
 // Node 20 optimises so early that compiling costs a short run more than it saves. Later versions lack the flag.
 if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=500000");
 

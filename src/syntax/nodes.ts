@@ -271,7 +271,9 @@ export function isOpenEnded(node: ts.Statement): boolean {
 
 export function isBuiltInError(node: ts.Node): boolean {
   return (
-    isIdentifier(node) && !("resolvedTo" in node) && /^(Type|Range|Syntax|Reference|URI|Eval)?Error$/.test(node.text)
+    isIdentifier(node) &&
+    !(node as { resolvedTo?: unknown }).resolvedTo &&
+    /^(Type|Range|Syntax|Reference|URI|Eval)?Error$/.test(node.text)
   );
 }
 

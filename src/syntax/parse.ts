@@ -1,4 +1,5 @@
 // The compiler's parser, kept from a look-ahead that the `async` library makes very slow.
+import { withLeanNodes } from "./lean-nodes.js";
 import { forEachChild, isIdentifier, ts } from "./nodes.js";
 
 const OPTIONS = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
@@ -12,7 +13,7 @@ const LIBRARY_CALL = /(?<=[\s(,=>])async(?=\.\w+\()/g;
  */
 export function parseText(path: string, text: string, kind: ts.ScriptKind): ts.SourceFile {
   const masked = text.includes(MASK) ? text : text.replace(LIBRARY_CALL, MASK);
-  const tree = ts.createSourceFile(path, masked, OPTIONS, false, kind);
+  const tree = withLeanNodes(() => ts.createSourceFile(path, masked, OPTIONS, false, kind));
   if (masked === text) return tree;
 
   const places = [...text.matchAll(LIBRARY_CALL)].map(({ index }) => index);

@@ -140,6 +140,9 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
   for (const { bindings } of result.of.values())
     for (const binding of bindings.values())
       if (binding.kind === "parameter" && binding.declarations.length > 1) splitRedeclared(binding);
+  // A list that grew by `push` keeps room for seventeen items.
+  for (const { bindings } of result.of.values())
+    for (const binding of bindings.values()) binding.references = binding.references.slice();
   result.dynamic.push(...(result.unbound.get("eval") ?? []));
   return result;
 }

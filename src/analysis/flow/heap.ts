@@ -17,6 +17,7 @@ import {
   type Thing,
   type Value,
   type Watcher,
+  withCell,
   withValue,
 } from "./values.js";
 
@@ -132,7 +133,8 @@ export class Heap {
   property(thing: Thing, name: string): Cell {
     let cell = thing.properties.get(name);
     if (cell) return cell;
-    thing.properties.set(name, (cell = new Cell()));
+    cell = new Cell();
+    thing.properties = withCell(thing.properties, name, cell);
     const reader = this.inherited.get(thing)?.get(name);
     if (reader) this.flow(cell, reader);
     if (thing.everything) this.flow(cell, thing.everything);
@@ -251,7 +253,8 @@ export class Heap {
     if (thing.maker && name === "constructor") return this.holding(thing.maker);
     let cell = thing.lookups.get(name);
     if (cell) return cell;
-    thing.lookups.set(name, (cell = this.union(this.ownOrInherited(thing, name))));
+    cell = this.union(this.ownOrInherited(thing, name));
+    thing.lookups = withCell(thing.lookups, name, cell);
     this.unchecked.push([thing, name, cell]);
     if (thing.exposure) this.hooks.patches.allow(thing, name, cell);
     // Code that dispatches on a function's length depends on its parameter list.

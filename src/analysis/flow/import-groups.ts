@@ -1,6 +1,8 @@
 // Which files can get at each other's objects. It keeps the same-named members of unrelated programs apart.
-import type { File } from "../../syntax/file.js";
+import { type File, fileOf } from "../../syntax/file.js";
 import { isRequire } from "../../syntax/imports.js";
+import { Memo } from "../../syntax/memo.js";
+import type { ts } from "../../syntax/nodes.js";
 import type { Flows } from "./flows.js";
 
 export class ImportGroups {
@@ -11,6 +13,8 @@ export class ImportGroups {
   private readonly loaders: [File, string][] = [];
   /** Files that something in the workspace other than a test is seen to load. */
   private readonly loaded = new Set<File>();
+
+  private readonly answers = new Memo<readonly ts.Node[], Map<string, readonly ts.Node[]>>();
 
   constructor(private readonly flows: Flows) {}
 
@@ -34,6 +38,18 @@ export class ImportGroups {
     if (group === this.groupOf(owner)) return true;
     if (this.flows.exposure.isTest(user)) return !this.programs.has(group);
     return exportsAnything(user) ? !this.loaded.has(user) : !exportsAnything(owner);
+  }
+
+  /** Those of the places that may reach the owner. The list must not change, because the answer is kept with it. */
+  reaching<Place extends ts.Node>(places: readonly Place[], owner: File): readonly Place[] {
+    const answers = this.answers.of(places, () => new Map());
+    const key = `${exportsAnything(owner)} ${this.groupOf(owner).path}`;
+    if (!answers.has(key))
+      answers.set(
+        key,
+        places.filter((place) => this.mayReach(fileOf(place), owner)),
+      );
+    return answers.get(key) as readonly Place[];
   }
 
   private link(importer: File, imported: File): void {

@@ -58,13 +58,13 @@ export interface Foreign {
 export interface Thing {
   kind: "function" | "object" | "array" | "instance" | "promise";
   node: ts.Node;
-  properties: Map<string, Cell>;
+  properties: ReadonlyMap<string, Cell>;
   /** Written under a computed key; the elements of an array; the value of a promise. */
   rest: Cell;
   parents: Cell;
   /** The thing and all that inherit from it: what `this` may be in its methods. */
   heirs: Cell;
-  lookups: Map<string, Cell>;
+  lookups: ReadonlyMap<string, Cell>;
   /** The list of this value alone. */
   alone?: readonly Value[];
   everything?: Cell;
@@ -163,16 +163,23 @@ export function isOpaque(value: Value): boolean {
   return value === "unknown" || (isForeign(value) && value.isResult === true);
 }
 
+const NO_CELLS: ReadonlyMap<string, Cell> = new Map();
+
+/** Most things have no members, so they share one empty map until they get their first. */
+export function withCell(cells: ReadonlyMap<string, Cell>, name: string, cell: Cell): ReadonlyMap<string, Cell> {
+  return (cells === NO_CELLS ? new Map<string, Cell>() : (cells as Map<string, Cell>)).set(name, cell);
+}
+
 export function createThing(kind: Thing["kind"], node: ts.Node): Thing {
   const [rest, parents, heirs] = [new Cell(), new Cell(), new Cell()];
   const thing: Thing = {
     kind,
     node,
-    properties: new Map(),
+    properties: NO_CELLS,
     rest,
     parents,
     heirs,
-    lookups: new Map(),
+    lookups: NO_CELLS,
     exposure: 0,
     reach: 0,
     // Listed here so that all things have one shape, which makes reading them much faster.

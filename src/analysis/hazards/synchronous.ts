@@ -1,6 +1,7 @@
 // Finds code that visibly relies on a callback running before its call returns.
 import { shapeOf } from "../../syntax/call-shape.js";
 import {
+  type File,
   fileOf,
   functionGivenAs,
   functionNamedBy,
@@ -9,6 +10,7 @@ import {
   mentions,
   within,
 } from "../../syntax/file.js";
+import { Memo } from "../../syntax/memo.js";
 import {
   contains,
   enclosingFunction,
@@ -35,6 +37,7 @@ import { isInsideTry } from "../contracts/guards.js";
 import { exposedFunctionsNamed } from "../contracts/namesakes.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
+import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 import { isSeenToBeCaughtOrRejected } from "./catchers.js";
 import { endOfProcessAround } from "./exits.js";
@@ -147,18 +150,28 @@ function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
   return [...stopping].filter(failsAtOnce);
 }
 
+const namesakes = new Memo<File, Map<string, FunctionNode[]>>();
+
+/** The functions that may be rewritten, and that a callee out of sight may be by its name. */
+function exposedNamesakesOf(callee: ts.Expression): FunctionNode[] {
+  const [file, name] = [fileOf(callee), lastName(callee) ?? ""];
+  const known = namesakes.of(file, () => new Map());
+  const program = programOf(file);
+  const isNear = (node: FunctionNode): boolean =>
+    fileOf(node).rewritable && program.flows.groups.mayReach(file, fileOf(node));
+  if (!known.has(name)) known.set(name, exposedFunctionsNamed(name, program).filter(isNear));
+  return known.get(name)!;
+}
+
 /** The functions that have to stay able to finish before they return, each with the code that relies on it. */
 export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
   const relied = new Map<ts.Node, ts.Node>();
-  const exposed = (callee: ts.Expression): FunctionNode[] =>
-    exposedFunctionsNamed(lastName(callee) ?? "", program).filter(
-      (node) => fileOf(node).rewritable && program.flows.groups.mayReach(fileOf(callee), fileOf(node)),
-    );
   const reach = (call: ts.CallExpression, witness: ts.Node): void => {
     // A counter that is raised in a loop works with any asynchronous callee, so only a callee that is not tells.
     const needsCertainty = isWritten(witness);
     const { callee } = shapeOf(call);
-    const unseen = isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? exposed(callee) : [];
+    const unseen =
+      isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? exposedNamesakesOf(callee) : [];
     for (const node of [...functionsOf(callee), ...unseen]) {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
       if (
@@ -191,7 +204,8 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         continue;
       const { callee } = shapeOf(call);
       const isOurs =
-        functionsOf(callee).length > 0 || (exposed(call.expression).length > 0 && valuesOf(callee).includes("unknown"));
+        functionsOf(callee).length > 0 ||
+        (valuesOf(callee).includes("unknown") && exposedNamesakesOf(call.expression).length > 0);
       if (!isOurs) continue;
       const callback = functionGivenAs(node);
       if (!callback && !bindingOf(node)) continue;

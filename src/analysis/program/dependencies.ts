@@ -67,6 +67,12 @@ export class Dependencies implements DependencySource {
     return known.get(key);
   }
 
+  /** Only the flow analysis asks what a dependency writes. */
+  releaseProbes(): void {
+    this.probed.clear();
+    this.writes.clear();
+  }
+
   private follow(
     { module, importer, isShaped }: Foreign,
     path: readonly string[],

@@ -52,6 +52,7 @@ export class Program {
     this.flows = new Flows(this.packages, workspace, this.files, depth === 0 ? this.dependencies : undefined);
     // A dependency's heap is read further whenever one of its members is asked for.
     if (depth === 0) this.flows.release();
+    this.dependencies.releaseProbes();
     this.types = new Types(this);
   }
 
@@ -90,7 +91,7 @@ export class Program {
         if (isMember(callee) && isUnresolved(callee)) append(this.unresolved, lastName(callee)!, call);
       }
     }
-    return this.near(this.unresolved.get(name) ?? [], owner);
+    return this.flows.groups.reaching(this.unresolved.get(name) ?? [], fileOf(owner));
   }
 
   /** Places that take a member of this name as a value. */
@@ -100,12 +101,7 @@ export class Program {
       for (const file of this.files)
         for (const member of file.scopes.takenMembers) append(this.taken, member.name.text, member);
     }
-    return this.near(this.taken.get(name) ?? [], owner);
-  }
-
-  private near<Place extends ts.Node>(places: readonly Place[], owner: ts.Node): readonly Place[] {
-    const home = fileOf(owner);
-    return places.filter((place) => this.flows.groups.mayReach(fileOf(place), home));
+    return this.flows.groups.reaching(this.taken.get(name) ?? [], fileOf(owner));
   }
 
   /** Whether a name that ends like a twin's stands anywhere in the workspace. */

@@ -1,0 +1,48 @@
+// Syntax nodes without the fields that only the checker and the emitter fill in. Trees are most of a large run's memory.
+import { K, ts } from "./nodes.js";
+
+type Construct = (new (kind: ts.SyntaxKind, pos: number, end: number) => object) & { prototype: object };
+type Allocator = Record<"getNodeConstructor" | "getTokenConstructor" | "getIdentifierConstructor", () => Construct>;
+
+const { objectAllocator } = ts as unknown as { objectAllocator?: Allocator };
+
+/** A constructor for each kind, because V8 gives all objects of one constructor the same room. */
+function leanVersionOf({ prototype }: Construct): () => Construct {
+  const byKind: Construct[] = [];
+  const create = (): Construct => {
+    function Lean(this: Record<string, unknown>, kind: ts.SyntaxKind, pos: number, end: number): void {
+      this.pos = pos;
+      this.end = end;
+      this.kind = kind;
+      this.flags = 0;
+      this.transformFlags = 0;
+      this.parent = undefined;
+      // What the analysis adds later would otherwise need a second allocation.
+      if (kind === K.Identifier) this.resolvedTo = undefined;
+      else if (kind >= K.ArrayLiteralExpression && kind <= K.ConditionalExpression) this.cell = undefined;
+    }
+    return Object.assign(Lean, { prototype }) as unknown as Construct;
+  };
+  function Node(kind: ts.SyntaxKind, pos: number, end: number): object {
+    return new (byKind[kind] ??= create())(kind, pos, end);
+  }
+  return () => Node as unknown as Construct;
+}
+
+const LEAN: Allocator | undefined = objectAllocator && {
+  getNodeConstructor: leanVersionOf(objectAllocator.getNodeConstructor()),
+  getTokenConstructor: leanVersionOf(objectAllocator.getTokenConstructor()),
+  getIdentifierConstructor: leanVersionOf(objectAllocator.getIdentifierConstructor()),
+};
+
+/** The allocator is no public part of the compiler. Without it, nodes are the usual ones. */
+export function withLeanNodes<T>(parse: () => T): T {
+  if (!objectAllocator) return parse();
+  const usual = { ...objectAllocator };
+  Object.assign(objectAllocator, LEAN);
+  try {
+    return parse();
+  } finally {
+    Object.assign(objectAllocator, usual);
+  }
+}
