@@ -67,6 +67,36 @@ describe("a write to an unknown object", () => {
   });
 });
 
+describe("a test double", () => {
+  const program = (folder) => ({
+    [`${folder}/store.js`]: "exports.get = function (cb) {}; unseen(exports);",
+    [`${folder}/main.js`]: `var ${folder} = require("./store"); ${folder}.get(() => {});`,
+  });
+  const replacedBy = (files) => {
+    const { targets } = analysed({ ...program("shop"), ...program("blog"), ...files });
+    return ["shop", "blog"].filter((name) => targets(`${name}.get`).includes("unknown"));
+  };
+
+  test.for([
+    ["a stub", { "test/a.js": 'require("../shop/main"); sinon.stub(thing, "get");' }],
+    ["a write in a text that is not parsed", { "a.coffee": "require './shop/main'\nthing.get = ->" }],
+  ])("replaces only in the program that it loads: %s", ([, files]) => {
+    expect(replacedBy(files)).toEqual(["shop"]);
+  });
+
+  test("may replace anywhere when it loads another text that is not parsed", () => {
+    expect(replacedBy({ "a.coffee": "require './b'\nthing.get = ->", "b.coffee": "" })).toEqual(["shop", "blog"]);
+  });
+
+  test.for([
+    ['rewire("../shop/main")', ["shop"]],
+    ["loadRewired()", ["shop", "blog"]],
+  ])("sets the variables of what %s may give", ([made, expected]) => {
+    const text = `const rewire = require("rewire"); const app = ${made}; app.__set__("shop", 1); app.__set__("blog", 1);`;
+    expect(replacedBy({ "test/a.js": text })).toEqual(expected);
+  });
+});
+
 describe("a computed import", () => {
   const drivers = {
     "db/redis.js": "exports.get = function (cb) {};",
