@@ -123,7 +123,7 @@ export function outsideTry(
 }
 
 /** The object itself, a module, a global, or a request's own parts. */
-function isSurelyThere(expression: ts.Expression): boolean {
+export function isSurelyThere(expression: ts.Expression): boolean {
   const root = isMember(expression) ? expression.expression : expression;
   const owner = bindingOf(root)?.scope.node;
   const isRequest = owner !== undefined && isFunction(owner) && handlerOf(owner) !== undefined;

@@ -1,22 +1,31 @@
 // Passes over the small async functions that concurrent work is put into.
 import { mostResults } from "../analysis/contracts/contract.js";
+import { commentsIn } from "../syntax/comments.js";
 import { fileOf } from "../syntax/file.js";
-import { isOperator, K, statementsIn, ts } from "../syntax/nodes.js";
+import { enclosingFunction, isAssignmentOperator, K, statementsIn, ts } from "../syntax/nodes.js";
 import { type Closure, closuresIn, type Code, isExpression, isNode, mapCode, variable } from "../tree/code.js";
 import { conditionCode, negated } from "../tree/conditions.js";
 import { terminates } from "../tree/control.js";
 import { rangesIn } from "../tree/references.js";
 import { assigning, codeOf, mapDeep, mapOwnCode, onlyPromise, type Statement, type StatementOf } from "../tree/tree.js";
+import type { Shaping } from "./passes.js";
 
 /** `async (id) => { return load(id); }` is `(id) => load(id)`. */
-export function unwrapPromise(closure: Closure): Closure {
+export function unwrapPromise(closure: Closure, { effects }: Shaping): Closure {
   const { givesPromise, body } = closure;
   const promise = givesPromise && onlyPromise(body);
   const givesNothing =
     isExpression(promise, "step") && promise.spelling!.how !== "native" && mostResults(promise.known.contract) === 0;
-  return promise && (givesPromise === "without value" || body[0].kind === "return" || givesNothing)
-    ? { ...closure, isAsync: false, body: [{ kind: "return", value: promise, at: body[0].at }] }
-    : closure;
+  if (!promise || !(givesPromise === "without value" || body[0].kind === "return" || givesNothing)) return closure;
+  // A bridge computes the arguments inside its promise.
+  const isBridged = isExpression(promise, "step") && promise.spelling!.how === "bridged";
+  if (closure.assumesSafe && !isBridged)
+    effects.push({ kind: "assume", name: "arguments-do-not-throw", about: closure.assumesSafe });
+  return {
+    ...closure,
+    isAsync: closure.staysAsync === true && !isBridged,
+    body: [{ kind: "return", value: promise, at: body[0].at }],
+  };
 }
 
 /** A task of several statements reads better as a function with a name than called on the spot. */
@@ -51,10 +60,10 @@ export function withoutNeedlessStart(code: Code): Code {
 }
 
 /** A task that only chooses between steps, or between one and nothing, is a conditional expression. */
-function asChoice({ body, givesPromise }: Closure): Code | undefined {
+function asChoice({ body, givesPromise, staysAsync, assumesSafe }: Closure): Code | undefined {
   const [first, ...rest] = body;
   const choice = first?.kind === "source" && ts.isIfStatement(first.node) ? asGuard(first.node) : first;
-  if (!givesPromise || choice?.kind !== "if") return undefined;
+  if (!givesPromise || staysAsync || assumesSafe || choice?.kind !== "if" || hasComments(first)) return undefined;
   const { test, whenTrue, otherwise } = choice;
   if (rest.length > 0 && (otherwise.length > 0 || !terminates(whenTrue))) return undefined;
   const [one, other] = [whenTrue, [...otherwise, ...rest]].map((list) => valueOfBranch(list, givesPromise));
@@ -62,6 +71,12 @@ function asChoice({ body, givesPromise }: Closure): Code | undefined {
   return one === NOTHING
     ? [operand(negated(test)), " ? ", other, " : ", one]
     : [operand(test), " ? ", one, " : ", other];
+}
+
+/** In the task that the statement comes from. They would lose their place. */
+function hasComments({ at }: Statement): boolean {
+  const task = at && enclosingFunction(at);
+  return task !== undefined && commentsIn(fileOf(task), task).length > 0;
 }
 
 const NOTHING = "undefined";
@@ -87,7 +102,11 @@ function valueOfBranch(list: readonly Statement[], gives: NonNullable<Closure["g
 
 /** It fits on one line, and binds more tightly than `?:`. */
 function isShort(code: Code): boolean {
-  const isLoose = isNode(code) && (ts.isConditionalExpression(code) || isOperator(code, K.CommaToken, K.EqualsToken));
+  const operator = isNode(code) && ts.isBinaryExpression(code) ? code.operatorToken.kind : K.Unknown;
+  const isLoose =
+    operator === K.CommaToken ||
+    isAssignmentOperator(operator) ||
+    (isNode(code) && (ts.isConditionalExpression(code) || ts.isArrowFunction(code)));
   const inner = closuresIn(code).flatMap(({ body }) => body.map(codeOf));
   return (
     !isLoose &&

@@ -31,6 +31,10 @@ export interface Closure {
   isFinal?: boolean;
   /** Nobody can tell it from a plain function that gives a promise, whose value is or is not of interest. */
   givesPromise?: "with value" | "without value";
+  /** What it computes before its step may throw, and that has to be a rejection. */
+  staysAsync?: boolean;
+  /** The same, for a read that is assumed not to throw if the function goes. */
+  assumesSafe?: ts.Node;
   body: Statement[];
 }
 

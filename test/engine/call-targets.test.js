@@ -79,9 +79,22 @@ describe("a test double", () => {
 
   test.for([
     ["a stub", { "test/a.js": 'require("../shop/main"); sinon.stub(thing, "get");' }],
+    [
+      "rewire's object form",
+      {
+        "test/a.js": 'const rewire = require("rewire"); const app = rewire("../shop/main"); app.__set__({ shop: 1 });',
+      },
+    ],
     ["a write in a text that is not parsed", { "a.coffee": "require './shop/main'\nthing.get = ->" }],
   ])("replaces only in the program that it loads: %s", ([, files]) => {
     expect(replacedBy(files)).toEqual(["shop"]);
+  });
+
+  test("reaches a program through a global that another file sets", () => {
+    const setUp = 'global.store = require("../shop/store"); require("../shop/main");';
+    expect(
+      replacedBy({ "test/set-up.js": setUp, "test/a.js": 'require("../blog/main"); sinon.stub(store, "get");' }),
+    ).toContain("shop");
   });
 
   test("may replace anywhere when it loads another text that is not parsed", () => {

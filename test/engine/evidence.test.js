@@ -24,6 +24,26 @@ test("a typed callee is awaited only when it also declares a promise form", asyn
   expect(codesByLine(refusals)).toEqual([[9, "unknown-callee"]]);
 });
 
+test("an argument that could throw beside a running task is an assumption, which --strict does not make", async () => {
+  const files = {
+    "package.json": '{ "name": "sizes", "main": "main.js", "dependencies": { "async": "2.6.0" } }',
+    "main.js": `const async = require("async");\n${REQUIRE_FS}exports.both = function (options, cb) {
+  async.parallel([
+    function (done) { fs.stat("a", done); },
+    function (done) { fs.stat(options.file.name, done); },
+  ], function (err, stats) {
+    if (err) return cb(err);
+    cb(null, stats.length);
+  });
+};
+`,
+  };
+  const { changes } = await migrated(files);
+  expect(changes.flatMap(({ assumptions }) => assumptions.map(({ name }) => name))).toContain("arguments-do-not-throw");
+  const { folder } = await migrated(files, { strict: true });
+  expect(text(folder, "main.js")).not.toMatch(/^\s*fs\.promises\.stat\(options/m);
+});
+
 test("a function that its module neither calls nor exports changes in place", async () => {
   const { folder } = await migrated({ "main.js": REQUIRE_FS + sizeBefore() });
   expect(text(folder, "main.js")).toBe(REQUIRE_FS + sizeAfter());

@@ -113,6 +113,16 @@ test.for([
   expect(thing("task").callable.uses.size).toBeGreaterThan(0);
 });
 
+test.for([
+  ["a computed name", { "test/a.js": 'const fs = require("fs"); names.forEach((name) => sinon.stub(fs, name));' }],
+  ["an object out of sight", { "test/a.js": 'sinon.stub(app.__get__("fs"), "stat");' }],
+  ["rewire's dotted name", { "test/a.js": 'app.__set__("files.stat", double);' }],
+  ["a text that is not parsed", { "a.coffee": "fs = require 'fs'\nrequire './main'\nfs.stat = ->" }],
+])("a built-in is patched through %s", ([, files]) => {
+  const { program, callee } = analysed({ "main.js": 'const fs = require("fs"); fs.stat("a", done);', ...files });
+  expect(program.isPatched(targetsOf(callee("fs.stat"))[0])).toBe(true);
+});
+
 test("a manual mock of Jest's patches its module", () => {
   const isPatched = (files) => {
     const { program, callee } = analysed({ "main.js": 'const fs = require("fs"); fs.stat("a", done);', ...files });

@@ -19,6 +19,7 @@ import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, type Code, variable } from "../../src/tree/code.js";
 import { effectsOf } from "../../src/tree/effects.js";
 import { awaiting, type Statement } from "../../src/tree/tree.js";
+import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
 /** The tasks become async functions where they stand, and the list is then run by hand. */
@@ -94,7 +95,7 @@ function asTaskClosure(task: Task, wanted: number, context: Context, parameters 
   const { counts, isOpen, openAt } = task.outcomes;
   if (wanted && counts.some((count) => count > 1)) return undefined;
   if (wanted && isOpen) assume(context, "one-result", openAt ?? task.at);
-  return asClosure(task, wanted, context, parameters);
+  return asOneOfMany(asClosure(task, wanted, context, parameters), task.at);
 }
 
 /** Every task, provided that the list gets only functions written in place, all before its one `use`. */

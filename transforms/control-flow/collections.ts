@@ -12,6 +12,7 @@ import { quote, refuse } from "../../src/tree/refusal.js";
 import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
 import { isArray, looksLikeArray, mayBeOtherObject, mayHaveHoles, sourcesOf } from "./arrays.js";
 import { checkNotShortened, mayGrow } from "./list-changes.js";
+import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
 /** Before version 1, a combinator took nothing but arrays. Later ones also take objects, iterables and `null`. */
@@ -99,7 +100,7 @@ export function lowerCollection(
           "Array.from({ length: ",
           collection,
           " }, ",
-          asClosure(task, wanted, context, [undefined, ...task.inputs]),
+          asOneOfMany(asClosure(task, wanted, context, [undefined, ...task.inputs]), task.at),
           ")",
         ]
       : undefined;
@@ -108,7 +109,11 @@ export function lowerCollection(
       ...task.before,
       ...sink.settle(
         {
-          code: ["Promise.all(", each ?? [start(operand(collection)), asClosure(task, wanted, context), ")"], ")"],
+          code: [
+            "Promise.all(",
+            each ?? [start(operand(collection)), asOneOfMany(asClosure(task, wanted, context), task.at), ")"],
+            ")",
+          ],
           form: "first",
           count: wanted,
         },
@@ -121,7 +126,12 @@ export function lowerCollection(
     ...task.before,
     ...(items === held ? [assigning(held, collection, "const", at)] : []),
     {
-      ...assigning(keep, ["Promise.all(", start(items), asClosure(task, 1, context), "))"], "const", at),
+      ...assigning(
+        keep,
+        ["Promise.all(", start(items), asOneOfMany(asClosure(task, 1, context), task.at), "))"],
+        "const",
+        at,
+      ),
       isAwaited: true,
     },
     ...sink.resolve(

@@ -10,6 +10,7 @@ import { functionOf } from "../../src/syntax/file.js";
 import { isCall, lastName, type ts, unwrap } from "../../src/syntax/nodes.js";
 import { arrow, type Started } from "../../src/tree/code.js";
 import { awaiting, isHoisted, type Statement } from "../../src/tree/tree.js";
+import { afterSiblings } from "./siblings.js";
 
 export function lowerCountedCalls(
   rest: readonly Statement[],
@@ -34,11 +35,13 @@ export function lowerCountedCalls(
   for (const { declarations } of state)
     record(context, { kind: "remove", node: declarations[0].parent as ts.VariableDeclaration });
   record(context, { kind: "needs", transform: "control-flow" });
-  const items = group.map((statement): Started => {
+  const items = group.map((statement, index): Started => {
     const outer = insideClosure(context);
     const inner = withSink(outer, done, returnSink(0, outer.guard));
     const body = lower([statement, { kind: "exit" }], inner);
-    return { kind: "started", work: { ...arrow([], body), givesPromise: "without value" }, name: nameOf(statement) };
+    const earlier = group.slice(0, index).map(({ at }) => at!);
+    const work = afterSiblings({ ...arrow([], body), givesPromise: "without value" }, statement.at!, earlier, context);
+    return { kind: "started", work, name: nameOf(statement) };
   });
   return [
     awaiting(["Promise.all(", { kind: "layout", brackets: "[]", items }, ")"], group[0].at),

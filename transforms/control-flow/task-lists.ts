@@ -13,6 +13,8 @@ import { type Code, type Started, variable } from "../../src/tree/code.js";
 import { countAwaits, jumpsTo } from "../../src/tree/control.js";
 import { quote, refuse, Refused } from "../../src/tree/refusal.js";
 import { assigning, awaiting, type Statement, type StatementOf } from "../../src/tree/tree.js";
+import { countBetween } from "./result-counts.js";
+import { afterSiblings } from "./siblings.js";
 import { asClosure, readLastTask, readTask, type Task } from "./tasks.js";
 
 export function lowerTaskList(
@@ -69,7 +71,12 @@ export function lowerTaskList(
       brackets: "[]",
       items: tasks.map((task, index): Started => ({
         kind: "started",
-        work: asClosure(task, wanted, context),
+        work: afterSiblings(
+          asClosure(task, wanted, context),
+          task.at,
+          tasks.slice(0, index).map((each) => each.at),
+          context,
+        ),
         name: keys && taskName(names[index], wanted),
       })),
     },
@@ -179,20 +186,6 @@ function waterfall(
       : task.run(sink, context),
   );
   return [...tasks.flatMap((task) => task.before), ...start, ...steps];
-}
-
-/** How many results reach the next task. Where its callees do not settle that, its parameters do, or it could not have worked. */
-function countBetween({ outcomes, at }: Task, next: ts.Expression, context: Context): number {
-  const { counts, isOpen, openAt } = outcomes;
-  const inputs = inputsOfTask(next);
-  if (counts.length === 1 && !isOpen) return counts[0];
-  const neverSucceeds = counts.length === 0 && !isOpen;
-  if (inputs && neverSucceeds) return inputs.count;
-  if (inputs && !inputs.isExact && (isOpen || counts.every((count) => count >= inputs.count))) return inputs.count;
-  if (!inputs?.isExact || (!isOpen && !counts.includes(inputs.count)))
-    refuse("result-count", next, "the number of results that reach this task is unknown or varies");
-  assume(context, "one-result", openAt ?? at);
-  return inputs.count;
 }
 
 /** A waterfall without a callback of its own, whose tasks complete the callback around it. An error would end it in silence. */

@@ -9,7 +9,7 @@ import { type Demand, demandOn, missesBesideErrorAt } from "../../src/analysis/h
 import { assume, type Context, record } from "../../src/lower/context.js";
 import type { AssumptionName } from "../../src/model/assumptions.js";
 import type { Delivery } from "../../src/syntax/helpers.js";
-import type { FunctionNode, ts } from "../../src/syntax/nodes.js";
+import { functionName, type FunctionNode, type ts } from "../../src/syntax/nodes.js";
 import { quote, quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 
 /** A result that is always passed, and one that is passed only if there is one. */
@@ -91,6 +91,13 @@ function deliveryOnSuccess(
   const varies = counts.includes(0) || demand.counts.includes(0) || mayGiveNone;
   if (!varies) return one;
   if (!mayBeUndefined) return ifAny;
+  const { exposure } = context.lowering.program.flows;
+  if (counts.length > 1 && exposure.isMentioned("waterfall") && exposure.isMentioned(functionName(node)))
+    refuse(
+      "result-count",
+      node,
+      "its number of results varies, and a file that cannot be parsed may run it in a waterfall",
+    );
   assumeOfOutsiders("result-count-unseen");
   return demand.counts.includes(1) ? one : ifAny;
 }

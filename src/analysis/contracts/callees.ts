@@ -83,9 +83,10 @@ export function timerOf(callee: ts.Expression): Timer | undefined {
 
 /** What is known of the call with respect to the function that it is given as `argument`. */
 export function calleeOfCall(call: ts.CallExpression, argument: ts.Expression): Callee {
-  const { callee, args } = shapeOf(call);
+  const { callee, receiver, args } = shapeOf(call);
   const index = args.indexOf(argument);
-  if (index < 0) return { contract: UNKNOWN_CONTRACT };
+  // What a timer passes on is read from the call's own arguments.
+  if (index < 0 || (receiver && timerOf(callee))) return { contract: UNKNOWN_CONTRACT };
   return solverAt(call).remember(argument, () =>
     calleeOf(
       callee,
@@ -158,9 +159,9 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
     const cleared = { repeatsAt: undefined, assumedAt: undefined, workAfterAt: undefined, valueFirstAt: undefined };
     return { ...(isOdd ? mergeContracts(contract, UNKNOWN_CONTRACT) : contract), ...cleared, fires: "once" };
   }
-  const repeating = namesakesOf(callee)
-    .map(contractOf)
-    .find((each) => each?.fires === "many");
+  const namesakes = namesakesOf(callee).flatMap((node) => contractOf(node) ?? []);
+  contract.inPromiseAt ??= namesakes.find((each) => each.inPromiseAt)?.inPromiseAt;
+  const repeating = namesakes.find((each) => each.fires === "many");
   if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };
   const isRepeating = contract.fires === "unknown" && (isListening(callee) || isIterating(callee));
   return vouched || isRepeating ? { ...contract, fires: "many" } : contract;

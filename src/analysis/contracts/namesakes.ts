@@ -23,7 +23,8 @@ export function exposedFunctionsNamed(name: string, program: Program): readonly 
 }
 
 /** For `parts.load`, where `parts` comes from a `require` that could not be followed. */
-export function namesakesOf(callee: ts.Expression): readonly FunctionNode[] {
+export function namesakesOf(written: ts.Expression): readonly FunctionNode[] {
+  const callee = initializerOf(bindingOf(written)) ?? written;
   if (!isMember(callee) || functionsOf(callee).length > 0 || !targetsOf(callee).includes("unknown")) return [];
   const source = initializerOf(bindingOf(callee.expression)) ?? callee.expression;
   const isComputed = (name: ts.Identifier): boolean => name.text === "require" && !isRequire(name.parent);

@@ -1,4 +1,5 @@
 // Callbacks that are put away for later rather than called. Names only ever refuse here.
+import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf } from "../../syntax/file.js";
 import {
   enclosingFunction,
@@ -17,11 +18,12 @@ import { functionsOf, thingOf } from "../flow/query.js";
 
 /** `waiting.push(cb)` or `byKey.set(key, cb)`, of a receiver whose source is not the package's. */
 export function isStoringCall(call: ts.CallExpression): boolean {
-  const name = isMember(call.expression) ? call.expression.name.text : "";
+  const { callee, args } = shapeOf(call);
+  const name = isMember(callee) ? callee.name.text : "";
   const fits = /^(push|unshift|add|concat)$/.test(name)
-    ? call.arguments.length === 1
-    : name === "splice" || (name === "set" && call.arguments.length === 2);
-  return fits && functionsOf(call.expression).length === 0;
+    ? args.length === 1
+    : name === "splice" || (name === "set" && args.length === 2);
+  return fits && functionsOf(callee).length === 0;
 }
 
 /** A callback that goes into a list or a field from which nothing ever takes it is a subscription. */

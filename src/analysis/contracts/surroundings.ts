@@ -1,6 +1,6 @@
 // What a callback runs inside of: an asynchronous context, or a promise's handler.
 import { usesOfLocal } from "../../syntax/file.js";
-import { enclosingFunction, isCall, lastName, type ts } from "../../syntax/nodes.js";
+import { contains, enclosingFunction, isCall, lastName, type ts } from "../../syntax/nodes.js";
 import { receivingCall } from "../callbacks/callbacks.js";
 import { calleeOfCall } from "./callees.js";
 import { contextAround, setsContext } from "./context.js";
@@ -12,9 +12,13 @@ type Surroundings = Pick<Outcomes, "contextAt" | "leakedContextAt" | "inPromiseA
 export function surroundingsOf(reference: ts.Node, root: ts.Node): Surroundings {
   const found: Surroundings = {};
   if (isPromiseHandler(reference)) found.inPromiseAt = reference;
-  // A continuation runs inside whatever its callee does.
-  for (let owner = enclosingFunction(reference); owner && owner !== root; owner = enclosingFunction(owner)) {
+  // A continuation runs inside whatever its callee does, and a local function inside whatever calls it.
+  const owners = new Set([enclosingFunction(reference)]);
+  for (const owner of owners) {
+    if (!owner || owner === root || !contains(root, owner)) continue;
+    owners.add(enclosingFunction(owner));
     for (const use of usesOfLocal(owner)) {
+      owners.add(enclosingFunction(use));
       const target = receivingCall(use);
       if (!target || !isCall(target.call) || setsContext(target.call.expression)) continue;
       const { contextAt, inPromiseAt = isPromiseHandler(use) ? use : undefined } = calleeOfCall(

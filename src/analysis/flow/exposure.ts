@@ -4,7 +4,13 @@ import type { FileText, Workspace } from "../../model/engine-io.js";
 import { type File, fileOf } from "../../syntax/file.js";
 import type { Package } from "../packages/packages.js";
 import type { Flows } from "./flows.js";
-import { mayLoadAnyFile, membersAssignedIn, Mentions, relativeImportsIn } from "./unseen-importers.js";
+import {
+  mayLoadAnyFile,
+  membersReplacedIn,
+  Mentions,
+  packagesRequiredIn,
+  relativeImportsIn,
+} from "./unseen-importers.js";
 import { ESCAPED, isThing, lineage, PUBLIC, type Thing } from "./values.js";
 
 const TEST_PATH =
@@ -25,6 +31,11 @@ export class Exposure {
 
   isTest({ path }: File): boolean {
     return TEST_PATH.test(path.slice(this.workspace.root.length));
+  }
+
+  /** Whether the texts that cannot be parsed have the word. */
+  isMentioned(word: string | undefined): boolean {
+    return word !== undefined && this.mentions.words.has(word);
   }
 
   exposeFiles(): void {
@@ -51,7 +62,9 @@ export class Exposure {
   private exposeImportsOf({ path, text }: FileText): void {
     const { heap, modules, packages, patches } = this.flows;
     const targets = relativeImportsIn(text).map((specifier) => resolve(dirname(path), specifier));
-    const assigned = targets.length > 0 ? membersAssignedIn(text) : [];
+    const assigned = targets.length > 0 ? membersReplacedIn(text) : new Set<string>();
+    for (const module of assigned.size > 0 ? packagesRequiredIn(text) : [])
+      for (const name of assigned) heap.patchedForeign.add(`${module}.${name}`);
     for (const target of targets) {
       const file = packages.find(target);
       if (file) heap.leak(modules.of(file).exports);

@@ -2,7 +2,8 @@
 import { type File, fileOf } from "../../syntax/file.js";
 import { isRequire } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
-import type { ts } from "../../syntax/nodes.js";
+import { isMember, type ts } from "../../syntax/nodes.js";
+import { append, isWritten } from "../../syntax/scopes.js";
 import type { Flows } from "./flows.js";
 
 export class ImportGroups {
@@ -29,6 +30,7 @@ export class ImportGroups {
       for (const importer of importers) this.link(importer, imported);
     for (const [loader, prefix] of this.loaders)
       for (const file of files) if (file.path.startsWith(prefix)) this.link(loader, file);
+    this.linkThroughGlobals();
     for (const file of files) if (!exposure.isTest(file)) this.programs.add(this.groupOf(file));
   }
 
@@ -52,11 +54,28 @@ export class ImportGroups {
     return answers.get(key) as readonly Place[];
   }
 
+  /** A file that sets a global shares it with all that name it. */
+  private linkThroughGlobals(): void {
+    const { files } = this.flows;
+    const setters = new Map<string, File[]>();
+    for (const file of files)
+      for (const member of globalsIn(file).filter(isWritten)) append(setters, member.name.text, file);
+    for (const file of setters.size > 0 ? files : []) {
+      const names = [...file.scopes.unbound.keys(), ...globalsIn(file).map(({ name }) => name.text)];
+      for (const setter of names.flatMap((name) => (name in globalThis ? [] : (setters.get(name) ?? []))))
+        this.join(file, setter);
+    }
+  }
+
   private link(importer: File, imported: File): void {
     const { modules, exposure } = this.flows;
     if (!exposure.isTest(importer)) this.loaded.add(imported);
     if (onlyReexports(importer) && !modules.imported.has(importer)) return;
-    const [first, second] = [this.groupOf(importer), this.groupOf(imported)];
+    this.join(importer, imported);
+  }
+
+  private join(one: File, other: File): void {
+    const [first, second] = [this.groupOf(one), this.groupOf(other)];
     if (first !== second) this.leaders.set(first, second);
   }
 
@@ -68,9 +87,16 @@ export class ImportGroups {
   }
 }
 
+function globalsIn({ scopes }: File): ts.PropertyAccessExpression[] {
+  return ["global", "globalThis"]
+    .flatMap((name) => scopes.unbound.get(name) ?? [])
+    .map(({ parent }) => parent)
+    .filter(isMember);
+}
+
 /** It runs no code that could pass what one import gives to another. */
-function onlyReexports({ scopes }: File): boolean {
-  return scopes.functions.length === 0 && scopes.calls.every(isRequire);
+function onlyReexports(file: File): boolean {
+  return file.scopes.functions.length === 0 && file.scopes.calls.every(isRequire) && globalsIn(file).length === 0;
 }
 
 function exportsAnything({ usesImports, scopes }: File): boolean {

@@ -15,6 +15,8 @@ interface Patch {
 type Written = "code" | "wrapper" | "data";
 
 export class Patches {
+  /** Members that a test replaces on an object that is out of sight, which may be a built-in module. */
+  readonly stubbed = new Set<string>();
   private readonly patches = new Map<string, Patch[]>();
   private readonly lookups = new Map<string, [Thing, Cell][]>();
   private readonly pending = new Set<string>();
@@ -31,6 +33,11 @@ export class Patches {
     if (this.patches.get(name)?.some((each) => each.file === file && each.kind === kind)) return;
     append(this.patches, name, { file, kind });
     this.pending.add(name);
+  }
+
+  addStub(name: string, at: ts.Node | undefined): void {
+    this.stubbed.add(name);
+    this.add(name, at);
   }
 
   /** `written` is the expression that is assigned, where there is one. */

@@ -1,15 +1,16 @@
 // Calls that replace a member or load a module behind the analysis's back: stubs, mixins and loaders.
 import type { File } from "../../syntax/file.js";
-import { importedBy } from "../../syntax/imports.js";
-import { isOperator, K, lastName, propertyName, receiverOf, stringValue, ts } from "../../syntax/nodes.js";
-import { bindingOf } from "../../syntax/scopes.js";
+import { isFunctionLiteral, propertyName, stringValue, ts } from "../../syntax/nodes.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
 import { functionIn } from "./query.js";
-import { isForeign, isThing } from "./values.js";
+import { isRewiring, noteRewiring } from "./rewire.js";
+import { isForeign, isOpaque, isThing } from "./values.js";
 
 const STUBS =
   /^(stub|spy|spyOn|mock|method|replace|replaceProperty|fake|patch|wrap|shim|createStubInstance|promisifyAll|gracefulify)$/;
+/** These take a member's name second, also when it is computed. */
+const ONLY_STUBS = /^(stub|spy|spyOn)$/;
 const MOCKS_MODULE = /^(mock|doMock|registerMock|registerSubstitute|replace|mockModule|unstable_mockModule)$/;
 const LOADS_MODULE = /proxyquire|rewire|esmock|require|^_*(load|import)/i;
 
@@ -18,13 +19,13 @@ export function noteTestDoubles(flows: Flows, call: Invocation, file: File): voi
   const [first, second] = call.argumentNodes;
   const name = call.name ?? "";
   const specifier = stringValue(first);
-  if (specifier === undefined) {
+  if (isRewiring(name)) noteRewiring(flows, first, file);
+  else if (specifier === undefined) {
     const member = stringValue(second);
-    if (call.args[0] && STUBS.test(name) && (member !== undefined || !second)) stub(flows, call, member);
+    const namesMember = member !== undefined || !second || (ONLY_STUBS.test(name) && !isFunctionLiteral(second));
+    if (call.args[0] && STUBS.test(name) && namesMember) stub(flows, call, member);
     // As in `module.require(name)`, or a `require` that `createRequire` made.
     else if (call.args.length === 1 && /^_*require\d*$/.test(name)) heap.leak(modules.loadComputed(first, file));
-  } else if (/^__(set|get|with)__$/.test(name)) {
-    for (const each of rewiredBy(flows, file)) flows.forgetNames(each.scopes.top, specifier.split(".")[0]);
   } else if (MOCKS_MODULE.test(name) && (name !== "replace" || !second)) modules.replace(specifier, file, true);
   else if (LOADS_MODULE.test(name) || (specifier.startsWith(".") && !call.receiver)) {
     modules.replace(specifier, file, false);
@@ -37,28 +38,12 @@ export function noteTestDoubles(flows: Flows, call: Invocation, file: File): voi
   }
 }
 
-/** The modules whose variables a test can set. Where it does not name them all itself, that may be any. */
-function rewiredBy({ modules, files }: Flows, test: File): readonly File[] {
-  const rewirings = test.scopes.calls.filter(({ expression }) => importedBy(expression)?.module === "rewire");
-  const named = rewirings.flatMap((call) => modules.fileFor(stringValue(call.arguments[0]) ?? "?", test) ?? []);
-  const isOwn = ({ expression }: ts.CallExpression): boolean =>
-    !/^__(set|get|with)__$/.test(lastName(expression) ?? "") || holdsOnly(receiverOf(expression), rewirings);
-  return named.length === rewirings.length && test.scopes.calls.every(isOwn) ? named : files;
-}
-
-function holdsOnly(variable: ts.Expression | undefined, values: readonly ts.Node[]): boolean {
-  const binding = bindingOf(variable);
-  if (!binding || !/^(var|let|const)$/.test(binding.kind)) return false;
-  const initial = binding.declarations.flatMap(({ parent }) =>
-    ts.isVariableDeclaration(parent) ? (parent.initializer ?? []) : parent,
-  );
-  const assigned = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : parent));
-  return [...initial, ...assigned].every((value) => values.includes(value));
-}
-
-function stub({ heap }: Flows, { args: [object], node }: Invocation, member: string | undefined): void {
+function stub({ heap, patches }: Flows, { args: [object], node }: Invocation, member: string | undefined): void {
   heap.write(object, member, heap.unknown, undefined, node);
-  heap.watch(object, (value) => isForeign(value) && heap.patchForeign(value, member));
+  heap.watch(object, (value) => {
+    if (isForeign(value)) heap.patchForeign(value, member);
+    if (isOpaque(value) && member !== undefined) patches.addStub(member, node);
+  });
 }
 
 /** Whatever unseen code is called, `patch(object, "name", fn)` and `extend(base, { name: fn })` may replace a method. */

@@ -51,8 +51,13 @@ export function relativeImportsIn(text: string): string[] {
   return [...matches].map(([, specifier]) => specifier);
 }
 
-export function membersAssignedIn(text: string): Set<string> {
-  return new Set([...text.matchAll(/(?:\.|::)([\w$]+)\s*=(?!=)/g)].map(([, name]) => name));
+export function membersReplacedIn(text: string): Set<string> {
+  const writes = text.matchAll(/(?:\.|::)([\w$]+)\s*=(?!=)|\b(?:stub|spy|spyOn)[ (][^,\n]{1,80},\s*["']([\w$]+)["']/g);
+  return new Set([...writes].map(([, assigned, stubbed]) => assigned ?? stubbed));
+}
+
+export function packagesRequiredIn(text: string): string[] {
+  return [...text.matchAll(/\brequire\s*\(?\s*["'](?:node:)?([\w@][^"'\n]*)["']/g)].map(([, specifier]) => specifier);
 }
 
 /** What the texts that cannot be parsed mention. */

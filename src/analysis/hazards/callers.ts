@@ -45,6 +45,8 @@ export interface Caller extends Partial<Demand> {
   forwardsTo?: FunctionNode;
   /** The function to whose callback its continuation hands the results. */
   passesResultsTo?: { owner: FunctionNode; evenOnFailure: boolean };
+  /** The function to whose callback its continuation hands the error even when that is empty. */
+  passesEmptyTo?: FunctionNode;
 }
 
 type Asks = Omit<Caller, "use">;
@@ -131,6 +133,12 @@ function askedByContinuation(node: FunctionNode): Asks {
     readsReceiverAt: withBinding(node) === wrapped(node) && isFunctionLiteral(node) ? thisUsesOf(node)[0] : undefined,
     comparesAt: error?.references.map(({ parent }) => parent).find(comparesWithEmpty),
   };
+  const passed = assuming(NO_FACTS, [error], "empty");
+  for (const use of error?.references ?? []) {
+    const { parent } = use;
+    const isPassedOn = isCall(parent) && parent.arguments[0] === use && isReachable(use, node, passed);
+    if (isPassedOn) asks.passesEmptyTo ??= ownerOfCallback(parent.expression);
+  }
   const seesAll =
     argumentsUsesOf(node).find(({ parent }) => !isMember(parent)) ??
     parametersOf(node).find((each) => each.dotDotDotToken);

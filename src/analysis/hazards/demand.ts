@@ -46,6 +46,7 @@ function gather(node: FunctionNode, isGone: (use: ts.Node) => boolean): Demand {
       else include(demand, caller);
     }
   }
+  demand.comparesAt ??= comparisonFurtherUp(node, isGone);
   // What becomes of a result that is passed on is up to the next caller.
   const onFailure = callersFurtherUp(forwarded, true, isGone);
   demand.besideErrorAt ??= onFailure.callers.find((each) => each.besideErrorAt)?.besideErrorAt;
@@ -54,6 +55,19 @@ function gather(node: FunctionNode, isGone: (use: ts.Node) => boolean): Demand {
     (each) => each.subscribesAt,
   )?.subscribesAt;
   return demand;
+}
+
+/** An empty error that is handed on as it is can be compared by any caller that it reaches. */
+function comparisonFurtherUp(node: FunctionNode, isGone: (use: ts.Node) => boolean): ts.Node | undefined {
+  const reached = new Set([node]);
+  for (const each of reached) {
+    for (const { use, comparesAt, forwardsTo, passesEmptyTo = forwardsTo } of callersOf(each)) {
+      if (isGone(use)) continue;
+      if (comparesAt) return comparesAt;
+      if (passesEmptyTo) reached.add(passesEmptyTo);
+    }
+  }
+  return undefined;
 }
 
 function include(demand: Demand, caller: Caller): void {

@@ -61,6 +61,7 @@ export class Program {
     const { module, path } = foreign;
     const { patchedForeign } = this.flows.heap;
     if (module === "mongoose" && this.modelMethods().has(path.at(-1)!)) return true;
+    if (foreign.library?.builtIn && this.flows.patches.stubbed.has(path.at(-1)!)) return true;
     // A test double that still takes a callback says nothing of a library that takes none.
     if (takesNoCallbacks(foreign)) return false;
     const names = [path, ["promises", ...path]].flatMap((steps) =>
