@@ -22,7 +22,7 @@ beforeAll(() => {
   writeTree(source, { "package.json": JSON.stringify({ ...JSON.parse(text(checkout, "package.json")), scripts: {} }) });
   const tarball = join(source, npm(source, "pack", "--silent").trim());
   writeTree(consumer, PRIVATE);
-  npm(consumer, "install", "--prefer-offline", "--no-audit", "--no-fund", tarball);
+  npm(consumer, "install", "--no-audit", "--no-fund", tarball);
 });
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
