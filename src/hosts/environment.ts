@@ -1,7 +1,9 @@
 // What a file does around a host that rules out async code there, however the host itself is written.
 import { conditionsAt } from "../analysis/facts/conditions.js";
+import { mayBeCaught } from "../analysis/hazards/catchers.js";
 import { isRunByTestRunner } from "../analysis/hazards/crashes.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
+import { throwingDefaultOf } from "../analysis/hazards/throws.js";
 import type { Program } from "../analysis/program/program.js";
 import type { Lowering } from "../lower/context.js";
 import { type File, usesOfLocal } from "../syntax/file.js";
@@ -9,6 +11,7 @@ import { Memo } from "../syntax/memo.js";
 import {
   contains,
   enclosingFunction,
+  isAsync,
   isFunction,
   isIdentifier,
   isMember,
@@ -61,6 +64,9 @@ export function checkEnvironment({ root, file }: Lowering): void {
     .find(isSerialised);
   if (printed)
     refuse("dynamic-scope", printed, "the function is turned into text, to run where its imports do not exist");
+  const fallback = isFunction(root) && !isAsync(root) ? throwingDefaultOf(root) : undefined;
+  if (fallback && mayBeCaught(fallback))
+    refuse("synchronous-throw", fallback, `the default ${quote(fallback)} can throw at once`);
   const { awaitAsName, promiseRemoval } = surveyOf(file);
   if (awaitAsName) refuse("dynamic-scope", awaitAsName, "`await` is used as a name");
   if (promiseRemoval)

@@ -1,6 +1,7 @@
 // Calls whose place in their function decides whether they can be awaited.
 import { calleeOfCall } from "../analysis/contracts/callees.js";
 import { hasContinuation } from "../analysis/contracts/continuations.js";
+import { mayBeCaught } from "../analysis/hazards/catchers.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { throwsOnPurpose } from "../analysis/hazards/throws.js";
 import { shapeOf } from "../syntax/call-shape.js";
@@ -11,6 +12,7 @@ import { variable } from "../tree/code.js";
 import { quote, refuse, Refused } from "../tree/refusal.js";
 import { assigning, flatten, isHoisted, type Statement } from "../tree/tree.js";
 import { assume, attempt, carries, type Context, type Operation, record, type Sink } from "./context.js";
+import { leadsToKnownCatcher, readsIn } from "./risky-reads.js";
 import { applyRules } from "./rules.js";
 import { lowerStep } from "./steps.js";
 
@@ -63,6 +65,10 @@ export function lowerWithMeanwhile(
   const known = argument && !carries(call.expression, context) ? calleeOfCall(call, argument) : undefined;
   if (!known || known.timer || known.combinator || known.contract.mayBeSync || known.contract.fires === "many")
     return undefined;
+  // An exception in between would leave the step's failure unhandled, which ends a process that used to survive.
+  const [risky] = mayBeCaught(call) ? meanwhile.flatMap(({ at }) => readsIn(at!)) : [];
+  if (risky && leadsToKnownCatcher(call)) return undefined;
+  if (risky) assume(context, "no-throw-while-pending", risky);
   if (known.contract.hasUnknownTiming) assume(context, "no-sync-reliance", call.expression);
 
   const pending = variable("pending");

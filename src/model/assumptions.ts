@@ -11,8 +11,8 @@ export const ASSUMPTIONS = {
   "no-sync-reliance": "Some path called back before the call returned. Nothing depends on that.",
   "incidental-deferral":
     "A guard, or a task with nothing to do, put off its answer only so as not to call back at once, which an async function never does.",
-  "arguments-do-not-throw":
-    "The arguments of a concurrent call can be computed without an exception. Otherwise a failure of the calls before it would go unhandled.",
+  "no-throw-while-pending":
+    "Code that runs while a call is pending, such as the arguments of a concurrent one, does not throw. If it did, a failure of that call would go unhandled.",
   "no-early-event":
     "The result is an event emitter. No caller out of sight needs to listen to it in the very tick in which it is delivered.",
   "no-async-context":

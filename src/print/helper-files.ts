@@ -1,12 +1,11 @@
 // The files in which packages keep their helpers.
 import type { Program } from "../analysis/program/program.js";
 import type { FileText } from "../model/engine-io.js";
-import { runsInBrowser } from "../placement/browser.js";
 import { type HelperPlace, placeHelpers } from "../placement/place-helpers.js";
 import { specifierOf } from "../placement/specifier.js";
 import type { File } from "../syntax/file.js";
 import { FACE_CORE, helperOf } from "../syntax/helpers.js";
-import { helperSource, withDependencies } from "./helper-source.js";
+import { helperSource, lacksProcess, withDependencies } from "./helper-source.js";
 import { lineEndOf, styleOf } from "./style.js";
 
 interface HelperFile {
@@ -51,7 +50,7 @@ export class HelperFiles {
     const dialect = {
       style,
       isTypeScript: flavour === "typescript",
-      isBrowser: users.some((file) => runsInBrowser(this.program, file)),
+      hasProcess: !users.some(lacksProcess),
     };
     const missing = withDependencies(names).filter((name) => !existing || !declares(existing, name));
     const parts = missing.map((name) => {

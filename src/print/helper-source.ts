@@ -1,4 +1,7 @@
 // The text of the helpers that migrated code calls. «…» is TypeScript only.
+import { programOf } from "../analysis/program-of.js";
+import { runsInBrowser } from "../placement/browser.js";
+import type { File } from "../syntax/file.js";
 import { type Delivery, type Face, FACE_CORE, FACES } from "../syntax/helpers.js";
 import type { Style } from "./style.js";
 
@@ -109,15 +112,23 @@ export function withDependencies(names: Iterable<string>): string[] {
 export interface Dialect {
   style: Style;
   isTypeScript: boolean;
-  isBrowser: boolean;
+  hasProcess: boolean;
 }
 
-export function helperSource(name: string, { style, isTypeScript, isBrowser }: Dialect): string {
+/** In a browser there is no `process`, and TypeScript knows none without Node's types. */
+export function lacksProcess(file: File): boolean {
+  const program = programOf(file);
+  const isUntyped =
+    file.isTypeScript && !file.scopes.unbound.has("process") && !program.packages.versionOf("@types/node", file);
+  return isUntyped || runsInBrowser(program, file);
+}
+
+export function helperSource(name: string, { style, isTypeScript, hasProcess }: Dialect): string {
   const { indent, quote, semicolon, functionSpace, bracePadding, wrapsArrowParameter, wrapsBlockArrowParameter } =
     style;
   return (OTHERS[name] ?? faceSource(name, FACES.get(name)!))
     .replace(/«(.*?)»/g, isTypeScript ? "$1" : "")
-    .replace("LATER", isBrowser ? "queueMicrotask" : "process.nextTick")
+    .replace("LATER", hasProcess ? "process.nextTick" : "queueMicrotask")
     .replace(/(?<=^\s*function \w+)\(/gm, `${functionSpace}(`)
     .replace(/\((\w+)\) =>( \{)?/g, (whole, name: string, block = "") =>
       (block ? wrapsBlockArrowParameter : wrapsArrowParameter) ? whole : `${name} =>${block}`,

@@ -1,6 +1,5 @@
 // The imports, hoisted `promisify` calls and helpers that a file's new code needs.
 import { programOf } from "../analysis/program-of.js";
-import { runsInBrowser } from "../placement/browser.js";
 import { moduleSystemOf } from "../placement/module-system.js";
 import { endOfLine } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
@@ -11,7 +10,7 @@ import { append, type Binding, bindingOf } from "../syntax/scopes.js";
 import type { Need } from "../tree/code.js";
 import { printLayout } from "./brackets.js";
 import { declares, type HelperFiles } from "./helper-files.js";
-import { helperSource, withDependencies } from "./helper-source.js";
+import { helperSource, lacksProcess, withDependencies } from "./helper-source.js";
 import { anchorOf } from "./import-places.js";
 import { indentAt } from "./marks.js";
 import type { Names } from "./names.js";
@@ -98,7 +97,7 @@ export class Imports {
 
   private inlineSources(): string[] {
     const { file, style } = this;
-    const dialect = { style, isTypeScript: file.isTypeScript, isBrowser: runsInBrowser(programOf(file), file) };
+    const dialect = { style, isTypeScript: file.isTypeScript, hasProcess: !lacksProcess(file) };
     return withDependencies(this.inlineHelpers.keys())
       .filter((name) => !declares(file, name))
       .map((name) =>

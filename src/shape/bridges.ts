@@ -1,4 +1,5 @@
 // A callee without a promise form is called through `util.promisify`, `fromCallback` or `new Promise`.
+import { isInImportCycle } from "../analysis/packages/import-graph.js";
 import { programOf } from "../analysis/program-of.js";
 import { fileOf } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
@@ -80,5 +81,6 @@ function isFixed({ site: { callee, receiver, args, index }, known: { api }, form
   const isPlain =
     (foreign.library?.builtIn || !entry.promise) && Boolean(entry.promisifyKeys) === (typeof form !== "string");
   const keepsTypes = !file.isTypeScript || program.types.survivesPromisify(callee);
-  return isLoaded && Boolean(needsNoReceiver) && Boolean(isPlain) && keepsTypes && !program.isPatched(foreign);
+  const isReady = !program.isPatched(foreign) && !isInImportCycle(program, file);
+  return isLoaded && Boolean(needsNoReceiver) && Boolean(isPlain) && keepsTypes && isReady;
 }

@@ -20,7 +20,7 @@ export function unwrapPromise(closure: Closure, { effects }: Shaping): Closure {
   // A bridge computes the arguments inside its promise.
   const isBridged = isExpression(promise, "step") && promise.spelling!.how === "bridged";
   if (closure.assumesSafe && !isBridged)
-    effects.push({ kind: "assume", name: "arguments-do-not-throw", about: closure.assumesSafe });
+    effects.push({ kind: "assume", name: "no-throw-while-pending", about: closure.assumesSafe });
   return {
     ...closure,
     isAsync: closure.staysAsync === true && !isBridged,

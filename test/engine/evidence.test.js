@@ -39,9 +39,29 @@ test("an argument that could throw beside a running task is an assumption, which
 `,
   };
   const { changes } = await migrated(files);
-  expect(changes.flatMap(({ assumptions }) => assumptions.map(({ name }) => name))).toContain("arguments-do-not-throw");
+  expect(changes.flatMap(({ assumptions }) => assumptions.map(({ name }) => name))).toContain("no-throw-while-pending");
   const { folder } = await migrated(files, { strict: true });
   expect(text(folder, "main.js")).not.toMatch(/^\s*fs\.promises\.stat\(options/m);
+});
+
+test("a TypeScript helper names `process` only where Node's types are there", async () => {
+  const helperWith = async (devDependencies) => {
+    const { folder } = await migrated(
+      {
+        "package.json": JSON.stringify({ name: "waits", main: "main.ts", devDependencies }),
+        "main.ts": `export function twice(cb: (err: Error | null, count?: number) => void): void {
+  setTimeout(() => {
+    setTimeout(() => cb(null, 2), 1);
+  }, 1);
+}
+`,
+      },
+      { helper: "inline" },
+    );
+    return text(folder, "main.ts");
+  };
+  expect(await helperWith({})).toContain("queueMicrotask");
+  expect(await helperWith({ "@types/node": "20.0.0" })).toContain("process.nextTick");
 });
 
 test("a function that its module neither calls nor exports changes in place", async () => {

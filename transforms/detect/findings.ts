@@ -1,9 +1,9 @@
 // Callback bugs in the code as it stands.
-import { callbackOf, isErrorName, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall, isIterating } from "../../src/analysis/contracts/callees.js";
 import { continuationArgument, continuationIn } from "../../src/analysis/contracts/continuations.js";
 import { contractOf, firingIn } from "../../src/analysis/contracts/functions.js";
-import { completionAt } from "../../src/analysis/contracts/outcomes.js";
+import { completionAt, outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import { isIgnored } from "../../src/analysis/hazards/ignored.js";
 import type { ReasonCode } from "../../src/model/reasons.js";
 import type { Finding } from "../../src/model/verdicts.js";
@@ -11,6 +11,7 @@ import { isErrorFirstFunction, type Owner } from "../../src/select/candidates.js
 import { type File, identifiersIn, locationOf, thisOwnerOf, thisUsesOf } from "../../src/syntax/file.js";
 import {
   contains,
+  enclosingFunction,
   type FunctionNode,
   isCall,
   isMember,
@@ -60,9 +61,13 @@ function bugsInFunction(node: FunctionNode): Bug[] {
   );
   report("callback-in-try", inTryAt, `${name} is called inside a \`try\``);
   const isMigrated = /\bawait\b|\bthen\(|\basCallback\d*\(/.test(node.body!.getText());
+  // Listed where it starts, not again for each function that only hands its callback there.
+  const answersAtOnce = binding.references.some(
+    (use) => completionAt(use) && outcomesOf([use], node).mayBeSync && !isInContinuation(use, node),
+  );
   report(
     "sometimes-synchronous",
-    isErrorFirst && contract.mayBeSync && contract.mayBeAsync && !isMigrated && parameter,
+    isErrorFirst && answersAtOnce && contract.mayBeAsync && !isMigrated && parameter,
     `${name} runs at once on some paths and later on others`,
   );
   report(
@@ -85,6 +90,11 @@ function bugsInFunction(node: FunctionNode): Bug[] {
     );
   }
   return bugs;
+}
+
+function isInContinuation(use: ts.Node, host: FunctionNode): boolean {
+  const owner = enclosingFunction(use)!;
+  return owner !== host && receivingCall(owner) !== undefined;
 }
 
 function bugsInStep(call: ts.CallExpression): Bug[] {

@@ -1,7 +1,8 @@
 // Where the wrapper of an async function goes.
 import { isCallee, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
-import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
+import { thingOf } from "../../src/analysis/flow/query.js";
+import { isInImportCycle } from "../../src/analysis/packages/import-graph.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import { asyncBlock, type Rewrite, rewriting } from "../../src/hosts/host.js";
 import { asyncHead, parameterList, type SignatureChange } from "../../src/hosts/signatures.js";
@@ -23,7 +24,6 @@ import {
   receiverOf,
   statementOf,
   statementsIn,
-  stringValue,
   ts,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
@@ -108,14 +108,10 @@ function canBeConstant(node: ts.FunctionDeclaration, binding: Binding): boolean 
           functionNamedBy(name) !== undefined &&
           name.parent.kind !== K.VariableDeclaration,
       ));
-  const { modules } = programOf(file).flows;
-  const imported = file.tree.statements.flatMap((each) =>
-    ts.isImportDeclaration(each) ? (modules.fileFor(stringValue(each.moduleSpecifier)!, file) ?? []) : [],
+  return (
+    !isInImportCycle(programOf(file), file) &&
+    file.tree.statements.every((each) => each.pos >= node.pos || isQuiet(each))
   );
-  const isUsedInCycle = [...callableOf(node).uses].some(
-    (use) => imported.includes(fileOf(use)) && !enclosingFunction(use),
-  );
-  return !isUsedInCycle && file.tree.statements.every((each) => each.pos >= node.pos || isQuiet(each));
 }
 
 function asConstant(node: ts.FunctionDeclaration): Wrap {

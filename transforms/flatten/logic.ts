@@ -40,6 +40,7 @@ import { checkCallsFromPromises, checkCrashes } from "./crashes.js";
 import { checkErrorFirst, checkRemainingCallers, deliveryForCallers, faceFor, resultCountOf } from "./delivery.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { lowerRecursion } from "./recursion.js";
+import { checkCallsWithoutCallback } from "./without-callback.js";
 
 export interface Logic {
   node: FunctionNode;
@@ -143,6 +144,7 @@ function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, resu
   if (dependsOnCallee) assume(context, "callback-is-given", node);
   checkCallsFromPromises(node, outcomes, context);
   const isOptional = callback.isPresent ? callback.whenAbsent === "silent" : outcomes.whenAbsent === "silent";
+  if (isOptional) checkCallsWithoutCallback(node, callback);
   return { delivery: faceFor(node, outcomes, results, context), isOptional };
 }
 

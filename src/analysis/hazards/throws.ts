@@ -5,14 +5,17 @@ import { Memo } from "../../syntax/memo.js";
 import {
   collect,
   forEachChild,
+  functionName,
   type FunctionNode,
   isAsync,
   isCall,
   isFunction,
   isFunctionLiteral,
+  isIdentifier,
   isMember,
   K,
   lastName,
+  parametersOf,
   some,
   statementsIn,
   stringValue,
@@ -23,6 +26,7 @@ import { callbackOf, isCallbackName, receivingCall } from "../callbacks/callback
 import { isInsideTry } from "../contracts/guards.js";
 import { functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
 import { catcherAt } from "./catchers.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
@@ -32,7 +36,7 @@ const UNSEEN_DEPTH = 1;
 
 const throwers = new Memo<FunctionNode, boolean[]>();
 
-/** Whether running the node can hit a `throw`, an assertion or a `JSON.parse`, here or in a function of the package that it calls. */
+/** Whether running the node can hit a `throw`, an assertion or a parser such as `JSON.parse`, here or in a function of the package that it calls. */
 export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
   const visit = (each: ts.Node): boolean | undefined => {
     if (isFunction(each)) return isVisitor(each) && visit(each.body!);
@@ -41,11 +45,7 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
       return visit(each.catchClause) || (each.finallyBlock && visit(each.finallyBlock));
     if (isCall(each) || ts.isNewExpression(each)) {
       const callee = isCall(each) ? shapeOf(each).callee : each.expression;
-      if (
-        isAssertion(callee) ||
-        (isMember(callee) && callee.name.text === "parse" && lastName(callee.expression) === "JSON")
-      )
-        return true;
+      if (isAssertion(callee) || refusesBadText(callee)) return true;
       // An `error` event that has no listener throws, one call further down.
       if (lastName(callee) === "emit" && stringValue(each.arguments?.[0]) === "error" && depth > 0) return true;
       // What a callback throws is its owner's business.
@@ -55,9 +55,32 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
       // A check that fails through another function, as in `if (!name) fail("no name")`, is still the helper's own.
       if (depth === 0 && !isCallback && functionsOf(callee).some(alwaysThrows)) return true;
     }
+    if (isMember(each) && depth > 0 && throwingGettersIn(programOf(fileOf(node))).has(each.name.text)) return true;
     return forEachChild(each, visit);
   };
   return visit(node) ?? false;
+}
+
+function refusesBadText(callee: ts.Expression): boolean {
+  if (isMember(callee)) return callee.name.text === "parse" && lastName(callee.expression) === "JSON";
+  return isIdentifier(callee) && /^(decodeURI(Component)?|URL)$/.test(callee.text);
+}
+
+const getters = new Memo<Program, Set<string | undefined>>();
+
+function throwingGettersIn(program: Program): Set<string | undefined> {
+  const throws = (node: FunctionNode): boolean =>
+    node.kind === K.GetAccessor && some(node.body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
+  return getters.of(
+    program,
+    ({ files }) => new Set(files.flatMap(({ scopes }) => scopes.functions.filter(throws)).map(functionName)),
+  );
+}
+
+/** As in `function load(id = required("id"))`. */
+export function throwingDefaultOf(node: FunctionNode): ts.Expression | undefined {
+  const defaults = parametersOf(node).flatMap(({ initializer }) => initializer ?? []);
+  return defaults.find((value) => throwsOnPurpose(value, 0) || throwsOnPurpose(value));
 }
 
 function isAssertion(callee: ts.Expression): boolean {
@@ -108,10 +131,12 @@ function functionThrows(node: FunctionNode, depth: number): boolean {
     // A check for a missing callback cannot fail for a caller that passes one.
     const handling: readonly ts.Node[] = callbackOf(node)?.handling ?? [];
     const parts = ts.isBlock(node.body!) ? node.body.statements : [node.body!];
+    const defaults = parametersOf(node).flatMap(({ initializer }) => initializer ?? []);
     known[depth] =
       !isAsync(node) &&
       !node.asteriskToken &&
-      parts.some((part) => !handling.includes(part) && throwsOnPurpose(part, depth));
+      (defaults.some((value) => throwsOnPurpose(value, 0)) ||
+        parts.some((part) => !handling.includes(part) && throwsOnPurpose(part, depth)));
   }
   return known[depth];
 }

@@ -45,3 +45,8 @@ export function loadedWith(program: Program, files: readonly File[]): Set<File> 
   for (const file of loaded) for (const target of importedFiles(program, file)) loaded.add(target);
   return loaded;
 }
+
+/** In a cycle of ES modules, a hoisted function can be used before the constants of its file are set. */
+export function isInImportCycle(program: Program, file: File): boolean {
+  return file.usesImports && loadedWith(program, importedFiles(program, file)).has(file);
+}

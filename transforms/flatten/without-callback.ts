@@ -1,0 +1,63 @@
+// A call that leaves out an optional callback gave `undefined` and hid a failure. From a face it gets the promise.
+import { type Callback, isCallbackName, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
+import { isPromiseHandler } from "../../src/analysis/contracts/surroundings.js";
+import { callableOf, functionsOf, thingOf } from "../../src/analysis/flow/query.js";
+import { ESCAPED } from "../../src/analysis/flow/values.js";
+import { isRunByTestRunner } from "../../src/analysis/hazards/crashes.js";
+import { interestInResult } from "../../src/analysis/hazards/results.js";
+import { programOf } from "../../src/analysis/program-of.js";
+import { shapeOf } from "../../src/syntax/call-shape.js";
+import { fileOf, usesOfLocal } from "../../src/syntax/file.js";
+import {
+  enclosingFunction,
+  functionName,
+  type FunctionNode,
+  isAsync,
+  isCall,
+  K,
+  lastArgumentOf,
+  lastName,
+  type ts,
+  wrapped,
+} from "../../src/syntax/nodes.js";
+import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
+
+export function checkCallsWithoutCallback(node: FunctionNode, { index, parameter }: Callback): void {
+  const omits = (use: ts.Node): boolean => isCall(use) && shapeOf(use).args.length <= index && !passesCallback(use);
+  const name = functionName(node);
+  const values = [...usesOfLocal(node), ...(name ? programOf(fileOf(node)).takenMembers(name, node) : [])];
+  const isOwn = (value: ts.Node): boolean => functionsOf(value as ts.Expression).includes(node);
+  const taken =
+    [...callableOf(node).uses].find((use) => omits(use) && takesResult(use)) ??
+    values.find((value) => isPromiseHandler(value) && isOwn(value));
+  if (taken)
+    refuse("return-value-used", node, `${quoteWithPlace(taken)} passes no callback, and would take up its promise`);
+  // A test runner or a hook library passes a callback only to a function that declares one.
+  if (parameter.initializer && index === 0 && thingOf(node).exposure & ESCAPED)
+    refuse("callback-optional", node, "it is handed on as a function without parameters, which its face would not be");
+}
+
+function passesCallback(call: ts.CallExpression): boolean {
+  const last = lastArgumentOf(call);
+  const isFunction = last !== undefined && (functionsOf(last).length > 0 || isCallbackName(lastName(last) ?? ""));
+  return (
+    isFunction || shapeOf(call).bridge !== undefined || /^(apply|bind)$/.test(lastName(shapeOf(call).callee) ?? "")
+  );
+}
+
+function takesResult(call: ts.Node): boolean {
+  const { parent } = wrapped(call);
+  const owner = enclosingFunction(call);
+  if (parent.kind !== K.ReturnStatement && parent !== owner) return interestInResult(call) === "used";
+  return (
+    owner !== undefined &&
+    (isAsync(owner) ||
+      isTestBody(owner) ||
+      usesOfLocal(owner).some(isPromiseHandler) ||
+      interestInResult(call) === "used")
+  );
+}
+
+function isTestBody(node: FunctionNode): boolean {
+  return isRunByTestRunner(fileOf(node)) && receivingCall(node) !== undefined && node.parameters.length === 0;
+}
