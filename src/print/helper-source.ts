@@ -118,8 +118,9 @@ export interface Dialect {
 /** In a browser there is no `process`, and TypeScript knows none without Node's types. */
 export function lacksProcess(file: File): boolean {
   const program = programOf(file);
+  const isChecked = file.isTypeScript && program.packages.configOf(file.path) !== undefined;
   const isUntyped =
-    file.isTypeScript && !file.scopes.unbound.has("process") && !program.packages.versionOf("@types/node", file);
+    isChecked && !file.scopes.unbound.has("process") && !program.packages.versionOf("@types/node", file);
   return isUntyped || runsInBrowser(program, file);
 }
 

@@ -49,6 +49,7 @@ test("a TypeScript helper names `process` only where Node's types are there", as
     const { folder } = await migrated(
       {
         "package.json": JSON.stringify({ name: "waits", main: "main.ts", devDependencies }),
+        "tsconfig.json": '{ "compilerOptions": { "strict": true, "target": "es2022" } }',
         "main.ts": `export function twice(cb: (err: Error | null, count?: number) => void): void {
   setTimeout(() => {
     setTimeout(() => cb(null, 2), 1);

@@ -1,6 +1,6 @@
 // Who is there to catch an exception at a place: a `try`, a promise, or code out of sight.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf, usesOfLocal } from "../../syntax/file.js";
+import { fileOf, functionGivenAs, usesOfLocal } from "../../syntax/file.js";
 import { matchBridge, matchFace } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
@@ -12,7 +12,6 @@ import {
   isFunctionLiteral,
   isMember,
   lastName,
-  literalIn,
   ts,
   wrapped,
 } from "../../syntax/nodes.js";
@@ -71,7 +70,9 @@ export function isCalledInPromise(node: FunctionNode): boolean {
   const rejects = (at: ts.Node): boolean => {
     const owner = enclosingFunction(at);
     return (
-      isInsidePromise(at) || (owner !== undefined && (isAsync(owner) || usesOfLocal(owner).some(isPromiseHandler)))
+      isInsidePromise(at) ||
+      (owner !== undefined &&
+        (isAsync(owner) || usesOfLocal(owner).some(isPromiseHandler) || continuesInPromise(owner)))
     );
   };
   const visited = outsidePromises.of(programOf(fileOf(node)), () => new Set());
@@ -79,6 +80,20 @@ export function isCalledInPromise(node: FunctionNode): boolean {
   const isCalled = [...callableOf(node).uses].some((use) => catcherAt(use, visited, rejects) === "seen");
   if (isCalled) for (const owner of [...visited].slice(settled)) visited.delete(owner);
   return isCalled;
+}
+
+function continuesInPromise(node: FunctionNode): boolean {
+  const target = callTaking(node);
+  return target !== undefined && calleeOfCall(target.call, target.argument).contract.inPromiseAt !== undefined;
+}
+
+/** The call to which the function is given, in place or by a local name that has no other use. */
+function callTaking(node: FunctionNode): { call: ts.CallExpression; argument: ts.Expression } | undefined {
+  const [only, other] = usesOfLocal(node);
+  const use =
+    isFunctionLiteral(node) && receivingCall(node) ? node : !other && enclosingFunction(node) ? only : undefined;
+  const { call, argument } = (use && receivingCall(use)) ?? {};
+  return call && isCall(call) && functionGivenAs(argument!) === node ? { call, argument: argument! } : undefined;
 }
 
 type Catcher = "seen" | "unseen" | undefined;
@@ -89,8 +104,8 @@ export function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isIns
   if (!owner || visited.has(owner)) return undefined;
   visited.add(owner);
   if (isAsync(owner)) return "unseen";
-  const target = isFunctionLiteral(owner) ? receivingCall(owner) : undefined;
-  if (target && isCall(target.call) && literalIn(target.argument)) {
+  const target = callTaking(owner);
+  if (target) {
     const callee = target.call.expression;
     if (/^(throws|doesNotThrow|expect|Throw|rejects)$/.test(lastName(callee) ?? "")) return "seen";
     if (timerOf(callee)) return undefined;

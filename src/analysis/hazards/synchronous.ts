@@ -8,6 +8,7 @@ import {
   identifiersIn,
   initializerOf,
   mentions,
+  usesOfLocal,
   within,
 } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
@@ -32,7 +33,7 @@ import { append, bindingOf, isWritten } from "../../syntax/scopes.js";
 import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { calleeOfCall, isIterating, isListening, tasksIn } from "../contracts/callees.js";
-import { contractOf } from "../contracts/functions.js";
+import { contractOf, firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { exposedFunctionsNamed } from "../contracts/namesakes.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
@@ -220,11 +221,24 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       const { contract } = calleeOfCall(call, argument);
       if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
       const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, callback));
-      const witness = isRelied ? call : outcomeReadAfter(call, argument, contract.mayBeSync);
+      const raced = contract.mayBeSync ? missingReturnAround(call) : undefined;
+      const witness = isRelied ? call : (raced ?? outcomeReadAfter(call, argument, contract.mayBeSync));
       if (witness) reach(call, witness);
     }
   }
   return relied;
+}
+
+/** After a missing `return`, two answers race, and a step that finishes at once decides which comes first. */
+function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
+  for (let owner = enclosingFunction(call); owner; owner = enclosingFunction(owner)) {
+    const target = takesErrorFirst(owner) ? receivingCall(usesOfLocal(owner)[0] ?? owner) : undefined;
+    const suspects = [owner, ...(target && isCall(target.call) ? functionsOf(shapeOf(target.call).callee) : [])];
+    const at = suspects.map((node) => callbackOf(node) && firingIn(node)?.missingReturnAt).find(Boolean);
+    if (at) return at;
+    if (callbackOf(owner) && !receivingCall(owner)) break;
+  }
+  return undefined;
 }
 
 /** A callback that rethrows its error reaches a `catch` further up only while it is called at once. */
