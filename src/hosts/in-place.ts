@@ -2,9 +2,24 @@
 import { calleeOfCall } from "../analysis/contracts/callees.js";
 import { continuationArgument } from "../analysis/contracts/continuations.js";
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
+import { conditionsAt } from "../analysis/facts/conditions.js";
 import { interestInResult } from "../analysis/hazards/results.js";
 import { codeAfter, outcomeReadAfter } from "../analysis/hazards/synchronous.js";
-import { contains, isInert, isOpenEnded, K, some, statementsIn, ts } from "../syntax/nodes.js";
+import { matchFace } from "../syntax/helpers.js";
+import {
+  contains,
+  isCall,
+  isIdentifier,
+  isInert,
+  isMember,
+  isOpenEnded,
+  isOperator,
+  K,
+  some,
+  statementsIn,
+  ts,
+} from "../syntax/nodes.js";
+import { bindingOf } from "../syntax/scopes.js";
 import type { Code } from "../tree/code.js";
 import { quote, refuse } from "../tree/refusal.js";
 import { type Rewrite, rewriting } from "./host.js";
@@ -21,9 +36,37 @@ export function checkSurroundings(call: ts.CallExpression): void {
   const read = contract.mayBeSync || contract.hasUnknownTiming ? outcomeReadAfter(call, argument) : undefined;
   if (read)
     refuse("relies-on-sync", call, `${quote(read)} is used after the call, and its callback may have set it by then`);
-  const next = contract.mayBeSync ? codeAfter(call).find((node) => !isInert(node) && !contains(node, call)) : undefined;
+  const next = contract.mayBeSync
+    ? codeAfter(call).find((node) => !isInert(node) && !contains(node, call) && !onlyExports(node, call))
+    : undefined;
   if (next)
     refuse("relies-on-sync", call, `${quote(call.expression)} can call back at once, before ${quote(next)} runs`);
+}
+
+/** `module.exports = { … }`, which a continuation that does not name the exports cannot notice. */
+function onlyExports(statement: ts.Node, call: ts.CallExpression): boolean {
+  const isExports = (node: ts.Node): boolean => isIdentifier(node) && node.text === "exports";
+  let value = ts.isExpressionStatement(statement) ? statement.expression : undefined;
+  while (value && isOperator(value, K.EqualsToken) && some(value.left, isExports)) value = value.right;
+  const isWork = (node: ts.Node): boolean =>
+    (isCall(node) && !matchFace(node)) || (isIdentifier(node) && (bindingOf(node)?.writes.length ?? 0) > 0);
+  const isPlain = (node: ts.Node): boolean =>
+    !isWork(node) && !ts.isNewExpression(node) && !isMember(node) && !ts.isBinaryExpression(node);
+  return (
+    value !== undefined &&
+    value.parent !== statement &&
+    !some(value, (node) => !isPlain(node)) &&
+    !some(call, isExports, true) &&
+    isRunAsMain(call)
+  );
+}
+
+/** No other file is then waiting for the exports. */
+function isRunAsMain(call: ts.Node): boolean {
+  return [...conditionsAt(call, undefined)].some(
+    ([test, holds]) =>
+      holds && /^(require\.main ===? module|module ===? require\.main|!module\.parent)$/.test(test.getText()),
+  );
 }
 
 export function inPlaceOf(call: ts.CallExpression, code: Code, startsWithBracket: boolean): Rewrite {

@@ -4,6 +4,8 @@ import { matchBoundTask } from "../analysis/contracts/combinators.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { catcherAt, isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
+import { isThisAt } from "../syntax/file.js";
+import { importedBy } from "../syntax/imports.js";
 import {
   collect,
   enclosingFunction,
@@ -39,7 +41,11 @@ function leadsToStep(read: ts.Node): boolean {
 function isThere(owner: ts.Expression): boolean {
   const isOptionalPart =
     isMember(owner) && isInRequest(owner) && !/^(params|query|headers|locals|app)$/.test(owner.name.text);
-  return isSurelyThere(owner) && !isOptionalPart;
+  let root = owner;
+  while (isMember(root)) root = root.expression;
+  // What hangs on the object itself or on a module is its set-up, not data.
+  const isSetUp = isThisAt(root) || importedBy(root) !== undefined;
+  return isSetUp || (isSurelyThere(owner) && !isOptionalPart);
 }
 
 function isInRequest({ expression }: ts.PropertyAccessExpression): boolean {

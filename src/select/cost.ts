@@ -4,13 +4,13 @@ import { thingOf } from "../analysis/flow/query.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
 import { codeOfHost, type Host, type Way } from "../hosts/host.js";
 import { chainOf } from "../syntax/chains.js";
-import { fileOf } from "../syntax/file.js";
+import { fileOf, within } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
 import { closuresIn } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
 import { quote, Refused } from "../tree/refusal.js";
-import { findDeep, flatten } from "../tree/tree.js";
+import { findDeep, flatten, type Statement } from "../tree/tree.js";
 import { blemishesOf } from "./blemishes.js";
 import type { Choice } from "./choices.js";
 
@@ -32,6 +32,8 @@ const WORTH = {
   /** An inline face on a function that nobody awaits, or ever could from outside. */
   unwantedFace: -1,
   tryStatement: -0.15,
+  /** `report(err, value)`, written once for the failure and again for the success, in code that nobody can await. */
+  repeatedReport: -0.5,
   blemish: -3,
 };
 
@@ -55,6 +57,7 @@ interface Tally {
   /** The callees that it reaches through a bridge. */
   bridged: ts.Expression[];
   tries: number;
+  repeats: number;
   revived: number;
   /** Awaiting what was only started, with an empty callback, gains nothing. */
   isIdle: boolean;
@@ -71,7 +74,7 @@ export function objectionTo(
   const marked = way === "face" ? exits.find(isIgnored) : undefined;
   if (marked) return new Refused("ignored", marked, "a use that would need its face is marked `uncallback-ignore`");
   const blemishes = blemishesOf(host, covered);
-  const { removed, links, bridged, tries, revived, isIdle } = tallies.of(host, () => tallyOf(host, way));
+  const { removed, links, bridged, tries, repeats, revived, isIdle } = tallies.of(host, () => tallyOf(host, way));
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
   const isUnwanted =
     way === "inline" && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
@@ -93,6 +96,7 @@ export function objectionTo(
     (way === "face" ? exits.filter(isCallee).length : 0) * WORTH.faceAtCall +
     Number(isWrittenOut) * WORTH.inlineFace +
     tries * WORTH.tryStatement +
+    (isAwaitable ? 0 : repeats) * WORTH.repeatedReport +
     blemishes.length * WORTH.blemish;
   if (worth > 0 && !isIdle) return undefined;
   const cause =
@@ -111,17 +115,25 @@ function tallyOf(host: Host, way: Way): Tally {
   const removed = callbacks.length - Number(way.startsWith("wrap"));
   const isNamedLink = ({ call }: { call: ts.Node }): boolean =>
     chainOf(call as ts.Expression)?.links.at(-1)!.call === call && !literalIn((call as ts.CallExpression).arguments[0]);
+  const statements = closuresIn(code).flatMap(({ body }) => flatten(body, true));
   const mayHoldChains = way === "chains" || way === "chain" || way === "plain";
   return {
     removed,
     links: mayHoldChains ? effectsOf(host.effects, "step").filter(isNamedLink).length : 0,
     bridged: findDeep(code, "step").flatMap(({ spelling, site }) => (spelling!.how === "bridged" ? [site.callee] : [])),
-    tries: closuresIn(code)
-      .flatMap(({ body }) => flatten(body, true))
-      .filter(({ kind }) => kind === "try").length,
+    tries: statements.filter(({ kind }) => kind === "try").length,
+    repeats: statements.filter((each) => repeatsReport(each, statements)).length,
     revived: effectsOf(host.effects, "revives").length,
     isIdle: way === "plain" && removed === 0 && merged.length > 0 && merged.every(({ node }) => isEmpty(node)),
   };
+}
+
+function repeatsReport(statement: Statement, all: readonly Statement[]): boolean {
+  if (statement.kind !== "try" || !statement.error) return false;
+  const { error, handler = [] } = statement;
+  const at = handler[0]?.at;
+  const passesError = at !== undefined && within(error.references, at).some((use) => receivingCall(use));
+  return passesError && all.some((other) => other.at === at && !handler.includes(other));
 }
 
 function isEmpty({ body }: FunctionNode): boolean {

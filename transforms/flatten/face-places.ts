@@ -168,9 +168,16 @@ function afterClass(node: ts.MethodDeclaration): Wrap | undefined {
   return (change, block, face, { effects }) => {
     effects.push({
       kind: "after",
-      node: statement,
+      node: withSemicolon(statement),
       statement: { kind: "code", code: [member, " = ", adapt(face, member)] },
     });
     return { rewrites: [rewriting(node, [asyncHead(node, change), block])] };
   };
+}
+
+/** The `;` of `class A {};` is a statement of its own. */
+function withSemicolon(statement: ts.Statement): ts.Statement {
+  const siblings = statementsIn(statement.parent)!;
+  const next = siblings[siblings.indexOf(statement) + 1];
+  return next?.kind === K.EmptyStatement && next.getStart() === statement.end ? next : statement;
 }

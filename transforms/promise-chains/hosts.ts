@@ -3,6 +3,7 @@ import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { alwaysLeaves } from "../../src/analysis/facts/conditions.js";
 import { NO_FACTS } from "../../src/analysis/facts/facts.js";
+import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { interestInResult } from "../../src/analysis/hazards/results.js";
 import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/hazards/throws.js";
 import { checkUnnoticed, isOrdinary } from "../../src/hosts/becoming-async.js";
@@ -26,6 +27,7 @@ import {
   some,
   ts,
   unwrap,
+  wrapped,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 import { arrow } from "../../src/tree/code.js";
@@ -73,7 +75,7 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
         at,
         "the function takes a callback too, and `async` tasks and test runners treat async functions differently",
       );
-    if (throwsToCatcher(node.body!))
+    if (throwsToCatcher(node.body!) && !isAlwaysAwaited(node))
       refuse("synchronous-throw", at, "the function can throw before it returns its promise");
   }
   for (const chain of returned) checkNative(chain, node, lowering.program);
@@ -91,6 +93,13 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
     "promise-chains",
     "awaits its promise chain",
   );
+}
+
+/** To `await load()`, an exception and a rejection are the same. */
+function isAlwaysAwaited(node: FunctionNode): boolean {
+  const isAwaited = (use: ts.Node): boolean => isCall(use) && ts.isAwaitExpression(wrapped(use).parent);
+  const { uses } = callableOf(node);
+  return thingOf(node).exposure === 0 && uses.size > 0 && [...uses].every(isAwaited);
 }
 
 function expandStatements(

@@ -2,7 +2,7 @@
 import { type File, fileOf } from "../../syntax/file.js";
 import { importedBy } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
-import { lastName, receiverOf, stringValue, type ts } from "../../syntax/nodes.js";
+import { isFunctionLiteral, lastName, receiverOf, stringValue, type ts } from "../../syntax/nodes.js";
 import { append } from "../../syntax/scopes.js";
 import { functionsOf } from "../flow/query.js";
 import { importedFiles } from "../packages/import-graph.js";
@@ -47,9 +47,10 @@ const tests = new Memo<File, boolean>();
 
 function declaresTests({ scopes }: File): boolean {
   return scopes.calls.some(
-    ({ expression }) =>
+    ({ expression, arguments: args }) =>
       /^(describe|it|test|suite)$/.test(lastName(expression) ?? "") &&
-      (scopes.unbound.has(expression.getText()) || importedBy(expression) !== undefined),
+      (scopes.unbound.has(expression.getText()) ||
+        (importedBy(expression) !== undefined && args.some(isFunctionLiteral))),
   );
 }
 
