@@ -22,13 +22,21 @@ export function exposedFunctionsNamed(name: string, program: Program): readonly 
   return byName.get(name) ?? [];
 }
 
-/** For `parts.load`, where `parts` comes from a `require` that could not be followed. */
-export function namesakesOf(written: ts.Expression): readonly FunctionNode[] {
-  const callee = initializerOf(bindingOf(written)) ?? written;
-  if (!isMember(callee) || functionsOf(callee).length > 0 || !targetsOf(callee).includes("unknown")) return [];
-  const source = initializerOf(bindingOf(callee.expression)) ?? callee.expression;
-  const isComputed = (name: ts.Identifier): boolean => name.text === "require" && !isRequire(name.parent);
-  return identifiersIn(source).some(isComputed)
-    ? exposedFunctionsNamed(callee.name.text, programOf(fileOf(callee)))
-    : [];
+/** For `parts.load`, where `parts` comes from a `require` that could not be followed, and for a copy of that. */
+export function namesakesOf(callee: ts.Expression): readonly FunctionNode[] {
+  if (functionsOf(callee).length > 0 || !targetsOf(callee).includes("unknown")) return [];
+  const member = [callee, ...originalsOf(callee)].filter(isMember).find(isOfComputedImport);
+  return member ? exposedFunctionsNamed(member.name.text, programOf(fileOf(callee))) : [];
+}
+
+function isOfComputedImport({ expression }: ts.PropertyAccessExpression): boolean {
+  const source = initializerOf(bindingOf(expression)) ?? expression;
+  return identifiersIn(source).some(({ text, parent }) => text === "require" && !isRequire(parent));
+}
+
+/** The `parts.load` of `var load = parts.load` or `exports.load = parts.load`. */
+function originalsOf(callee: ts.Expression): readonly ts.Expression[] {
+  const value = initializerOf(bindingOf(callee));
+  if (!isMember(callee) || callee.pos < 0) return value ? [value] : [];
+  return fileOf(callee).scopes.takenMembers.filter(({ name }) => name.text === callee.name.text);
 }

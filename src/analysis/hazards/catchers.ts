@@ -103,7 +103,7 @@ export function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isIns
   const owner = enclosingFunction(node);
   if (!owner || visited.has(owner)) return undefined;
   visited.add(owner);
-  if (isAsync(owner)) return "unseen";
+  if (isAsync(owner) || (isFunctionLiteral(owner) && isPromiseHandler(owner))) return "unseen";
   const target = callTaking(owner);
   if (target) {
     const callee = target.call.expression;
