@@ -73,11 +73,12 @@ function isHeardAfterBridge({ parent }: ts.Node): boolean {
 /** What a callback threw inside a promise's handler was a rejection. From a face it is an uncaught exception. */
 export function checkCallsFromPromises(
   node: FunctionNode,
-  { inPromiseAt, mayBeSync }: Outcomes,
+  { inPromiseAt, mayBeSync, hasUnknownTiming }: Outcomes,
   context: Context,
 ): void {
-  if (!inPromiseAt && !(mayBeSync && isCalledInPromise(node))) return;
   const listener = rejectionListenerFor(fileOf(node));
+  const mayAnswerAtOnce = mayBeSync || (hasUnknownTiming && listener !== undefined);
+  if (!inPromiseAt && !(mayAnswerAtOnce && isCalledInPromise(node))) return;
   if (listener)
     refuse(
       "crash-would-be-silent",
