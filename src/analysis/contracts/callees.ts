@@ -27,7 +27,14 @@ import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 import { type Combinator, combinatorContract, combinatorOf, matchBoundTask } from "./combinators.js";
 import { setsContext } from "./context.js";
-import { type Contract, mergeContracts, mergeOutcomes, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
+import {
+  type Contract,
+  mergeContracts,
+  mergeOutcomes,
+  NEVER_CALLED,
+  showsResultBesideError,
+  UNKNOWN_CONTRACT,
+} from "./contract.js";
 import { contractOfMode } from "./faces.js";
 import { contractAt, contractOf, solverAt } from "./functions.js";
 import { namesakesOf } from "./namesakes.js";
@@ -139,8 +146,10 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
   if (contract.isOpen && !contract.openAt) {
     contract.openAt = callee;
     const shown = resultsShownFor(callee, args.length);
-    const ofNamesakes = namesakesOf(callee).flatMap((node) => contractOf(node)?.counts ?? []);
-    contract.counts = [...new Set([...contract.counts, ...(shown > 1 ? [shown] : []), ...ofNamesakes])];
+    const namesakes = namesakesOf(callee).flatMap((node) => contractOf(node) ?? []);
+    const counts = [...(shown > 1 ? [shown] : []), ...namesakes.flatMap((each) => each.counts)];
+    const failures = namesakes.filter(showsResultBesideError).flatMap((each) => each.failures);
+    Object.assign(contract, mergeOutcomes(contract, { counts, failures }));
   }
   // A stub that passes a condition for the error is still error first.
   if (

@@ -5,6 +5,7 @@ import { Memo } from "../../syntax/memo.js";
 import { isMember, type ts } from "../../syntax/nodes.js";
 import { append, isWritten } from "../../syntax/scopes.js";
 import type { Flows } from "./flows.js";
+import { loadsUnnamedFiles } from "./unseen-importers.js";
 
 export class ImportGroups {
   private readonly leaders = new Map<File, File>();
@@ -12,6 +13,8 @@ export class ImportGroups {
   private readonly programs = new Set<File>();
   /** Files with a computed import, each with the start of the paths that it can load. */
   private readonly loaders: [File, string][] = [];
+  /** Files with an import that can lead anywhere. */
+  private readonly loadersOfAnything = new Set<File>();
   /** Files that something in the workspace other than a test is seen to load. */
   private readonly loaded = new Set<File>();
 
@@ -23,6 +26,10 @@ export class ImportGroups {
     this.loaders.push([file, prefix]);
   }
 
+  noteLoaderOfAnything(file: File): void {
+    this.loadersOfAnything.add(file);
+  }
+
   /** To be called once all imports are known. */
   connect(): void {
     const { modules, files, exposure } = this.flows;
@@ -30,6 +37,7 @@ export class ImportGroups {
       for (const importer of importers) this.link(importer, imported);
     for (const [loader, prefix] of this.loaders)
       for (const file of files) if (file.path.startsWith(prefix)) this.link(loader, file);
+    for (const file of files.filter(loadsUnnamedFiles)) this.noteLoaderOfAnything(file);
     this.linkThroughGlobals();
     for (const file of files) if (!exposure.isTest(file)) this.programs.add(this.groupOf(file));
   }
@@ -37,7 +45,7 @@ export class ImportGroups {
   /** Code gets at another file's objects through imports, or because a loader or a test runner brings them together. */
   mayReach(user: File, owner: File): boolean {
     const group = this.groupOf(user);
-    if (group === this.groupOf(owner)) return true;
+    if (group === this.groupOf(owner) || this.loadersOfAnything.has(user)) return true;
     if (this.flows.exposure.isTest(user)) return !this.programs.has(group);
     return exportsAnything(user) ? !this.loaded.has(user) : !exportsAnything(owner);
   }

@@ -104,7 +104,10 @@ export class Modules {
       return this.load(specifier, from);
     }
     const isAliased = reach.kind === "bare" && reach.start.includes("/") && this.packages.mayBeAlias(reach.start, from);
-    if (reach.kind === "anything" || isAliased) this.exposeAll();
+    if (reach.kind === "anything" || isAliased) {
+      this.exposeAll();
+      this.flows.groups.noteLoaderOfAnything(from);
+    }
     if (reach.kind !== "folder") return heap.unknown;
     this.flows.groups.noteLoader(from, reach.prefix);
     const key = `${reach.prefix}\n${reach.suffix}`;
