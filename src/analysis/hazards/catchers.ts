@@ -103,7 +103,9 @@ export function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isIns
   const owner = enclosingFunction(node);
   if (!owner || visited.has(owner)) return undefined;
   visited.add(owner);
-  if (isAsync(owner) || (isFunctionLiteral(owner) && isPromiseHandler(owner))) return "unseen";
+  if (isAsync(owner)) return "unseen";
+  // A `try` around the call of `then` has ended by the time that the handler runs.
+  if (isFunctionLiteral(owner) && isPromiseHandler(owner)) return thingOf(owner).exposure ? "unseen" : undefined;
   const target = callTaking(owner);
   if (target) {
     const callee = target.call.expression;
