@@ -13,6 +13,7 @@ import { interestInResult, interestInReturn } from "../analysis/hazards/results.
 import { throwsOnPurpose } from "../analysis/hazards/throws.js";
 import type { Program } from "../analysis/program/program.js";
 import { assume, type Context } from "../lower/context.js";
+import { lastArgumentOf } from "../syntax/arguments.js";
 import { type File, usesOfLocal } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import {
@@ -23,7 +24,6 @@ import {
   isFunction,
   isMember,
   K,
-  lastArgumentOf,
   lastName,
   parametersOf,
   some,
@@ -67,7 +67,7 @@ export function canBecomeAsync(node: FunctionNode): boolean {
   });
   return (
     !isHandedToUnknown &&
-    ![...callableOf(node).uses].some(isInsideTry) &&
+    ![...callableOf(node).uses].some((use) => isInsideTry(use)) &&
     !(mayFailAtOnce(node) && mayBeCaught(node.body!))
   );
 }

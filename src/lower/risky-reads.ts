@@ -4,18 +4,10 @@ import { matchBoundTask } from "../analysis/contracts/combinators.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { catcherAt, isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
+import { lastArgumentOf } from "../syntax/arguments.js";
 import { isThisAt } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
-import {
-  collect,
-  enclosingFunction,
-  isCall,
-  isFunctionLiteral,
-  isMember,
-  lastArgumentOf,
-  lastName,
-  ts,
-} from "../syntax/nodes.js";
+import { collect, enclosingFunction, isCall, isFunctionLiteral, isMember, lastName, ts } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { isSurelyThere } from "./early-arguments.js";
 

@@ -4,22 +4,24 @@ import { type Callee, dispatchesOnLength, tasksIn } from "../analysis/contracts/
 import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { usesContexts } from "../analysis/contracts/context.js";
 import { continuationIn, hasContinuation } from "../analysis/contracts/continuations.js";
-import { FAR_DOWN } from "../analysis/contracts/contract.js";
+import { FAR_DOWN, hasResultBesideError, mostResults } from "../analysis/contracts/contract.js";
 import { contractOf } from "../analysis/contracts/functions.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { isTest } from "../analysis/contracts/outcomes.js";
 import { removedCallbackAt } from "../analysis/contracts/promise-forms.js";
 import { isMeantToRepeat, isTakenToFireOnce } from "../analysis/contracts/shape.js";
 import { isStoringCall } from "../analysis/contracts/stored.js";
-import { isAssumed, thingOf } from "../analysis/flow/query.js";
+import { isAssumed, isOverridable, thingOf } from "../analysis/flow/query.js";
 import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
+import { callPassingOn } from "../analysis/hazards/reads-on-failure.js";
 import { interestInResult } from "../analysis/hazards/results.js";
 import { subscriptionIn, subscriptionTo } from "../analysis/hazards/subscriptions.js";
 import { outcomeReadAfter } from "../analysis/hazards/synchronous.js";
 import { throwsToCatcher } from "../analysis/hazards/throws.js";
 import type { ReasonCode } from "../model/reasons.js";
 import type { EvidenceKind } from "../model/verdicts.js";
+import { lastArgumentOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { functionGivenAs, mentions, within } from "../syntax/file.js";
 import {
@@ -29,7 +31,6 @@ import {
   isIdentifier,
   isMember,
   K,
-  lastArgumentOf,
   parametersOf,
   receiverOf,
   requiredParametersOf,
@@ -71,6 +72,7 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   if (!evidence) refuse("unknown-callee", call, `${quote(callee)} is not known to call back once`, { callee });
   checkTiming(call, argument, known, context);
   checkContinuation(call, argument, known, context);
+  checkPlaceholder(call, argument, known);
   checkReturnAndThrows(call, argument, known);
   recordStep(call, callee, evidence, known, context);
   const mayBatch = known.api ? !known.api.foreign.library?.builtIn : known.contract.isOpen && !known.combinator;
@@ -251,6 +253,26 @@ function checkContinuation(
       "synchronous-throw",
       call,
       `${quote(call.expression)} can call back at once, and then a caller may catch what the callback throws`,
+    );
+}
+
+/** A result that is used, though the method in sight never gives it, shows that an override is meant to. */
+function checkPlaceholder(call: ts.CallExpression, argument: ts.Expression, { contract, definitions }: Callee): void {
+  const { callee } = shapeOf(call);
+  const node = continuationIn(argument)?.node;
+  if (!node || !definitions || contract.isOpen || contract.valueFirstAt || !isOverridable(callee)) return;
+  const [error, ...results] = parametersOf(node).map(({ name }) => bindingOf(name));
+  const onlyFails = contract.counts.length === 0;
+  const use = results
+    .slice(Math.max(mostResults(contract), Number(hasResultBesideError(contract))))
+    .flatMap((result) => result?.references ?? [])
+    .find((reference) => onlyFails || !callPassingOn(reference, error));
+  if (use)
+    refuse(
+      "unknown-callee",
+      call,
+      `${quote(use)} is used, so ${quote(callee)} must be one that overrides the method in sight`,
+      { callee },
     );
 }
 

@@ -13,12 +13,12 @@ import { continuationArgument, continuationIn } from "../analysis/contracts/cont
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
 import { isTest } from "../analysis/contracts/outcomes.js";
 import { interestInResult } from "../analysis/hazards/results.js";
+import { appliedListOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { chainOf } from "../syntax/chains.js";
 import { fileOf, functionNamedBy, functionOf } from "../syntax/file.js";
 import { helperNamedBy, matchFace } from "../syntax/helpers.js";
 import {
-  appliedListOf,
   contains,
   type FunctionNode,
   isAsync,

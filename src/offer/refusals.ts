@@ -8,6 +8,7 @@ import { REASONS } from "../model/reasons.js";
 import type { Detection, Refusal } from "../model/verdicts.js";
 import { isErrorFirstFunction, type Owner } from "../select/candidates.js";
 import type { FileSelection } from "../select/choices.js";
+import { lastArgumentOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { type File, locationOf } from "../syntax/file.js";
 import { helperNamedBy, matchFace } from "../syntax/helpers.js";
@@ -17,7 +18,6 @@ import {
   isAsync,
   isCall,
   isFunction,
-  lastArgumentOf,
   lastName,
   literalIn,
   some,

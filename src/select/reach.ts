@@ -1,11 +1,10 @@
 // How a step reaches the async form of functions of the package, given what has become of them.
-import { valuesOf } from "../analysis/flow/query.js";
-import { isThing } from "../analysis/flow/values.js";
+import { isOverridable } from "../analysis/flow/query.js";
 import { programOf } from "../analysis/program-of.js";
 import type { Awaitable } from "../hosts/host.js";
 import { fileOf } from "../syntax/file.js";
 import { matchFace } from "../syntax/helpers.js";
-import { type FunctionNode, receiverOf } from "../syntax/nodes.js";
+import type { FunctionNode } from "../syntax/nodes.js";
 import { callOf } from "../tree/calls.js";
 import type { Spelling, Step } from "../tree/code.js";
 import type { Effect } from "../tree/effects.js";
@@ -39,11 +38,7 @@ export function reachDirectly(
     : (matchFace(site.callee)?.work ?? site.callee);
   if (!callee) return undefined;
 
-  // Code out of sight can replace a member of an object that it has, though not a local name.
-  const mayBeOverridden =
-    receiverOf(site.callee) !== undefined &&
-    targets.some(({ isInPlace }) => !isInPlace) &&
-    valuesOf(receiverOf(site.callee)!).some((value) => isThing(value) && value.exposure !== 0);
+  const mayBeOverridden = targets.some(({ isInPlace }) => !isInPlace) && isOverridable(site.callee);
   if (mayBeOverridden && isStrict) return undefined;
   if (mayBeOverridden) effects.push({ kind: "assume", name: "no-unseen-override", about: site.callee });
   return () => {

@@ -1,7 +1,8 @@
 // What a call calls, with which receiver and which arguments.
+import { appliedListOf } from "./arguments.js";
 import { helperNamedBy } from "./helpers.js";
 import { importedBy } from "./imports.js";
-import { appliedListOf, isCall, isMember, receiverOf, ts, unwrap } from "./nodes.js";
+import { isCall, isMember, receiverOf, ts, unwrap } from "./nodes.js";
 
 function isPromisify(expression: ts.Expression): boolean {
   const imported = importedBy(expression);

@@ -1,8 +1,9 @@
 // The helpers that migrated code calls: their names, and how to tell them from a project's own functions.
+import { parentOfArgument } from "./arguments.js";
 import { functionOf } from "./file.js";
 import { importOf } from "./imports.js";
 import { Memo } from "./memo.js";
-import { type FunctionNode, isCall, parentOfArgument, ts } from "./nodes.js";
+import { type FunctionNode, isCall, ts } from "./nodes.js";
 import { type Binding, bindingOf } from "./scopes.js";
 
 /** What a face gives its callback, by the part that this adds to the helper's name. */

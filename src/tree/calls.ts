@@ -1,6 +1,7 @@
 // Argument lists for calls that are written again.
+import { appliedListOf } from "../syntax/arguments.js";
 import { fileOf } from "../syntax/file.js";
-import { appliedListOf, isCall, ts } from "../syntax/nodes.js";
+import { isCall, ts } from "../syntax/nodes.js";
 import { type Code, joined, type Site, slice } from "./code.js";
 
 /** The arguments in parentheses, laid out as the call had them. */

@@ -9,17 +9,10 @@ import { rejectionListenerFor } from "../../src/analysis/hazards/crashes.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { assume, type Context } from "../../src/lower/context.js";
+import { lastArgumentOf } from "../../src/syntax/arguments.js";
 import { fileOf, functionGivenAs } from "../../src/syntax/file.js";
 import { matchBridge } from "../../src/syntax/helpers.js";
-import {
-  type FunctionNode,
-  isCall,
-  lastArgumentOf,
-  literalIn,
-  parametersOf,
-  statementsIn,
-  type ts,
-} from "../../src/syntax/nodes.js";
+import { type FunctionNode, isCall, literalIn, parametersOf, statementsIn, type ts } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 import { type Effect, effectsOf } from "../../src/tree/effects.js";
 import { quote, refuse } from "../../src/tree/refusal.js";

@@ -6,7 +6,8 @@ import { assume, type Context, record, type Sink } from "../../src/lower/context
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { readBody } from "../../src/lower/read.js";
 import { evaluated } from "../../src/lower/sinks.js";
-import { type FunctionNode, isCall, isMember, lastArgumentOf, some, ts, unwrap } from "../../src/syntax/nodes.js";
+import { lastArgumentOf } from "../../src/syntax/arguments.js";
+import { type FunctionNode, isCall, isMember, some, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { isNode, isVariable, piecesOf, variable } from "../../src/tree/code.js";
 import { countAwaits } from "../../src/tree/control.js";

@@ -6,6 +6,7 @@ import { ESCAPED } from "../../src/analysis/flow/values.js";
 import { isRunByTestRunner } from "../../src/analysis/hazards/crashes.js";
 import { interestInResult } from "../../src/analysis/hazards/results.js";
 import { programOf } from "../../src/analysis/program-of.js";
+import { lastArgumentOf } from "../../src/syntax/arguments.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
 import { fileOf, usesOfLocal } from "../../src/syntax/file.js";
 import {
@@ -15,7 +16,6 @@ import {
   isAsync,
   isCall,
   K,
-  lastArgumentOf,
   lastName,
   type ts,
   wrapped,

@@ -1,4 +1,5 @@
 // Finds a function's callback, and the statements at its top that prepare it.
+import { parentOfArgument } from "../../syntax/arguments.js";
 import { argumentsUsesOf, functionNamedBy, identifiersIn, mentions, within } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
@@ -11,7 +12,6 @@ import {
   isOperator,
   K,
   parametersOf,
-  parentOfArgument,
   statementsIn,
   ts,
   unwrap,

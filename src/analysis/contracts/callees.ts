@@ -143,10 +143,10 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
 /** Adds what the user, the callee's name and its other calls say to what its source does. */
 function refine(read: Contract, callee: ts.Expression, args: readonly ts.Expression[]): Contract {
   const contract = { ...read };
+  const namesakes = namesakesOf(callee).flatMap((node) => contractOf(node) ?? []);
   if (contract.isOpen && !contract.openAt) {
     contract.openAt = callee;
     const shown = resultsShownFor(callee, args.length);
-    const namesakes = namesakesOf(callee).flatMap((node) => contractOf(node) ?? []);
     const counts = [...(shown > 1 ? [shown] : []), ...namesakes.flatMap((each) => each.counts)];
     const failures = namesakes.filter(showsResultBesideError).flatMap((each) => each.failures);
     Object.assign(contract, mergeOutcomes(contract, { counts, failures }));
@@ -168,7 +168,6 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
     const cleared = { repeatsAt: undefined, assumedAt: undefined, workAfterAt: undefined, valueFirstAt: undefined };
     return { ...(isOdd ? mergeContracts(contract, UNKNOWN_CONTRACT) : contract), ...cleared, fires: "once" };
   }
-  const namesakes = namesakesOf(callee).flatMap((node) => contractOf(node) ?? []);
   contract.inPromiseAt ??= namesakes.find((each) => each.inPromiseAt)?.inPromiseAt;
   const repeating = namesakes.find((each) => each.fires === "many");
   if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };

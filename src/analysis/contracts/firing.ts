@@ -29,7 +29,7 @@ import { matchCountedCalls } from "./counted-calls.js";
 import { matchErrorCheck } from "./error-checks.js";
 import { matchFanIn } from "./fan-in.js";
 import { type Firing, inherit, MANY, NONE, ONE } from "./fire-counts.js";
-import { isCounted, isErrorGuarded, isInsideTry } from "./guards.js";
+import { handlesException, isCounted, isErrorGuarded, isInsideTry } from "./guards.js";
 import { handedOver } from "./handing-over.js";
 import { completedBy, isTest } from "./outcomes.js";
 
@@ -107,7 +107,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       if (args.some(carries) || (name === "apply" && !relayAround(receiverOf(callee)!))) firing.isUncertain = true;
       const next = add(state, local ? effectOf(local) : ONE, node);
       if (direct) answered = node;
-      if (direct && isInsideTry(node)) firing.inTryAt ??= node;
+      if (direct && isInsideTry(node, handlesException)) firing.inTryAt ??= node;
       return next;
     }
     state = step(state, callee);

@@ -137,7 +137,7 @@ function compute(node: FunctionNode): Contract {
     outcomes.escapeAt !== undefined ||
     references.length === 0;
   return {
-    ...(isWrapped ? { ...outcomes, ...UNKNOWN_CONTRACT } : outcomes),
+    ...(isWrapped || references.length === 0 ? { ...outcomes, ...UNKNOWN_CONTRACT } : outcomes),
     whenAbsent:
       whenAbsent ?? (handling.length > 0 && !callback.isPresent && outcomes.whenAbsent ? "other" : outcomes.whenAbsent),
     fires: repeatsAt ? "many" : isUncertain ? "unknown" : "once",

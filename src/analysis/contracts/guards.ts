@@ -1,9 +1,21 @@
 // What stands around a completion: an error check, a `try` or a counter.
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, functionNamedBy, identifiersIn, within } from "../../syntax/file.js";
-import { contains, enclosingFunction, type FunctionNode, isFunction, isOperator, K, ts } from "../../syntax/nodes.js";
+import {
+  contains,
+  enclosingFunction,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isOperator,
+  K,
+  literalIn,
+  statementsIn,
+  ts,
+} from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { conditionsAt } from "../facts/conditions.js";
+import { timerOf } from "./callees.js";
 import { completionAt, isTest } from "./outcomes.js";
 
 export function isErrorGuarded(completion: ts.Node): boolean {
@@ -20,12 +32,22 @@ export function isErrorGuarded(completion: ts.Node): boolean {
   );
 }
 
-export function isInsideTry(node: ts.Node): boolean {
+export function isInsideTry(node: ts.Node, counts: (statement: ts.TryStatement) => boolean = () => true): boolean {
   for (let child = node; child.parent && !isFunction(child); child = child.parent) {
     const { parent } = child;
-    if (ts.isTryStatement(parent) && (parent.tryBlock === child || parent.finallyBlock)) return true;
+    if (ts.isTryStatement(parent) && (parent.tryBlock === child || parent.finallyBlock) && counts(parent)) return true;
   }
   return false;
+}
+
+/** Not `catch (error) { process.nextTick(() => { throw error; }); }`, after which the exception is still uncaught. */
+export function handlesException({ catchClause, finallyBlock }: ts.TryStatement): boolean {
+  const [only, other] = catchClause && !finallyBlock ? catchClause.block.statements : [];
+  const call = only && !other && ts.isExpressionStatement(only) ? only.expression : undefined;
+  const later = call && isCall(call) && timerOf(call.expression) && call.arguments[0] && literalIn(call.arguments[0]);
+  const [first] = later ? (statementsIn(later.node.body!) ?? []) : [];
+  const caught = bindingOf(catchClause?.variableDeclaration?.name);
+  return !(first && caught && ts.isThrowStatement(first) && bindingOf(first.expression) === caught);
 }
 
 /** Whether a counter or a flag stands between repeated code and each of its completions. */

@@ -1,4 +1,5 @@
 // The weakest evidence that a callee calls back once: the code around the call already depends on it.
+import { lastArgumentOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, functionGivenAs, identifiersIn, initializerOf, mentions, thisOwnerOf } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
@@ -10,7 +11,6 @@ import {
   isOperator,
   isPath,
   K,
-  lastArgumentOf,
   lastName,
   literalIn,
   parametersOf,

@@ -1,15 +1,8 @@
 // How many results the workspace shows an unseen callee to give.
+import { lastArgumentOf } from "../../syntax/arguments.js";
 import { argumentsUsesOf, fileOf } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
-import {
-  type FunctionNode,
-  lastArgumentOf,
-  lastName,
-  literalIn,
-  parametersOf,
-  receiverOf,
-  type ts,
-} from "../../syntax/nodes.js";
+import { type FunctionNode, lastName, literalIn, parametersOf, receiverOf, type ts } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isCallbackName, takesErrorFirst } from "../callbacks/callbacks.js";
 import { functionsOf } from "../flow/query.js";

@@ -1,17 +1,8 @@
 // What a call does to the values that it is given.
+import { appliedListOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { isRequire } from "../../syntax/imports.js";
-import {
-  appliedListOf,
-  isCall,
-  isFunctionLiteral,
-  K,
-  lastName,
-  receiverOf,
-  stringValue,
-  ts,
-  unwrap,
-} from "../../syntax/nodes.js";
+import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
 import { lendContents } from "./combinators.js";
 import { addImpliedCallback, callHelper, callPromiseMethod } from "./bridges.js";
 import type { Flows } from "./flows.js";

@@ -114,3 +114,9 @@ export function standFor(variable: Binding, expression: ts.Expression): void {
   const node = unwrap(expression);
   (variable as WithCell).cell = ((bindingOf(node) ?? node) as WithCell).cell;
 }
+
+/** Code out of sight can replace a member of an object that it has, though not a local name. */
+export function isOverridable(callee: ts.Expression): boolean {
+  const receiver = receiverOf(callee);
+  return receiver !== undefined && valuesOf(receiver).some((value) => isThing(value) && value.exposure !== 0);
+}

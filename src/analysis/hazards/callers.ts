@@ -1,10 +1,10 @@
 // What each use of a function asks of its callback.
+import { appliedListOf, lastArgumentOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { argumentsUsesOf, fileOf, functionGivenAs, thisUsesOf } from "../../syntax/file.js";
 import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
-  appliedListOf,
   functionName,
   type FunctionNode,
   isCall,
@@ -15,7 +15,6 @@ import {
   isOperator,
   isUndefined,
   K,
-  lastArgumentOf,
   lastName,
   literalIn,
   parametersOf,
@@ -56,7 +55,7 @@ const cache = new Memo<FunctionNode, Caller[]>();
 export function callersOf(node: FunctionNode): Caller[] {
   return cache.of(node, () => {
     const bridge = matchBridge(node.parent);
-    if (bridge) return [{ use: node.parent, reads: bridge.givesAll ? 2 : 1 }];
+    if (bridge) return [{ use: node.parent, reads: isOnlyAwaited(node.parent) ? 0 : bridge.givesAll ? 2 : 1 }];
     const name = thingOf(node).exposure ? functionName(node) : undefined;
     const namesakes = name
       ? programOf(fileOf(node))
@@ -67,6 +66,10 @@ export function callersOf(node: FunctionNode): Caller[] {
       askedBy(use, node).map((asks) => ({ use, ...asks })),
     );
   });
+}
+
+function isOnlyAwaited({ parent }: ts.Node): boolean {
+  return ts.isAwaitExpression(parent) && ts.isExpressionStatement(parent.parent);
 }
 
 /** Not a route such as `app.get(path, (req, res) => …)`. */

@@ -1,4 +1,5 @@
 // Whether anyone looks at what a call returns.
+import { lastArgumentOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, usesOfLocal } from "../../syntax/file.js";
 import { matchBridge } from "../../syntax/helpers.js";
@@ -11,7 +12,6 @@ import {
   isFunctionLiteral,
   isOperator,
   K,
-  lastArgumentOf,
   lastName,
   ts,
   wrapped,

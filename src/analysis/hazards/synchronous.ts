@@ -1,4 +1,5 @@
 // Finds code that visibly relies on a callback running before its call returns.
+import { lastArgumentOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import {
   type File,
@@ -22,7 +23,6 @@ import {
   isFunctionLiteral,
   isMember,
   K,
-  lastArgumentOf,
   lastName,
   some,
   statementsIn,
