@@ -1,15 +1,12 @@
-import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
 import { causeOf, systemCode, UncallbackError, type ErrorCode } from "../model/errors.js";
 import { printableLines } from "../report/printable.js";
 import { saveCodeCache } from "../syntax/code-cache.js";
 import { createProgram } from "./program.js";
 import { colorsFor } from "./terminal.js";
+import { tuneForStart } from "./tuning.js";
 
-// Left alone, V8 lets the heap of a large run grow to four times what is live.
-setFlagsFromString("--heap-growing-percent=15");
-// Node 20 optimises so early that compiling costs a short run more than it saves. Later versions lack the flag.
-if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=500000");
+tuneForStart();
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { "verify-failed": 1, interrupted: 130 };
 

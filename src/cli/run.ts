@@ -1,6 +1,6 @@
 import { findConfig } from "../config/find.js";
-import { migrate } from "../driver/migrate.js";
-import type { MigrateResult, Progress, Proposal } from "../model/migrate-api.js";
+import { migrateWith } from "../driver/migrate.js";
+import type { MigrateOptions, MigrateResult, Progress, Proposal } from "../model/migrate-api.js";
 import { renderDetails, renderDetections, renderNotes, renderSkippedFiles } from "../report/details.js";
 import { printable } from "../report/printable.js";
 import { renderSummary } from "../report/summary.js";
@@ -10,6 +10,7 @@ import type { Flags } from "./program.js";
 import { ProgressLine } from "./progress-line.js";
 import { Prompt } from "./prompt.js";
 import { colorsFor } from "./terminal.js";
+import { tuneForSize } from "./tuning.js";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -31,7 +32,7 @@ async function migrateAtTerminal(paths: string[], flags: Flags): Promise<Migrate
   };
 
   try {
-    return await migrate({
+    const options: MigrateOptions = {
       paths: paths.length > 0 ? paths : undefined,
       transforms: flags.transform,
       public: flags.public,
@@ -52,7 +53,8 @@ async function migrateAtTerminal(paths: string[], flags: Flags): Promise<Migrate
       review: flags.interactive ? review : undefined,
       onProgress,
       signal: stop.signal,
-    });
+    };
+    return await migrateWith(options, tuneForSize);
   } finally {
     for (const name of STOP_SIGNALS) process.off(name, abort);
     progressLine.clear();

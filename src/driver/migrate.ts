@@ -6,7 +6,7 @@ import { causeOf, UncallbackError } from "../model/errors.js";
 import type { MigrateOptions, MigrateResult, SkippedFile, Verification } from "../model/migrate-api.js";
 import { checkMigrateOptions, toPlanOptions } from "./check-options.js";
 import { planWorkspaces } from "./plan-workspaces.js";
-import { discover } from "../project/discover.js";
+import { discover, type WorkspaceFiles } from "../project/discover.js";
 import { SOURCE_EXTENSIONS } from "../project/file-kinds.js";
 import { uncommittedFiles } from "../project/git-status.js";
 import { relativePath } from "../project/paths.js";
@@ -48,7 +48,15 @@ function guardWrite({ edits }: Draft, skipped: readonly SkippedFile[], cwd: stri
 }
 
 /** Plans the migration of `paths`, and writes it if asked to. Prints nothing and never exits the process. */
-export async function migrate(given: MigrateOptions = {}): Promise<MigrateResult> {
+export function migrate(given: MigrateOptions = {}): Promise<MigrateResult> {
+  return migrateWith(given, () => {});
+}
+
+/** `prepare` is told what was found, before any of it is read. */
+export async function migrateWith(
+  given: MigrateOptions,
+  prepare: (workspaces: readonly WorkspaceFiles[]) => void,
+): Promise<MigrateResult> {
   checkMigrateOptions(given);
   const cwd = realFolder(given.cwd ?? process.cwd());
   const config = given.config === false ? undefined : findConfig(cwd, given.paths);
@@ -60,6 +68,7 @@ export async function migrate(given: MigrateOptions = {}): Promise<MigrateResult
   const recovered = recoverBackups(found.workspaces, cwd, options);
   if (options.write && recovered.length > 0) found = discover(selection);
 
+  prepare(found.workspaces);
   const planned = await planWorkspaces(withoutIgnored(found.workspaces, config), cwd, planOptions, options);
   const skipped = [...found.skipped, ...planned.skipped];
   let verification: Verification | undefined;

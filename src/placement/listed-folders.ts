@@ -1,5 +1,5 @@
 // Folders whose files some code or script takes by listing them, so that a new file there would be taken too.
-import { dirname, isAbsolute, join, sep } from "node:path";
+import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import picomatch from "picomatch";
 import { isImportCall } from "../analysis/packages/import-graph.js";
 import { isWithin } from "../project/paths.js";
@@ -21,7 +21,7 @@ interface Listing {
 export class ListedFolders {
   readonly #listings: Listing[] = [];
   /** Paths that are handed to some function, which may list them. */
-  #handedOver?: Set<string>;
+  #handedOver?: { path: string; file: File }[];
   readonly #calls: ts.CallExpression[] = [];
 
   constructor(
@@ -44,8 +44,15 @@ export class ListedFolders {
   }
 
   isHandedOver(folder: string): boolean {
-    this.#handedOver ??= new Set(this.#calls.flatMap((call) => pathsGivenTo(call, fileOf(call), this.root)));
-    return this.#handedOver.has(folder);
+    this.#handedOver ??= this.#calls.flatMap((call) =>
+      textsGivenTo(call).map((path) => ({ path, file: fileOf(call) })),
+    );
+    // Most texts are no path at all, and resolving them is slow.
+    const name = basename(folder);
+    const mayEndThere = (path: string): boolean => path.includes(name) || /(^|[\\/])\.\.?[\\/]*$/.test(path);
+    return this.#handedOver.some(
+      ({ path, file }) => mayEndThere(path) && pathsMeantBy(path, file, this.root).includes(folder),
+    );
   }
 
   #readCall(call: ts.CallExpression, file: File, root: string): void {
@@ -56,7 +63,7 @@ export class ListedFolders {
     const module = imported && !imported.module.startsWith(".") ? imported.module : "";
     const names = [lastName(callee) ?? "", module, isRequireContext(callee) ? "glob" : "", ...calleesHandedTo(call)];
     if (!names.some((name) => LISTS_FILES.test(name)) && !handsOverToLoader(call)) return;
-    const paths = pathsGivenTo(call, file, root);
+    const paths = textsGivenTo(call).flatMap((text) => pathsMeantBy(text, file, root));
     if (paths.length === 0 && LOADS_OWN_FOLDER.test(module)) paths.push(dirname(file.path));
     // What lists the whole package, such as a linter or a packer, expects to find code of any kind below it.
     for (const pattern of paths) this.#listings.push({ pattern, isDeep: !isWithin(pattern, root) });
@@ -90,8 +97,13 @@ function handsOverToLoader(call: ts.CallExpression): boolean {
   return names.some((name) => LISTS_FILES.test(name)) || handsOverToLoader(earlier);
 }
 
-function pathsGivenTo(call: ts.CallExpression, file: File, root: string): string[] {
-  return call.arguments.flatMap(valuesIn).flatMap((value) => pathsMeantBy(value, file, root));
+/** The texts among the arguments that are known but for their start. */
+function textsGivenTo(call: ts.CallExpression): string[] {
+  return call.arguments
+    .flatMap(valuesIn)
+    .map((value) => staticPathOf(value))
+    .map((known) => (known.startsWith(UNKNOWN) ? known.slice(1).replace(/^[\\/]/, "") : known))
+    .filter((text) => text !== "" && !text.includes(UNKNOWN) && !text.includes("\n"));
 }
 
 /** The argument, or the values in its list or options. */
@@ -105,10 +117,7 @@ function valuesIn(argument: ts.Expression): ts.Expression[] {
 }
 
 /** A relative path may start at the file or at the package, and one with an unknown start is taken likewise. */
-function pathsMeantBy(value: ts.Expression, file: File, root: string): string[] {
-  const known = staticPathOf(value);
-  const path = known.startsWith(UNKNOWN) ? known.slice(1).replace(/^[\\/]/, "") : known;
-  if (path === "" || path.includes(UNKNOWN) || path.includes("\n")) return [];
+function pathsMeantBy(path: string, file: File, root: string): string[] {
   if (isAbsolute(path) && isWithin(dirname(root), path)) return [withoutLastSlash(join(path))];
   return /[\w.*]/.test(path) ? [root, dirname(file.path)].map((base) => withoutLastSlash(join(base, path))) : [];
 }

@@ -3,15 +3,19 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { createRequire, Module } from "node:module";
 import { dirname, join } from "node:path";
+import { cachedDataVersionTag } from "node:v8";
 import { Script } from "node:vm";
 
 const require = createRequire(import.meta.url);
 const DIGEST_BYTES = 20;
 
+/** Bytecode fits only the V8 flags that it was saved under. */
+let flagsAtLoad: number | undefined;
 const unsaved = new Map<string, Script>();
 
 export function requireCached(path: string): unknown {
   if (require.cache[path]) return require(path);
+  flagsAtLoad = cachedDataVersionTag();
   const cacheFile = cacheFileOf(path);
   const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(path, "utf8")}\n})`;
   const script = new Script(source, { filename: path, cachedData: readCache(cacheFile) });
@@ -25,6 +29,7 @@ export function requireCached(path: string): unknown {
 
 /** Best called late, so that the functions that have run are in it. */
 export function saveCodeCache(): void {
+  if (flagsAtLoad !== cachedDataVersionTag()) unsaved.clear();
   for (const [cacheFile, script] of unsaved) {
     try {
       const partial = `${cacheFile}.${process.pid}`;

@@ -6,8 +6,25 @@ type Allocator = Record<"getNodeConstructor" | "getTokenConstructor" | "getIdent
 
 const { objectAllocator } = ts as unknown as { objectAllocator?: Allocator };
 
+/** The parser sets these to `undefined`. JavaScript trees never meet the checker, so there the writes can be dropped. */
+const CHECKER_FIELDS = [
+  "symbol",
+  "localSymbol",
+  "locals",
+  "nextContainer",
+  "flowNode",
+  "endFlowNode",
+  "returnFlowNode",
+  "jsDoc",
+];
+
+function withoutCheckerFields(prototype: object): object {
+  const dropped = { set: (): void => {} };
+  return Object.create(prototype, Object.fromEntries(CHECKER_FIELDS.map((name) => [name, dropped]))) as object;
+}
+
 /** A constructor for each kind, because V8 gives all objects of one constructor the same room. */
-function leanVersionOf({ prototype }: Construct): () => Construct {
+function leanVersionOf(prototype: object): () => Construct {
   const byKind: Construct[] = [];
   const create = (): Construct => {
     function Lean(this: Record<string, unknown>, kind: ts.SyntaxKind, pos: number, end: number): void {
@@ -29,17 +46,22 @@ function leanVersionOf({ prototype }: Construct): () => Construct {
   return () => Node as unknown as Construct;
 }
 
-const LEAN: Allocator | undefined = objectAllocator && {
-  getNodeConstructor: leanVersionOf(objectAllocator.getNodeConstructor()),
-  getTokenConstructor: leanVersionOf(objectAllocator.getTokenConstructor()),
-  getIdentifierConstructor: leanVersionOf(objectAllocator.getIdentifierConstructor()),
-};
+function leanAllocator(usual: Allocator, adapt: (prototype: object) => object): Allocator {
+  return {
+    getNodeConstructor: leanVersionOf(adapt(usual.getNodeConstructor().prototype)),
+    getTokenConstructor: leanVersionOf(adapt(usual.getTokenConstructor().prototype)),
+    getIdentifierConstructor: leanVersionOf(adapt(usual.getIdentifierConstructor().prototype)),
+  };
+}
+
+const FOR_TYPESCRIPT = objectAllocator && leanAllocator(objectAllocator, (prototype) => prototype);
+const FOR_JAVASCRIPT = objectAllocator && leanAllocator(objectAllocator, withoutCheckerFields);
 
 /** The allocator is no public part of the compiler. Without it, nodes are the usual ones. */
-export function withLeanNodes<T>(parse: () => T): T {
+export function withLeanNodes<T>(kind: ts.ScriptKind, parse: () => T): T {
   if (!objectAllocator) return parse();
   const usual = { ...objectAllocator };
-  Object.assign(objectAllocator, LEAN);
+  Object.assign(objectAllocator, kind === ts.ScriptKind.JS ? FOR_JAVASCRIPT : FOR_TYPESCRIPT);
   try {
     return parse();
   } finally {

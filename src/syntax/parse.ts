@@ -13,7 +13,7 @@ const LIBRARY_CALL = /(?<=[\s(,=>])async(?=\.\w+\()/g;
  */
 export function parseText(path: string, text: string, kind: ts.ScriptKind): ts.SourceFile {
   const masked = text.includes(MASK) ? text : text.replace(LIBRARY_CALL, MASK);
-  const tree = withLeanNodes(() => ts.createSourceFile(path, masked, OPTIONS, false, kind));
+  const tree = withLeanNodes(kind, () => ts.createSourceFile(path, masked, OPTIONS, false, kind));
   if (masked === text) return tree;
 
   const places = [...text.matchAll(LIBRARY_CALL)].map(({ index }) => index);

@@ -238,16 +238,19 @@ function isOpen({ isFinal }: Closure): boolean {
   return !isFinal;
 }
 
+function holdsOpenClosure(list: readonly Statement[]): boolean {
+  return list.some((statement) => closuresOf(statement).some(isOpen) || listsOf(statement).some(holdsOpenClosure));
+}
+
 /** Applies `change` to every closure in the code, innermost first. */
 export function mapClosures(code: Code, change: (closure: Closure) => Closure): Code {
   const inList = (list: Statement[]): Statement[] =>
     list.map((each) => mapOwnCode(each, (own) => mapClosures(own, change)));
-  const holdsClosure = ({ body }: Closure): boolean => flatten(body).some((each) => closuresOf(each).some(isOpen));
   // Most code holds none, and looking is far cheaper than copying.
   if (!closuresIn(code).some(isOpen)) return code;
   return mapCode(code, (part) =>
     isExpression(part, "closure") && isOpen(part)
-      ? change(holdsClosure(part) ? { ...part, body: mapDeep(part.body, inList) } : part)
+      ? change(holdsOpenClosure(part.body) ? { ...part, body: mapDeep(part.body, inList) } : part)
       : part,
   );
 }

@@ -1,5 +1,5 @@
 // Libraries that run a function in an asynchronous context of their own, which the code after an `await` would not be in.
-import { fileOf, identifiersIn } from "../../syntax/file.js";
+import { type File, fileOf, identifiersIn } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import { contains, lastName, receiverOf, type ts } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
@@ -31,14 +31,19 @@ export function usesContexts(program: Program): boolean {
   );
 }
 
+const setters = new Memo<File, ts.CallExpression[]>();
+
+function settersIn(file: File): ts.CallExpression[] {
+  return setters.of(file, ({ scopes }) => scopes.calls.filter((call) => setsContext(call.expression)));
+}
+
 /** The call, between `root` and the reference, that runs the reference in a context or enters one before it. */
 export function contextAround(reference: ts.Node, root: ts.Node): Pick<Outcomes, "contextAt" | "leakedContextAt"> {
-  const isSetting = (call: ts.CallExpression): boolean =>
-    (contains(call, reference) || (lastName(call.expression) ?? "").startsWith("enter")) &&
-    setsContext(call.expression);
+  const isAround = (call: ts.CallExpression): boolean =>
+    contains(call, reference) || (lastName(call.expression) ?? "").startsWith("enter");
   const file = fileOf(reference);
   const call = usesContexts(programOf(file))
-    ? file.scopes.calls.find((each) => contains(root, each) && isSetting(each))
+    ? settersIn(file).find((each) => contains(root, each) && isAround(each))
     : undefined;
   if (!call) return {};
   // A context around some other function that the caller gave is meant for that, and merely outlasts it.

@@ -2,11 +2,14 @@
 import type { Entry, OneShot } from "../../catalogue/types.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf } from "../../syntax/file.js";
+import { Memo } from "../../syntax/memo.js";
 import { lastName, receiverOf, type ts } from "../../syntax/nodes.js";
 import { entryOf, inRange, takesNoCallbacks } from "../flow/foreign.js";
 import { functionIn, targetsOf, valuesOf } from "../flow/query.js";
 import { type Foreign, isForeign } from "../flow/values.js";
 import type { Program } from "../program/program.js";
+
+const upgraded = new Memo<Program, Foreign[]>();
 
 export interface RemovedCallback {
   library: string;
@@ -25,10 +28,10 @@ export interface RemovedCallback {
  * this call passes one is for the caller to tell.
  */
 export function removedCallbackOf(program: Program, call: ts.CallExpression): RemovedCallback | undefined {
+  const libraries = upgraded.of(program, ({ flows }) => flows.modules.libraries.filter(takesNoCallbacks));
+  if (libraries.length === 0) return undefined;
   const { callee, args, bridge } = shapeOf(call);
   const count = bridge ? args.length : args.length - 1;
-  const libraries = program.flows.modules.libraries.filter(takesNoCallbacks);
-  if (libraries.length === 0) return undefined;
   const targets = targetsOf(callee);
   const known = targets.filter(isForeign).filter((target) => takesNoCallbacks(target) && tookCallback(entryOf(target)));
   if (known.length > 0) {

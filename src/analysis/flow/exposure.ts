@@ -5,7 +5,8 @@ import { type File, fileOf } from "../../syntax/file.js";
 import type { Package } from "../packages/packages.js";
 import type { Flows } from "./flows.js";
 import {
-  mayLoadAnyFile,
+  FOLDER_LOADERS,
+  loadsUnnamedFiles,
   membersReplacedIn,
   Mentions,
   packagesRequiredIn,
@@ -18,6 +19,8 @@ const TEST_PATH =
 const MANUAL_MOCK = /[\\/]__mocks__[\\/](.+?)(?:[\\/]index)?\.\w+$/;
 
 export class Exposure {
+  /** Files that load others in a way that no import shows. */
+  unnamedLoaders: File[] = [];
   private readonly mentions: Mentions;
   private readonly entries = new Map<string, Set<File> | undefined>();
   private isSettled = false;
@@ -40,7 +43,9 @@ export class Exposure {
 
   exposeFiles(): void {
     const { heap, modules, files, packages } = this.flows;
-    const isLoadedUnseen = mayLoadAnyFile(files, modules.dependencies.keys());
+    this.unnamedLoaders = files.filter(loadsUnnamedFiles);
+    const isLoadedUnseen =
+      this.unnamedLoaders.length > 0 || [...modules.dependencies.keys()].some((name) => FOLDER_LOADERS.test(name));
     const globalNames = new Set(files.flatMap((file) => [...file.scopes.unbound.keys()]));
     for (const file of files) {
       const owner = packages.ownerOf(file.path);

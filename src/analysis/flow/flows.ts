@@ -19,7 +19,7 @@ import { Modules } from "./modules.js";
 import { Patches } from "./patches.js";
 import { Requests } from "./requests.js";
 import { settleUnlikelyCalls } from "./unseen-arguments.js";
-import { Cell, type DependencySource, isForeign, isThing, type WithCell } from "./values.js";
+import { Cell, type DependencySource, isForeign, isThing, type Value, type WithCell } from "./values.js";
 
 /** Where the code being visited runs. */
 export interface Frame {
@@ -187,9 +187,7 @@ export class Flows {
   }
 
   markEnumerated(object: Cell, ownOnly: boolean): void {
-    this.heap.watch(object, (value) => {
-      if (isThing(value) && !(ownOnly && value.kind === "instance")) value.enumerated = true;
-    });
+    this.heap.watchOnce(object, ownOnly ? noteOwnKeysEnumerated : noteEnumerated);
   }
 
   private declare(node: ts.VariableDeclaration): void {
@@ -231,4 +229,12 @@ export class Flows {
     });
     return result;
   }
+}
+
+function noteEnumerated(value: Value): void {
+  if (isThing(value)) value.enumerated = true;
+}
+
+function noteOwnKeysEnumerated(value: Value): void {
+  if (isThing(value) && value.kind !== "instance") value.enumerated = true;
 }

@@ -2,7 +2,7 @@
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
 import { foreignName } from "./foreign.js";
-import { type Foreign, holdsFunction, isThing, lineage, type Thing } from "./values.js";
+import { type Foreign, holdsFunction, isThing, lineage, type Thing, type Value } from "./values.js";
 
 const SOUNDS_LIKE_MIXING = /extend|assign|mix|merge|inherit|defaults|augment|override|copyProp|defineProperties/i;
 const SOUNDS_LIKE_WRAPPING = /instrument|decorate|patch|intercept|wrapAll|wrapMethods|memoizeAll/i;
@@ -10,7 +10,7 @@ const SOUNDS_LIKE_WRAPPING = /instrument|decorate|patch|intercept|wrapAll|wrapMe
 interface Handing {
   call: Invocation;
   callee: Foreign | undefined;
-  seen: Set<Thing>;
+  seen?: Set<Thing>;
   /** How many values the arguments had when they were last looked at. */
   size: number;
 }
@@ -23,7 +23,7 @@ export class HandedObjects {
   constructor(private readonly flows: Flows) {}
 
   note(call: Invocation, callee?: Foreign): void {
-    if (call.args.length > 0) this.handings.push({ call, callee, seen: new Set(), size: 0 });
+    if (call.args.length > 0) this.handings.push({ call, callee, seen: undefined, size: 0 });
   }
 
   release(): void {
@@ -40,14 +40,15 @@ export class HandedObjects {
       const size = handing.call.args.reduce((sum, { values }) => sum + values.length, 0);
       if (size === handing.size) continue;
       handing.size = size;
+      if (!handing.call.args.some(({ values }) => values.some(isCandidate))) continue;
       const tables = handing.call.args.map(({ values }) => values.filter(isThing).filter((each) => this.isTable(each)));
       for (const [index, argument] of handing.call.args.entries()) {
         const sources = tables.flatMap((found, at) => (at === index ? [] : found));
         for (const target of argument.values) {
-          if (!isThing(target) || !isReadFrom(target) || this.methodsOf(target).size === 0) continue;
+          if (!isCandidate(target) || this.methodsOf(target).size === 0) continue;
           if (sources.length > 0 && this.addOverrides(target, sources)) hasChanged = true;
-          if (handing.seen.has(target)) continue;
-          handing.seen.add(target);
+          if (handing.seen?.has(target)) continue;
+          (handing.seen ??= new Set()).add(target);
           this.addWrites(handing, index, target);
           hasChanged = true;
         }
@@ -104,6 +105,10 @@ export class HandedObjects {
 }
 
 /** A replacement matters only where the program looks a member up. */
-function isReadFrom(thing: Thing): boolean {
-  return thing.kind !== "array" && thing.heirs.values.some((heir) => isThing(heir) && heir.lookups.size > 0);
+function isCandidate(value: Value): value is Thing {
+  return (
+    isThing(value) &&
+    value.kind !== "array" &&
+    value.heirs.values.some((heir) => isThing(heir) && heir.lookups.size > 0)
+  );
 }

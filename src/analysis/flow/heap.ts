@@ -24,6 +24,9 @@ import {
 /** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
 export const MAX_VALUES = { own: 24, dependency: 8 };
 
+/** Up to here a list is copied, since `push` would reserve room for sixteen more. */
+const MAX_EXACT_WATCHERS = 6;
+
 /** Where the heap leaves a decision to the parts that know about libraries and files. */
 export interface Hooks {
   extensions: {
@@ -80,13 +83,20 @@ export class Heap {
   }
 
   watch(cell: Cell, watcher: Watcher): void {
-    if (cell.watchers?.length === 1) cell.watchers = [cell.watchers[0], watcher];
-    else if (cell.watchers) cell.watchers.push(watcher);
+    const { watchers } = cell;
+    if (watchers && watchers.length >= MAX_EXACT_WATCHERS) watchers.push(watcher);
+    else if (watchers) cell.watchers = watchers.toSpliced(watchers.length, 0, watcher);
     else if (cell !== this.unknown && cell !== this.primitive && cell !== this.assumed) {
       cell.watchers = [watcher];
       this.watched.push(cell);
     }
     for (let index = 0, shown = cell.shown; index < shown; index++) this.show(watcher, cell.values[index]);
+  }
+
+  /** For a watcher that is shared, and does the same each time. */
+  watchOnce(cell: Cell, watcher: Watcher): void {
+    const { watchers } = cell;
+    if (!watchers || watchers.length > MAX_EXACT_WATCHERS || !watchers.includes(watcher)) this.watch(cell, watcher);
   }
 
   flow(from: Cell, to: Cell): void {
@@ -200,7 +210,7 @@ export class Heap {
   }
 
   leak(cell: Cell, exposure = ESCAPED): void {
-    this.watch(cell, (this.exposers[exposure] ??= (value): void => this.expose(value, exposure)));
+    this.watchOnce(cell, (this.exposers[exposure] ??= (value): void => this.expose(value, exposure)));
   }
 
   expose(value: Value, exposure: number): void {
@@ -211,13 +221,15 @@ export class Heap {
     value.exposure |= exposure & LOADABLE ? (exposure & ~LOADABLE) | ESCAPED : exposure;
     // Queued rather than recursive: object graphs can be deeper than the stack.
     const later = new Cell();
-    this.watch(later, () => {
-      for (const cell of [...value.properties.values(), value.rest, value.parents]) this.leak(cell, exposure);
-      for (const related of [value.instance, value.maker]) if (related) this.expose(related, exposure);
-      if (value.kind === "array" && exposure & PUBLIC) this.add(value.rest, "unknown");
-      if (value.callable) this.callFromOutside(value, exposure);
-    });
+    later.watchers = [(): void => this.exposeParts(value, exposure)];
     this.add(later, "unknown");
+  }
+
+  private exposeParts(thing: Thing, exposure: number): void {
+    for (const cell of [...thing.properties.values(), thing.rest, thing.parents]) this.leak(cell, exposure);
+    for (const related of [thing.instance, thing.maker]) if (related) this.expose(related, exposure);
+    if (thing.kind === "array" && exposure & PUBLIC) this.add(thing.rest, "unknown");
+    if (thing.callable) this.callFromOutside(thing, exposure);
   }
 
   /** Unseen code calls the function with anything, though a method is taken to keep its receiver. */

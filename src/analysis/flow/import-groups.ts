@@ -5,7 +5,6 @@ import { Memo } from "../../syntax/memo.js";
 import { isMember, type ts } from "../../syntax/nodes.js";
 import { append, isWritten } from "../../syntax/scopes.js";
 import type { Flows } from "./flows.js";
-import { loadsUnnamedFiles } from "./unseen-importers.js";
 
 export class ImportGroups {
   private readonly leaders = new Map<File, File>();
@@ -37,7 +36,7 @@ export class ImportGroups {
       for (const importer of importers) this.link(importer, imported);
     for (const [loader, prefix] of this.loaders)
       for (const file of files) if (file.path.startsWith(prefix)) this.link(loader, file);
-    for (const file of files.filter(loadsUnnamedFiles)) this.noteLoaderOfAnything(file);
+    for (const file of exposure.unnamedLoaders) this.noteLoaderOfAnything(file);
     this.linkThroughGlobals();
     for (const file of files) if (!exposure.isTest(file)) this.programs.add(this.groupOf(file));
   }
@@ -70,7 +69,7 @@ export class ImportGroups {
       for (const member of globalsIn(file).filter(isWritten)) append(setters, member.name.text, file);
     for (const file of setters.size > 0 ? files : []) {
       const names = [...file.scopes.unbound.keys(), ...globalsIn(file).map(({ name }) => name.text)];
-      for (const setter of names.flatMap((name) => (name in globalThis ? [] : (setters.get(name) ?? []))))
+      for (const setter of names.flatMap((name) => (isProvided(name) ? [] : (setters.get(name) ?? []))))
         this.join(file, setter);
     }
   }
@@ -93,6 +92,11 @@ export class ImportGroups {
     if (group !== file) this.leaders.set(file, group);
     return group;
   }
+}
+
+/** The runtime or a test runner defines it for everyone, so a file that sets it only stands in for them. */
+function isProvided(name: string): boolean {
+  return name in globalThis || /^(describe|context|suite|it|test|(before|after)(Each|All)?)$/.test(name);
 }
 
 function globalsIn({ scopes }: File): ts.PropertyAccessExpression[] {

@@ -13,10 +13,6 @@ const REACHES_ANY_MODULE =
 const UNREAD_EXTENSIONS = ["", ".js", ".cjs", ".mjs", ".es6", ".es", ".coffee", ".ls", ".vue", "/index.js"];
 const LOADS_NOTHING = new Set(["resolve", "main", "cache", "extensions", "paths", "config", "amd"]);
 
-export function mayLoadAnyFile(files: readonly File[], dependencies: Iterable<string>): boolean {
-  return [...dependencies].some((name) => FOLDER_LOADERS.test(name)) || files.some(loadsUnnamedFiles);
-}
-
 export function loadsUnnamedFiles({ text, scopes }: File): boolean {
   return REACHES_ANY_MODULE.test(text) || (scopes.unbound.get("require") ?? []).some(isTakenAsValue);
 }

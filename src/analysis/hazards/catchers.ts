@@ -27,7 +27,7 @@ import type { Program } from "../program/program.js";
 
 /** Whether any exception at this place, a stray `TypeError` too, may be caught further up. */
 export function mayBeCaught(at: ts.Node): boolean {
-  return catcherAt(at, new Set()) !== undefined;
+  return catcherAt(at, new Set(), isInsideTry, true) !== undefined;
 }
 
 /** Whether a `try` of the package stands around this place, or around a call that leads here at once. */
@@ -98,7 +98,13 @@ function callTaking(node: FunctionNode): { call: ts.CallExpression; argument: ts
 
 type Catcher = "seen" | "unseen" | undefined;
 
-export function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isInsideTry): Catcher {
+/** `anyWillDo` ends the search at the first catcher, seen or not. */
+export function catcherAt(
+  node: ts.Node,
+  visited: Set<ts.Node>,
+  isCaught: (node: ts.Node) => boolean = isInsideTry,
+  anyWillDo = false,
+): Catcher {
   if (isCaught(node)) return "seen";
   const owner = enclosingFunction(node);
   if (!owner || visited.has(owner)) return undefined;
@@ -115,11 +121,12 @@ export function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isIns
     if (definitions?.some((callee) => firingIn(callee)?.inTryAt)) return "seen";
     const isTask = combinatorOf(callee) !== undefined && contract.fires !== "once";
     if (contract.fires === "once" || takesErrorFirst(owner) || isTask)
-      return contract.mayBeSync || isTask ? catcherAt(target.call, visited, isCaught) : undefined;
+      return contract.mayBeSync || isTask ? catcherAt(target.call, visited, isCaught, anyWillDo) : undefined;
   }
   const { parent } = wrapped(owner);
   if (isMember(parent) && parent.name.text === "should") return "seen";
   const { exposure } = thingOf(owner);
+  if (exposure && anyWillDo) return "unseen";
   const name = exposure ? functionName(owner) : undefined;
   const isCaughtByName =
     name !== undefined &&
@@ -128,8 +135,8 @@ export function catcherAt(node: ts.Node, visited: Set<ts.Node>, isCaught = isIns
       .some((call) => isInsideTry(call) && shapeOf(call).args.some(isFunctionLiteral));
   let catcher: Catcher = isCaughtByName ? "seen" : exposure ? "unseen" : undefined;
   for (const use of callableOf(owner).uses) {
-    if (catcher === "seen") break;
-    catcher = catcherAt(use, visited, isCaught) ?? catcher;
+    if (catcher === "seen" || (catcher && anyWillDo)) break;
+    catcher = catcherAt(use, visited, isCaught, anyWillDo) ?? catcher;
   }
   return catcher;
 }
