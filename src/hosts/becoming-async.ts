@@ -14,10 +14,11 @@ import { throwsOnPurpose } from "../analysis/hazards/throws.js";
 import type { Program } from "../analysis/program/program.js";
 import { assume, type Context } from "../lower/context.js";
 import { lastArgumentOf } from "../syntax/arguments.js";
-import { type File, usesOfLocal } from "../syntax/file.js";
+import { type File, thisUsesOf, usesOfLocal } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import {
   enclosingFunction,
+  functionName,
   type FunctionNode,
   isAsync,
   isCall,
@@ -30,8 +31,9 @@ import {
   statementsIn,
   stringValue,
   ts,
+  withBinding,
 } from "../syntax/nodes.js";
-import { bindingOf } from "../syntax/scopes.js";
+import { bindingOf, isWritten } from "../syntax/scopes.js";
 import { effectsOf } from "../tree/effects.js";
 import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 
@@ -41,7 +43,20 @@ export function isOrdinary(node: FunctionNode): boolean {
     node.kind !== K.Constructor &&
     node.kind !== K.GetAccessor &&
     node.kind !== K.SetAccessor &&
-    !thingOf(node).instance
+    !thingOf(node).instance &&
+    !mayBeConstructor(node)
+  );
+}
+
+/** A function that sets members of its `this`, and that code out of sight may call with `new`. */
+export function mayBeConstructor(node: FunctionNode): boolean {
+  const { exposure, callable } = thingOf(node);
+  const isNamedLikeOne = /^[A-Z][a-z]/.test(functionName(node) ?? "");
+  const isStandalone = !callable!.isMethod && !receivingCall(withBinding(node));
+  const setsUp = (use: ts.Node): boolean =>
+    isMember(use.parent) ? isWritten(use.parent) : ts.isVariableDeclaration(use.parent) && isNamedLikeOne;
+  return (
+    exposure !== 0 && !ts.isMethodDeclaration(node) && (isNamedLikeOne || isStandalone) && thisUsesOf(node).some(setsUp)
   );
 }
 

@@ -1,6 +1,7 @@
 // Arguments that were evaluated up front and are now needed after a wait, or outside a `try`.
 import { isCallee } from "../analysis/callbacks/callbacks.js";
 import { matchBoundTask } from "../analysis/contracts/combinators.js";
+import { isWrapper } from "../analysis/contracts/continuations.js";
 import { conditionsAt } from "../analysis/facts/conditions.js";
 import { foreignName } from "../analysis/flow/foreign.js";
 import { functionsOf, onlyForeignOf, standFor } from "../analysis/flow/query.js";
@@ -39,17 +40,20 @@ export function settled(
   const before: Statement[] = [];
   const values = args.map((argument) => {
     if (canStay(argument)) return argument;
-    const wish = ts.isNewExpression(argument)
-      ? "error"
-      : ts.isObjectLiteralExpression(argument)
-        ? "options"
-        : lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
-    const held = variable(wish && isUsableName(wish) ? wish : (parameterNameOf(argument) ?? "argument"));
+    const held = variable(nameFor(argument));
     before.push(assigning(held, argument, "const", at));
     standFor(held, argument);
     return placeholder(held);
   });
   return { before, values };
+}
+
+function nameFor(argument: ts.Expression): string {
+  if (ts.isNewExpression(argument) && /Error$/.test(lastName(argument.expression) ?? "")) return "error";
+  if (ts.isObjectLiteralExpression(argument)) return parameterNameOf(argument) ?? "options";
+  if (isCall(argument) && isPathArithmetic(argument.expression)) return parameterNameOf(argument) ?? "target";
+  const wish = lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
+  return wish && isUsableName(wish) ? wish : (parameterNameOf(argument) ?? "argument");
 }
 
 /** What the callee calls the argument. */
@@ -71,7 +75,7 @@ function isUntouchedByCall(argument: ts.Expression): boolean {
 }
 
 /** Whether it comes to the same whenever it is evaluated. */
-function isStable(node: ts.Node): boolean {
+export function isStable(node: ts.Node): boolean {
   if (isCall(node) && isPathArithmetic(node.expression)) return node.arguments.every(isStable);
   if (ts.isObjectLiteralExpression(node) && node.properties.every(isPlainProperty))
     return node.properties.every((each) => isStable((each as ts.PropertyAssignment).initializer));
@@ -117,8 +121,12 @@ export function outsideTry(
     (isMember(part.expression) || isCall(part.parent)) &&
     !isSurelyThere(part.expression) &&
     (isCallee(part) || !wasLookedInto(part.expression));
-  const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky)) : -1;
-  const { before, values } = settled(args.slice(0, last + 1), at, (each) => isStable(each) || isUntouchedByCall(each));
+  // There, what any call throws was no crash but the promise's own failure.
+  const owner = enclosingFunction(argument);
+  const mayReject = (each: ts.Node): boolean => owner !== undefined && isWrapper(owner.parent) && some(each, isCall);
+  const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky) || mayReject(each)) : -1;
+  const canStay = (each: ts.Expression): boolean => (isStable(each) && !mayReject(each)) || isUntouchedByCall(each);
+  const { before, values } = settled(args.slice(0, last + 1), at, canStay);
   return { before, values: [...values, ...args.slice(last + 1)] };
 }
 

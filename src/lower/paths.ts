@@ -58,7 +58,8 @@ const MAX_REPEATED_LINES = 5;
 
 export function usedParameters(node: FunctionNode): (Binding | undefined)[] {
   return parametersOf(node).map(({ name }) => {
-    const binding = bindingOf(name)!;
+    const binding =
+      bindingOf(name) ?? refuse("unsupported-syntax", name, `the parameter ${quote(name)} is not a plain name`);
     return binding.references.length > 0 ? binding : undefined;
   });
 }

@@ -15,7 +15,7 @@ import { isAssumed, isOverridable, thingOf } from "../analysis/flow/query.js";
 import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
 import { callPassingOn } from "../analysis/hazards/reads-on-failure.js";
-import { interestInResult } from "../analysis/hazards/results.js";
+import { endsInValue, interestInResult } from "../analysis/hazards/results.js";
 import { subscriptionIn, subscriptionTo } from "../analysis/hazards/subscriptions.js";
 import { outcomeReadAfter } from "../analysis/hazards/synchronous.js";
 import { throwsToCatcher } from "../analysis/hazards/throws.js";
@@ -233,6 +233,8 @@ function checkContinuation(
   // A bridge's own callback declares two parameters.
   if ((thingOf(node).isMeasured || dispatchesOnLength(call)) && requiredParametersOf(node) !== 2)
     refuse("callback-this", call, `${quote(call.expression)} may look at how many parameters its callback has`);
+  if (contract.returnUsedAt && !takesErrorFirst(node) && endsInValue(node))
+    refuse("return-value-used", call, `${quote(call.expression)} uses what its callback returns`);
   if (!continuationIn(argument)) return;
 
   const [first, second] = parametersOf(node).map(({ name }) => bindingOf(name));

@@ -45,6 +45,8 @@ export const ASSUMPTIONS = {
     "The code only computes a result that was forwarded beside the error, so it need not run after a failure.",
   "library-object":
     "The receiver is an object of the installed library, whose method of this name no longer takes a callback.",
+  "plain-promise":
+    "The function now gives a native promise, where its callee's may have had more methods. No caller out of sight uses those.",
 } satisfies Record<string, string>;
 
 export type AssumptionName = keyof typeof ASSUMPTIONS;

@@ -61,6 +61,7 @@ interface Tally {
   revived: number;
   /** Awaiting what was only started, with an empty callback, gains nothing. */
   isIdle: boolean;
+  hasLabel: boolean;
 }
 
 const tallies = new Memo<Host, Tally>();
@@ -74,7 +75,11 @@ export function objectionTo(
   const marked = way === "face" ? exits.find(isIgnored) : undefined;
   if (marked) return new Refused("ignored", marked, "a use that would need its face is marked `uncallback-ignore`");
   const blemishes = blemishesOf(host, covered);
-  const { removed, links, bridged, tries, repeats, revived, isIdle } = tallies.of(host, () => tallyOf(host, way));
+  const { removed, links, bridged, tries, repeats, revived, isIdle, hasLabel } = tallies.of(host, () =>
+    tallyOf(host, way),
+  );
+  if (hasLabel && tries > 1 && host.transform === "promise-chains")
+    return new Refused("unsupported-syntax", root, "it would need a labelled block and more than one `try`");
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
   const isUnwanted =
     way === "inline" && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
@@ -123,6 +128,7 @@ function tallyOf(host: Host, way: Way): Tally {
     bridged: findDeep(code, "step").flatMap(({ spelling, site }) => (spelling!.how === "bridged" ? [site.callee] : [])),
     tries: statements.filter(({ kind }) => kind === "try").length,
     repeats: statements.filter((each) => repeatsReport(each, statements)).length,
+    hasLabel: statements.some(({ kind }) => kind === "block"),
     revived: effectsOf(host.effects, "revives").length,
     isIdle: way === "plain" && removed === 0 && merged.length > 0 && merged.every(({ node }) => isEmpty(node)),
   };

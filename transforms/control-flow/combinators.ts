@@ -110,7 +110,10 @@ function asyncIteratee(
     if (!keepsAsyncFunctions(context.lowering.file))
       refuse("async-is-noticed", expression, "the compiler would turn the async task into a plain function");
     const task = readTask(expression, withKey || kind === "mapValues" ? ["item", "key"] : ["item"], context);
-    const { oddFailureAt } = task.outcomes;
+    const { oddFailureAt, counts, isOpen, openAt } = task.outcomes;
+    if (kind === "concat" && counts.some((count) => count !== 1))
+      refuse("result-count", expression, "`concat` takes all of a task's results, and an async task has exactly one");
+    if (kind === "concat" && isOpen) assume(context, "one-result", openAt ?? expression);
     if (oddFailureAt)
       refuse("async-is-noticed", oddFailureAt, `the library would wrap ${quote(oddFailureAt)} in an Error`);
     if (task.outcomes.mayFailOddly) assume(context, "plain-error", expression.parent);

@@ -9,7 +9,7 @@ import { targetsOf, thingOf } from "../../src/analysis/flow/query.js";
 import { isForeign } from "../../src/analysis/flow/values.js";
 import { subscriptionIn } from "../../src/analysis/hazards/subscriptions.js";
 import { type Context, insideClosure, type Sink, withSink } from "../../src/lower/context.js";
-import { isSettledBy, settled } from "../../src/lower/early-arguments.js";
+import { isStable, settled } from "../../src/lower/early-arguments.js";
 import { checkFree, checkGone } from "../../src/lower/leftovers.js";
 import { takeLocal } from "../../src/lower/local-functions.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
@@ -19,7 +19,7 @@ import { usedParameters } from "../../src/lower/paths.js";
 import { readBody } from "../../src/lower/read.js";
 import { returnSink } from "../../src/lower/sinks.js";
 import { checkContract, recordStep } from "../../src/lower/step-checks.js";
-import { identifiersIn, thisUsesOf } from "../../src/syntax/file.js";
+import { thisUsesOf } from "../../src/syntax/file.js";
 import {
   type FunctionNode,
   isAsync,
@@ -36,6 +36,7 @@ import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, placeholder, type Site, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import type { Statement } from "../../src/tree/tree.js";
+import { changingPartOf, makesObject } from "./bound-early.js";
 
 export interface Task {
   /** Variables for what the combinator passes before the callback. Undefined for one that is never read. */
@@ -106,15 +107,14 @@ function readReference(
   if (!isPath(callee) || (receiver && !isPath(receiver)) || bound.some(ts.isSpreadElement)) {
     refuse("unsupported-combinator", expression, `the task ${quote(expression)} is computed`);
   }
-  const changing =
-    isDelayed &&
-    [callee, receiver]
-      .flatMap((each) => (each ? identifiersIn(each) : []))
-      .find((name) => bindingOf(name)?.writes.length && !isSettledBy(expression)(name));
+  const changing = isDelayed && changingPartOf(receiver ? [callee, receiver] : [callee], expression);
   if (changing)
     refuse("unsupported-combinator", expression, `${quote(changing)} may have changed by the time the task runs`);
   const isOwnReceiver = receiver !== undefined && receiver.getText() === receiverOf(callee)?.getText();
-  const { before, values } = isDelayed ? settled(bound, undefined) : { before: [], values: bound };
+  // A task that stands in a list runs once.
+  const isRepeated = isCall(expression.parent);
+  const canStay = (each: ts.Expression): boolean => isStable(each) && !(isRepeated && makesObject(each));
+  const { before, values } = isDelayed ? settled(bound, undefined, canStay) : { before: [], values: bound };
   const inputs = names.map(variable);
   const args = [...values, ...inputs.map(placeholder)];
   const known: Callee = calleeOf(callee, args, args.length);

@@ -3,6 +3,7 @@ import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
 import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import { demandOn } from "../../src/analysis/hazards/demand.js";
 import { declarationsOf } from "../../src/analysis/types/declarations.js";
+import { mayBeConstructor } from "../../src/hosts/becoming-async.js";
 import { asyncBlock, finishHost, type Host, type Rewrite, rewriting } from "../../src/hosts/host.js";
 import { asyncHead, holderOf, updateDocComment } from "../../src/hosts/signatures.js";
 import { assume, type Lowering } from "../../src/lower/context.js";
@@ -17,6 +18,8 @@ export function convertInPlace(node: FunctionNode, way: "in-place" | "broken" | 
   const logic = lowerLogic(node, way, lowering);
   const { callback, results, returnType, body, context } = logic;
   const optional = optionalParametersOf(node);
+  if (way === "broken" && mayBeConstructor(node))
+    refuse("unsupported-syntax", node, "it may be a constructor, which cannot be async");
   if (way === "broken" && !optional)
     refuse("callback-optional", node, "its optional arguments cannot be written as default values");
   if (way === "broken" && logic.outcomes.failures.includes("value"))

@@ -1,14 +1,23 @@
 // Where the wrapper of an async function goes.
 import { isCallee, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
-import { thingOf } from "../../src/analysis/flow/query.js";
-import { isInImportCycle } from "../../src/analysis/packages/import-graph.js";
+import { thingOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { isThing, PUBLIC } from "../../src/analysis/flow/values.js";
+import { importedFiles, isInImportCycle } from "../../src/analysis/packages/import-graph.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import { asyncBlock, type Rewrite, rewriting } from "../../src/hosts/host.js";
 import { asyncHead, parameterList, type SignatureChange } from "../../src/hosts/signatures.js";
 import type { Lowering } from "../../src/lower/context.js";
 import { declarationOf } from "../../src/lower/local-functions.js";
-import { fileOf, functionNamedBy, functionOf, identifiersIn, mentions, thisUsesOf } from "../../src/syntax/file.js";
+import {
+  type File,
+  fileOf,
+  functionNamedBy,
+  functionOf,
+  identifiersIn,
+  mentions,
+  thisUsesOf,
+} from "../../src/syntax/file.js";
 import type { Face } from "../../src/syntax/helpers.js";
 import {
   enclosingFunction,
@@ -73,7 +82,7 @@ function adapt(face: Face, work: Code): Adapter {
 }
 
 /** Each wrapper is a new function, so none may be compared with another or be given properties. */
-function canWrapEach({ references }: Binding): boolean {
+function canWrapEach({ references, scope }: Binding): boolean {
   const isCalled = (reference: ts.Node): boolean =>
     isCallee(reference) ||
     (isMember(reference.parent) && reference.parent.name.text === "bind") ||
@@ -83,14 +92,40 @@ function canWrapEach({ references }: Binding): boolean {
     ts.isShorthandPropertyAssignment(parent) ||
     ts.isExportAssignment(parent) ||
     (isOperator(parent, K.EqualsToken) && receiverOf(parent.left) !== undefined);
+  // A getter would make a wrapper each time that it is read.
+  const isReturnedOnce = (reference: ts.Node): boolean =>
+    ts.isReturnStatement(reference.parent) && enclosingFunction(reference) === scope.node;
   const values = references.filter((each) => !isCalled(each));
+  if (values.some(hidesNamedExports)) return false;
   return (
     values.every(isStored) ||
     (values.length === 1 &&
-      (ts.isReturnStatement(values[0].parent) ||
+      (isReturnedOnce(values[0]) ||
         receivingCall(values[0]) !== undefined ||
         ts.isArrayLiteralExpression(values[0].parent)))
   );
+}
+
+/** Node finds the names that an ES module can import from `module.exports = { a, b }` by reading up to the first call. */
+function hidesNamedExports({ parent: property }: ts.Node): boolean {
+  const literal = property.parent;
+  const assignment = literal.parent;
+  if (!ts.isObjectLiteralExpression(literal) || !isOperator(assignment, K.EqualsToken)) return false;
+  const isPlain = (each: ts.Node): boolean =>
+    ts.isShorthandPropertyAssignment(each) ||
+    ts.isSpreadAssignment(each) ||
+    (ts.isPropertyAssignment(each) && isIdentifier(each.initializer));
+  const isRead = literal.properties.every((each) => each.pos > property.pos || isPlain(each));
+  return (
+    assignment.left.getText() === "module.exports" && literal.properties.length > 1 && isRead && mayBeImported(literal)
+  );
+}
+
+function mayBeImported(exports: ts.Expression): boolean {
+  const file = fileOf(exports);
+  const program = programOf(file);
+  const imports = (each: File): boolean => each.usesImports && importedFiles(program, each).includes(file);
+  return valuesOf(exports).some((value) => isThing(value) && value.exposure & PUBLIC) || program.files.some(imports);
 }
 
 /** A constant is not hoisted, so nothing may run before it that could call it. */

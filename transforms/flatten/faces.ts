@@ -16,6 +16,7 @@ import {
   isCall,
   isIdentifier,
   isMember,
+  isNull,
   isUndefined,
   K,
   parametersOf,
@@ -50,7 +51,8 @@ export function convertWithFace(node: FunctionNode, lowering: Lowering): Host | 
   // Without a callback to find, the shuffling did not fill in the defaults.
   if (face!.delivery.startsWith("partial") || (face!.isOptional && optional!.changesUndefined)) return undefined;
   if (optional!.changesUndefined && argumentsGivenFor(optional!.doubtful!).some(isUndefined)) return undefined;
-  if (optional!.doubtful) assume(context, "optional-argument", optional!.doubtful.name);
+  const doubtful = optional!.doubtful ?? firstWithOwnDefault(node, optional!);
+  if (doubtful) assume(context, "optional-argument", doubtful.name);
 
   const block = asyncBlock(
     parametersOf(node).filter((each) => each !== callback.parameter),
@@ -75,6 +77,21 @@ export function convertWithFace(node: FunctionNode, lowering: Lowering): Host | 
       exits: binding,
     },
   };
+}
+
+/** The face takes a function in this place for the callback, which the original did not. */
+function firstWithOwnDefault(
+  node: FunctionNode,
+  { defaults }: OptionalParameters,
+): ts.ParameterDeclaration | undefined {
+  return parametersOf(node)
+    .slice(requiredParametersOf(node), -1)
+    .find((each) => !defaults.has(each));
+}
+
+/** Such a default does not show what kind of value is meant. */
+function hasEmptyDefault({ initializer }: ts.ParameterDeclaration): boolean {
+  return initializer !== undefined && (isNull(initializer) || isUndefined(initializer));
 }
 
 /** Whether `withCallback` finds the callback just where the function did, and nothing has to run before the promise starts. */
@@ -105,7 +122,7 @@ function isWrappable(node: FunctionNode, callback: Callback, { defaults }: Optio
     keepsLength &&
     keepsName &&
     callback.handling.every(isShuffleOnly) &&
-    !optional.some((each) => mayBeFunction(each, callback)) &&
+    !optional.some((each) => mayBeFunction(each, callback) || (!defaults.has(each) && hasEmptyDefault(each))) &&
     !hasModifier(node, K.Decorator)
   );
 }
@@ -185,7 +202,10 @@ function isOverridden(node: FunctionNode): boolean {
 /** In TypeScript, a declared function or a method gets one signature for each style. */
 function convertWithOverloads(node: FunctionNode, lowering: Lowering): Host | undefined {
   const { parameter, handling } = callbackOf(node)!;
-  const canOverload = ts.isFunctionDeclaration(node) || (ts.isMethodDeclaration(node) && ts.isClassLike(node.parent));
+  // Calls through a namespace are not followed, so nothing would await it.
+  const canOverload =
+    (ts.isFunctionDeclaration(node) && !ts.isModuleBlock(node.parent)) ||
+    (ts.isMethodDeclaration(node) && ts.isClassLike(node.parent));
   const isPlain =
     parametersOf(node).every((each) => !each.initializer && isIdentifier(each.name)) &&
     handling.length === 0 &&

@@ -1,5 +1,7 @@
 // Whether a chain is one of native promises.
-import { callableOf, functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
+import { isBuiltin } from "node:module";
+import { foreignName } from "../../src/analysis/flow/foreign.js";
+import { callableOf, functionsOf, onlyForeignOf, targetsOf } from "../../src/analysis/flow/query.js";
 import type { Program } from "../../src/analysis/program/program.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
 import { type Chain, chainOf } from "../../src/syntax/chains.js";
@@ -44,6 +46,12 @@ export function checkNative({ head }: Chain, handedBy: FunctionNode | undefined,
   const library = PROMISE_LIBRARIES.find((name) => program.flows.modules.dependencies.has(name));
   if (library)
     refuse("library-promise", head, `${quote(head)} may be a promise of ${library}, which callers may rely on`);
+  if (program.files.some(({ text }) => /\bextends Promise\b/.test(text)))
+    refuse(
+      "library-promise",
+      head,
+      `${quote(head)} may be of the package's own kind of promise, which callers may rely on`,
+    );
   for (const use of callableOf(handedBy).uses) {
     const holder = wrapped(use).parent;
     const names = ts.isVariableDeclaration(holder) ? (bindingOf(holder.name)?.references ?? []) : [use];
@@ -65,6 +73,8 @@ export function isNative(expression: ts.Expression, depth: number): boolean {
     /\bpromises\.\w+$/.test(node.expression.getText())
   )
     return true;
+  const foreign = onlyForeignOf(node.expression);
+  if (foreign && isBuiltin(foreign.module) && /\bpromises\.\w+$/.test(foreignName(foreign))) return true;
   if (!isCall(node) || shapeOf(node).bridge) return isCall(node);
   const definitions = functionsOf(node.expression);
   const returnsNative = (each: FunctionNode): boolean =>

@@ -11,7 +11,7 @@ import { checkNativePromise } from "../../src/hosts/environment.js";
 import { asyncBlock, finishHost, type Host, rewriting, startLowering } from "../../src/hosts/host.js";
 import { inPlaceOf } from "../../src/hosts/in-place.js";
 import { asyncHead } from "../../src/hosts/signatures.js";
-import { carries, type Context, type Lowering, record, type Sink } from "../../src/lower/context.js";
+import { assume, carries, type Context, type Lowering, record, type Sink } from "../../src/lower/context.js";
 import { readBody } from "../../src/lower/read.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink, storing } from "../../src/lower/sinks.js";
@@ -79,6 +79,8 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
       refuse("synchronous-throw", at, "the function can throw before it returns its promise");
   }
   for (const chain of returned) checkNative(chain, node, lowering.program);
+  const unseen = !isAsync(node) && thingOf(node).exposure ? returned.find(({ head }) => !isNative(head, 0)) : undefined;
+  if (unseen) assume(context, "plain-promise", isCall(unseen.head) ? unseen.head.expression : unseen.head);
   const sink = returnSink(1, context.guard);
   const statements = expandStatements(
     readBody(node, (each) => ts.isStatement(each) && some(each, (inner) => awaitedChain(inner) !== undefined)),

@@ -1,19 +1,21 @@
 // One step on its own: the promise call, continued with `.then(onValue, onError)`.
-import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
+import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { continuationArgument } from "../../src/analysis/contracts/continuations.js";
 import { emptyFact } from "../../src/analysis/contracts/contract.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
 import { type Facts, isBeforeWrites, reduce } from "../../src/analysis/facts/facts.js";
+import { demandOn } from "../../src/analysis/hazards/demand.js";
 import { checkFloating } from "../../src/hosts/becoming-async.js";
 import { finishHost, type Host, startLowering } from "../../src/hosts/host.js";
 import { checkSurroundings, inPlaceOf } from "../../src/hosts/in-place.js";
-import { type Lowering, type Promised, record, type Sink } from "../../src/lower/context.js";
+import { assume, type Lowering, type Promised, record, type Sink } from "../../src/lower/context.js";
 import { merge } from "../../src/lower/merge.js";
 import { operationFor } from "../../src/lower/operations.js";
 import { checkComparisons, readContinuation, splitPaths } from "../../src/lower/paths.js";
 import { checkPosition } from "../../src/lower/step-checks.js";
-import { isCall, literalIn, ts } from "../../src/syntax/nodes.js";
+import { identifiersIn } from "../../src/syntax/file.js";
+import { isCall, isFunction, literalIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, type Code, isNode, joined } from "../../src/tree/code.js";
 import { referencesIn } from "../../src/tree/references.js";
@@ -88,6 +90,7 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
     keepsBraces: true,
   });
   checkFloating(context);
+  if (identifiersIn(literal.node).some(isOutsidersCallback)) assume(context, "no-rejection-listener", call.expression);
   const type = error && lowering.program.types.errorTypeOf(error);
   if (type) record(context, { kind: "annotate", variable: error, type });
   const handlers = [
@@ -99,6 +102,17 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
     [inPlaceOf(call, [promised.code, ".then(", joined(handlers), ")"], false)],
     "promisify",
     "becomes a promise call",
+  );
+}
+
+/** What such a callback throws is a rejection from now on. */
+function isOutsidersCallback(name: ts.Identifier): boolean {
+  const owner = bindingOf(name)?.scope.node;
+  return (
+    owner !== undefined &&
+    isFunction(owner) &&
+    callbackOf(owner)?.binding === bindingOf(name) &&
+    demandOn(owner).hasOutsiders === true
   );
 }
 

@@ -102,6 +102,7 @@ function lowerPaths(
       !error!.writes.includes(reference);
     if (
       !isCertain ||
+      ts.isIfStatement(reference.parent) ||
       ts.isShorthandPropertyAssignment(reference.parent) ||
       ts.isPropertyAccessExpression(reference.parent) ||
       hoisted.length > 0 ||

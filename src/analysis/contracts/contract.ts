@@ -20,6 +20,8 @@ export interface Outcomes {
   leakedContextAt?: ts.Node;
   /** Where it runs inside a promise's handler, so that what it throws is a rejection. */
   inPromiseAt?: ts.Node;
+  /** Where what it returns is used. */
+  returnUsedAt?: ts.Node;
   /** Where it is given an event emitter. */
   emitterAt?: ts.Node;
   /** Some path leads through a face, behind which an earlier run may have had doubts that no longer show. */
@@ -114,6 +116,7 @@ export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outco
     contextAt: first.contextAt ?? second.contextAt,
     leakedContextAt: first.leakedContextAt ?? second.leakedContextAt,
     inPromiseAt: first.inPromiseAt ?? second.inPromiseAt,
+    returnUsedAt: first.returnUsedAt ?? second.returnUsedAt,
     emitterAt: first.emitterAt ?? second.emitterAt,
     failsAtOnce: first.failsAtOnce || second.failsAtOnce,
     passesFace: first.passesFace || second.passesFace,

@@ -32,6 +32,7 @@ import { mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./c
 import { errorFactOf, isDefined, isEmitter, isErrorLike, isThenable } from "./delivered.js";
 import { isPlainEmitter } from "./emitters.js";
 import { matchErrorCheck } from "./error-checks.js";
+import { usesReturnOf } from "./returned.js";
 import { isStoringCall } from "./stored.js";
 import { surroundingsOf } from "./surroundings.js";
 import { ASYNC, EITHER, through, timingAt } from "./timing.js";
@@ -116,6 +117,7 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
         outcomes.counts.length === 0 &&
         enclosingFunction(reference) === root,
       receiverAt: receiver,
+      returnUsedAt: !isDeferred && usesReturnOf(call, root) ? call : undefined,
       whenAbsent: call.questionDotToken && "silent",
     };
   }

@@ -10,7 +10,6 @@ import {
   isAsync,
   isCall,
   isFunctionLiteral,
-  isOperator,
   K,
   lastName,
   ts,
@@ -19,6 +18,7 @@ import {
 import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { calleeOfCall, isListening, isSettlement, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
+import { destinationOf } from "../contracts/returned.js";
 import { callableOf, functionsOf, thingOf } from "../flow/query.js";
 import { PUBLIC } from "../flow/values.js";
 import { programOf } from "../program-of.js";
@@ -33,22 +33,15 @@ function strongest(interests: Interest[]): Interest {
 }
 
 export function interestInResult(call: ts.Node, visited = new Set<ts.Node>()): Interest {
-  const node = wrapped(call);
-  const { parent } = node;
-  if (parent.kind === K.ExpressionStatement || parent.kind === K.VoidExpression) return "none";
-  if (isOperator(parent, K.CommaToken) && parent.left === node) return "none";
-  const isPassedUp = ts.isConditionalExpression(parent)
-    ? parent.condition !== node
-    : isOperator(parent, K.AmpersandAmpersandToken, K.BarBarToken, K.CommaToken) && parent.right === node;
-  if (isPassedUp) return interestInResult(parent, visited);
-  if (parent.kind !== K.ReturnStatement && parent.kind !== K.ArrowFunction) return "used";
-  const owner = enclosingFunction(node);
+  const destination = destinationOf(call);
+  if (typeof destination === "string") return destination === "used" ? "used" : "none";
+  const owner = enclosingFunction(call);
   const interest = owner ? interestInReturn(owner, visited) : "none";
   // A `return` that leaves early, or one of several, is control flow rather than a promise to callers.
   const isLast =
-    parent === owner ||
-    (parent.parent === owner?.body &&
-      !(owner.body as ts.Block).statements.some((each) => each !== parent && hasReturn(each)));
+    destination === owner ||
+    (destination.parent === owner?.body &&
+      !(owner.body as ts.Block).statements.some((each) => each !== destination && hasReturn(each)));
   return interest === "public" && !isLast ? "escapes" : interest;
 }
 
@@ -125,9 +118,22 @@ function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
   if (isSettlement(target.call) && target.call.parent.kind === K.ExpressionStatement) return true;
   // A method of the package is followed to where it calls the function.
   if (functionsOf(callee).length > 0 && !takesErrorFirst(node) && !callbackOf(node))
-    return calleeOfCall(target.call, target.argument).contract.fires === "once";
+    return dropsReturn(target.call, target.argument, node);
   if (timerOf(callee) || /^(forEach|on|once|addListener)$/.test(lastName(callee) ?? "")) return true;
   if (isListening(callee) || /^(then|catch|map|filter|find|some|every|sort|reduce)$/.test(lastName(callee) ?? ""))
     return false;
-  return takesErrorFirst(node) || calleeOfCall(target.call, target.argument).contract.fires === "once";
+  return takesErrorFirst(node) || dropsReturn(target.call, target.argument, node);
+}
+
+/** Whether the callee runs the function once, and what that returns neither is used there nor comes back to a use. */
+function dropsReturn(call: ts.CallExpression, argument: ts.Expression, node: FunctionNode): boolean {
+  const { fires, returnUsedAt, mayBeSync } = calleeOfCall(call, argument).contract;
+  const destination = mayBeSync ? destinationOf(call) : "dropped";
+  const mayComeBack = destination === "used" || (destination !== "dropped" && endsInValue(node));
+  return fires === "once" && !returnUsedAt && !mayComeBack;
+}
+
+export function endsInValue({ body }: FunctionNode): boolean {
+  const last = ts.isBlock(body!) ? body.statements.at(-1) : undefined;
+  return !ts.isBlock(body!) || (last !== undefined && ts.isReturnStatement(last) && last.expression !== undefined);
 }

@@ -1,6 +1,6 @@
 // Exceptions that are thrown on purpose.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf } from "../../syntax/file.js";
+import { fileOf, isThisAt } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
@@ -50,7 +50,7 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
       if (lastName(callee) === "emit" && stringValue(each.arguments?.[0]) === "error" && depth > 0) return true;
       // What a callback throws is its owner's business.
       const isCallback = bindingOf(callee)?.kind === "parameter" || isCallbackName(lastName(callee) ?? "");
-      const definitions = depth > 0 && !isCallback ? definitionsOf(callee, each) : [];
+      const definitions = depth > 0 && !isCallback ? [...definitionsOf(callee, each), ...namedVisitorsOf(each)] : [];
       if (definitions.some((definition) => functionThrows(definition, depth - 1))) return true;
       // A check that fails through another function, as in `if (!name) fail("no name")`, is still the helper's own.
       if (depth === 0 && !isCallback && functionsOf(callee).some(alwaysThrows)) return true;
@@ -118,10 +118,25 @@ function alwaysThrows(node: FunctionNode): boolean {
 
 function isVisitor(node: FunctionNode): boolean {
   const target = isFunctionLiteral(node) ? receivingCall(node) : undefined;
-  return (
-    target?.call.arguments?.length === 1 &&
-    /^(forEach|map|filter|some|every)$/.test(lastName(target.call.expression) ?? "")
-  );
+  return target !== undefined && visitorGivenTo(target.call) === target.argument;
+}
+
+function namedVisitorsOf(call: ts.CallExpression | ts.NewExpression): FunctionNode[] {
+  const visitor = visitorGivenTo(call);
+  return visitor && !isFunctionLiteral(visitor) ? functionsOf(visitor) : [];
+}
+
+/** The function that an array's method runs before it returns. A second argument is its `this`, or where `reduce` starts. */
+function visitorGivenTo({
+  expression,
+  arguments: args,
+}: ts.CallExpression | ts.NewExpression): ts.Expression | undefined {
+  const name = lastName(expression) ?? "";
+  const [first, second] = args ?? [];
+  const isArrayCall = !second || isThisAt(second) || name === "reduce";
+  return isArrayCall && /^(forEach|map|flatMap|filter|some|every|find|findIndex|sort|reduce)$/.test(name)
+    ? first
+    : undefined;
 }
 
 function functionThrows(node: FunctionNode, depth: number): boolean {
@@ -151,8 +166,10 @@ export function throwsToCatcher(node: ts.Node, at = node, distance = 0): boolean
 
 /** Whether a helper that takes no callback, however far down, refuses what it is given with a `throw` of its own. */
 function checksArguments(node: ts.Node, visited = new Set<FunctionNode>()): boolean {
-  return collect(node, isCall).some((call) => {
-    const helpers = call.arguments.length > 0 && !isInsideTry(call) ? definitionsOf(shapeOf(call).callee, call) : [];
+  return collect(node, ts.isCallOrNewExpression).some((call) => {
+    const callee = isCall(call) ? shapeOf(call).callee : call.expression;
+    const helpers =
+      call.arguments?.length && !isInsideTry(call) ? [...definitionsOf(callee, call), ...namedVisitorsOf(call)] : [];
     return helpers.some((helper) => {
       if (visited.has(helper) || isAsync(helper) || bindingOf(call.expression)?.kind === "parameter") return false;
       visited.add(helper);
