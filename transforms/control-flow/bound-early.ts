@@ -1,5 +1,5 @@
 // What a task such as `this.conn.close.bind(this.conn, [])` fixes when it is made, and a plain call would work out later.
-import { thingOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { callableOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import type { Program } from "../../src/analysis/program/program.js";
@@ -64,12 +64,13 @@ function lateWritesIn(program: Program): Map<string, ts.PropertyAccessExpression
   });
 }
 
-/** Not one that sets the object up: at the top of a file, in a constructor, or by defining a module's function. */
+/** Not one that sets the object up: at the top of a file, in a constructor or a mixin, or by defining a module's function. */
 function isLateWrite(node: ts.Node): node is ts.PropertyAccessExpression {
   const { parent } = node;
   if (!isMember(node) || !isOperator(parent, K.EqualsToken) || parent.left !== node) return false;
   const owner = enclosingFunction(node);
-  if (!owner || owner.kind === K.Constructor || thingOf(owner)?.instance) return false;
-  const isModuleFactory = !enclosingFunction(owner) && !thingOf(owner)?.callable?.isMethod;
-  return isThisAt(node.expression) || !(isModuleFactory && isFunctionLiteral(parent.right));
+  if (!owner || !thingOf(owner) || owner.kind === K.Constructor || thingOf(owner).instance) return false;
+  const { isMixin, isMethod } = callableOf(owner);
+  const definesFunction = !enclosingFunction(owner) && !isMethod && isFunctionLiteral(parent.right);
+  return isThisAt(node.expression) || !(isMixin || definesFunction);
 }
