@@ -13,6 +13,7 @@ import { interestInResult, interestInReturn } from "../analysis/hazards/results.
 import { throwsOnPurpose } from "../analysis/hazards/throws.js";
 import type { Program } from "../analysis/program/program.js";
 import { assume, type Context } from "../lower/context.js";
+import { survivedReadIn } from "../lower/risky-reads.js";
 import { lastArgumentOf } from "../syntax/arguments.js";
 import { type File, thisUsesOf, usesOfLocal } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
@@ -83,7 +84,8 @@ export function canBecomeAsync(node: FunctionNode): boolean {
   return (
     !isHandedToUnknown &&
     ![...callableOf(node).uses].some((use) => isInsideTry(use)) &&
-    !(mayFailAtOnce(node) && mayBeCaught(node.body!))
+    !(mayFailAtOnce(node) && mayBeCaught(node.body!)) &&
+    !survivedReadIn(node.body!)
   );
 }
 
@@ -128,6 +130,13 @@ export function checkFloating(context: Context): void {
       `${quoteWithPlace(odd)} would reach the exception listener wrapped in an Error`,
     );
   if (thrown) assume(context, "no-rejection-listener", root);
+}
+
+/** `caughtAt` is where the code runs, if that is elsewhere. */
+export function checkSurvivedReads(code: ts.Node, caughtAt = code): void {
+  const read = survivedReadIn(code, caughtAt);
+  if (read)
+    refuse("synchronous-throw", read, `if ${quote(read)} throws, that is caught now, and would end the process`);
 }
 
 /** An async function can be told from a plain one, and its promise is always a native one. */

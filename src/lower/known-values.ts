@@ -77,7 +77,8 @@ function outermostSettled(reference: ts.Identifier, root: ts.Node, facts: Facts)
     const value = reduce(node.parent as ts.Expression, facts);
     const isSmaller =
       value !== unwrap(node.parent as ts.Expression) &&
-      (!ts.isParenthesizedExpression(node.parent) || ts.isLeftHandSideExpression(value));
+      (!ts.isParenthesizedExpression(node.parent) ||
+        (ts.isLeftHandSideExpression(value) && !ts.isNumericLiteral(value)));
     if (isSmaller) best = { node: node.parent, value };
   }
   const isNegation = (node: ts.Node): boolean =>

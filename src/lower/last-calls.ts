@@ -74,11 +74,11 @@ export function lowerWithMeanwhile(
 
   const pending = variable("pending");
   let start: Statement[] = [];
-  const startEarly = (operation: Operation): Operation => ({
+  const startEarly = (operation: Operation, before: Statement[]): Operation => ({
     ...operation,
     run: (sink, inner) => {
       const settle: Sink["settle"] = (promised) => {
-        start = [assigning(pending, promised.code, "const", first.at)];
+        start = [...before, assigning(pending, promised.code, "const", first.at)];
         return sink.settle({ ...promised, code: pending }, undefined);
       };
       return operation.run({ ...sink, settle }, inner);

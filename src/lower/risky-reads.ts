@@ -1,5 +1,5 @@
 // Code that throws when data is missing, and whether that was survived.
-import { isCallbackName } from "../analysis/callbacks/callbacks.js";
+import { isCallbackName, isCallee } from "../analysis/callbacks/callbacks.js";
 import { matchBoundTask } from "../analysis/contracts/combinators.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { catcherAt, isSeenToBeCaught } from "../analysis/hazards/catchers.js";
@@ -7,7 +7,16 @@ import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { lastArgumentOf } from "../syntax/arguments.js";
 import { isThisAt } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
-import { collect, enclosingFunction, isCall, isFunctionLiteral, isMember, lastName, ts } from "../syntax/nodes.js";
+import {
+  collect,
+  enclosingFunction,
+  isCall,
+  isFunctionLiteral,
+  isIdentifier,
+  isMember,
+  lastName,
+  ts,
+} from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { isSurelyThere } from "./early-arguments.js";
 
@@ -21,6 +30,18 @@ export function isComputation(node: ts.Node): boolean {
 /** The members that the code looks up in data, which may be missing. The path to a step's callee is no data. */
 export function readsIn(code: ts.Node): ts.AccessExpression[] {
   return collect(code, isAccess).filter((read) => !isThere(read.expression) && !leadsToStep(read));
+}
+
+/** More than a member of a variable: `job.user.id`, or `job.name.trim()`. */
+export function isDeepRead(read: ts.AccessExpression): boolean {
+  return !isIdentifier(read.expression) || isCallee(read);
+}
+
+/** A read that malformed data makes throw, where something is seen to survive that. As a stray rejection it would be fatal. */
+export function survivedReadIn(code: ts.Node, caughtAt: ts.Node = code): ts.AccessExpression | undefined {
+  // A route that reads a body which nothing has parsed could never have worked.
+  const read = readsIn(code).find((each) => isDeepRead(each) && lastName(each.expression) !== "body");
+  return read && leadsToKnownCatcher(caughtAt) ? read : undefined;
 }
 
 function leadsToStep(read: ts.Node): boolean {

@@ -51,12 +51,12 @@ import { lowerRelay } from "./relays.js";
 import { applyRules } from "./rules.js";
 import { checkPosition } from "./step-checks.js";
 
-/** `adapt` may change how the step is started. */
+/** `adapt` may change how the step is started, and then has to place what must run `before` that. */
 export function lowerStep(
   call: ts.CallExpression,
   at: ts.Node | undefined,
   context: Context,
-  adapt = (operation: Operation): Operation => operation,
+  adapt?: (operation: Operation, before: Statement[]) => Operation,
 ): Statement[] {
   checkPosition(call);
   if (chainOf(call))
@@ -89,7 +89,9 @@ export function lowerStep(
 
   const { before, values } = known.combinator ? { before: [], values: others } : outsideTry(others, argument, at);
   const given = values.map((value) => withoutEmptyError(value, context.facts));
-  const operation = adapt(operationFor(call, argument, known, at, context, given));
+  const plain = operationFor(call, argument, known, at, context, given);
+  const operation = adapt?.(plain, before) ?? plain;
+  const first = adapt ? [] : before;
   if (isForwarding || context.sinks.has(bindingOf(passed)!)) {
     const sink = isForwarding ? context.forwarding!.sink : sinkFor(passed, context);
     if (sink.onlySucceeds) refuseBypass(passed);
@@ -99,7 +101,7 @@ export function lowerStep(
     return operation.run(sink, context);
   }
   const relay = known.combinator ? undefined : matchRelay(argument);
-  if (relay && context.sinks.has(relay.callback)) return lowerRelay(relay, operation, at, context);
+  if (relay && context.sinks.has(relay.callback)) return [...first, ...lowerRelay(relay, operation, at, context)];
   const continuation = continuationIn(argument) ?? repeatableIn(argument, context);
   if (!continuation) return lowerIntoShared(call, argument, operation, at, context);
   const { node } = continuation;
@@ -107,7 +109,7 @@ export function lowerStep(
   merge({ node, boundTo: adapted.boundTo ?? continuation.boundTo }, context);
   if (!literalIn(argument)) takeLocal(node, context);
   return [
-    ...before,
+    ...first,
     ...(known.contract.valueFirstAt
       ? withoutError(operation, node, at, context)
       : applyRules(context, "continuation", adapted.operation, node, at, context)!),

@@ -11,6 +11,7 @@ import {
   awaiting,
   codeOf,
   flatten,
+  type Label,
   listsOf,
   mapDeep,
   mapLists,
@@ -59,6 +60,7 @@ export function mergeTries(body: Statement[]): Statement[] {
       const text = handlerText(statement);
       if (text === undefined || text !== handlerText(merged[index])) return [...merged, statement];
       const [first, second] = [merged[index], statement] as StatementOf<"try">[];
+      if (!namesSameVariables(first, second)) return [...merged, statement];
       return [
         ...merged.slice(0, index),
         ...merged.slice(index + 1),
@@ -66,6 +68,17 @@ export function mergeTries(body: Statement[]): Statement[] {
       ];
     }, []),
   );
+}
+
+/** An inlined function's parameter may have the name of an outer variable. */
+function namesSameVariables(first: StatementOf<"try">, second: StatementOf<"try">): boolean {
+  const [ours, theirs] = [first, second].map(({ handler, error }) =>
+    rangesIn(handler!.map(codeOf))
+      .flatMap(identifiersOf)
+      .map(bindingOf)
+      .filter((binding) => binding !== error),
+  );
+  return ours.length === theirs.length && ours.every((binding, index) => binding === theirs[index]);
 }
 
 /** Only code without comments, whose names cannot mean something else in the other handler, may be dropped as a repeat. */
@@ -143,7 +156,7 @@ export function useFinally(body: Statement[], { effects }: Shaping): Statement[]
         continue;
       const finalizer = list.slice(index + 1, check);
 
-      if (!flatten(finalizer).every(fitsInFinally)) continue;
+      if (!flatten(finalizer).every(fitsInFinally) || mayLeave((statement as StatementOf<"try">).body)) continue;
       list.splice(index, check - index + 1, {
         kind: "try",
         body: (statement as StatementOf<"try">).body,
@@ -156,6 +169,16 @@ export function useFinally(body: Statement[], { effects }: Shaping): Statement[]
     }
     return list;
   });
+}
+
+/** Code that returns or jumps out skipped the clean-up, and would not skip a `finally`. */
+function mayLeave(body: readonly Statement[]): boolean {
+  const all = flatten(body);
+  const isInner = (label: Label): boolean =>
+    all.some((each) => (each.kind === "loop" || each.kind === "block") && each.label === label);
+  return all.some(
+    (each) => each.kind === "return" || each.kind === "exit" || (each.kind === "jump" && !isInner(each.label)),
+  );
 }
 
 /** It neither declares anything nor leaves. */

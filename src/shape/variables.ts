@@ -1,6 +1,7 @@
 // Passes that remove variables which only the callbacks needed.
 import { isCallee, receivingCall } from "../analysis/callbacks/callbacks.js";
 import { placeOfTask } from "../analysis/contracts/combinators.js";
+import { isCaptured } from "../lower/scopes.js";
 import { commentsIn } from "../syntax/comments.js";
 import { fileOf, identifiersIn } from "../syntax/file.js";
 import { enclosingFunction, isMember, ts } from "../syntax/nodes.js";
@@ -18,6 +19,11 @@ export function adoptVariables(body: Statement[], { effects }: Shaping): Stateme
       each.kind === "source" && ts.isVariableStatement(each.node) ? each.node.declarationList.declarations : [],
     ),
   );
+  const repeated = new Set(
+    flatten(body)
+      .filter(isLoop)
+      .flatMap((loop) => flatten([loop]).flatMap(assignedBy)),
+  );
   const adopted = new Set<ts.Node>();
   const result = mapDeep(body, (list) =>
     list.map((statement, index) => {
@@ -34,6 +40,8 @@ export function adoptVariables(body: Statement[], { effects }: Shaping): Stateme
         target!.declarations.length === 1 &&
         target!.writes.length === 1;
       if (!isBare || commentsIn(fileOf(declaration), declaration.parent.parent).length > 0) return statement;
+      // Each round would get a variable of its own, where closures shared one.
+      if (repeated.has(target) && isCaptured(target!, effects)) return statement;
       const later = list.slice(index + 1).filter((each) => !isHoisted(each));
       if (referencesIn(later, target!, effects).length + 1 !== referencesIn(body, target!, effects).length)
         return statement;
@@ -49,6 +57,14 @@ export function adoptVariables(body: Statement[], { effects }: Shaping): Stateme
       effects.some((effect) => effect.kind === "remove" && effect.node === one),
     );
   return adopted.size > 0 ? mapDeep(result, (list) => list.filter((each) => !isGone(each))) : body;
+}
+
+function isLoop(statement: Statement): boolean {
+  return statement.kind === "loop" || (statement.kind === "compound" && ts.isIterationStatement(statement.node, false));
+}
+
+function assignedBy(statement: Statement): readonly (Binding | undefined)[] {
+  return statement.kind === "assign" ? statement.pattern.targets : [];
 }
 
 /** An object that is built from variables only to be read key by key is not built. */

@@ -8,7 +8,7 @@ import { callableOf, functionsOf, onlyForeignOf, valuesOf } from "../../src/anal
 import { isThing } from "../../src/analysis/flow/values.js";
 import type { Context } from "../../src/lower/context.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
-import { initializerOf } from "../../src/syntax/file.js";
+import { fileOf, initializerOf } from "../../src/syntax/file.js";
 import {
   contains,
   type FunctionNode,
@@ -154,10 +154,21 @@ export function mayHaveHoles(expression: ts.Expression): boolean {
     ts.isElementAccessExpression(parent) &&
     (ts.isDeleteExpression(parent.parent) ||
       (isOperator(parent.parent, K.EqualsToken) && parent.parent.left === parent));
+  const made = [...sourcesOf(expression), ...valuesAssignedTo(unwrap(expression))];
   return (
-    /^(new )?Array\([^,]*\)$/.test((initializerOf(binding) ?? expression).getText()) ||
+    made.some((each) => /^(new )?Array\([^,]*\)$/.test(each.getText())) ||
     (binding?.references.some(isSetByIndex) ?? false)
   );
+}
+
+/** For a member, what its file assigns to any of that name. */
+function valuesAssignedTo(member: ts.Expression): ts.Expression[] {
+  const constructions = isMember(member) ? (fileOf(member).scopes.unbound.get("Array") ?? []) : [];
+  const holderOf = ({ parent }: ts.Node): ts.Node | undefined =>
+    isOperator(parent, K.EqualsToken) ? parent.left : (parent as ts.PropertyAssignment).name;
+  const isForMember = (value: ts.Node): boolean =>
+    holderOf(value) !== undefined && lastName(holderOf(value) as ts.Expression) === lastName(member);
+  return constructions.map(({ parent }) => parent as ts.Expression).filter(isForMember);
 }
 
 function yieldsArray(step: ts.CallExpression): boolean {

@@ -1,10 +1,11 @@
 // What a task such as `this.conn.close.bind(this.conn, [])` fixes when it is made, and a plain call would work out later.
-import { callableOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { matchBoundTask } from "../../src/analysis/contracts/combinators.js";
+import { callableOf, functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import type { Program } from "../../src/analysis/program/program.js";
-import { isSettledBy } from "../../src/lower/early-arguments.js";
-import { fileOf, identifiersIn, isThisAt } from "../../src/syntax/file.js";
+import { isSettledBy, isStable } from "../../src/lower/early-arguments.js";
+import { fileOf, identifiersIn, isThisAt, within } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
 import {
   collect,
@@ -14,10 +15,13 @@ import {
   isMember,
   isOperator,
   K,
+  lastName,
+  parametersOf,
+  receiverOf,
   some,
   ts,
 } from "../../src/syntax/nodes.js";
-import { append, bindingOf } from "../../src/syntax/scopes.js";
+import { append, type Binding, bindingOf, isWritten } from "../../src/syntax/scopes.js";
 
 /** Whether each evaluation gives a new object, where the task's rounds shared one. */
 export function makesObject(argument: ts.Expression): boolean {
@@ -30,6 +34,33 @@ export function makesObject(argument: ts.Expression): boolean {
       ts.isRegularExpressionLiteral(each) ||
       isFunction(each),
   );
+}
+
+/** Whether the tasks' bound arguments have to be computed first and in turn, because one can change what another reads. */
+export function isOrderNoticed(tasks: readonly ts.Expression[]): boolean {
+  const unstable = tasks.map((task) => matchBoundTask(task)?.bound.filter((each) => !isStable(each)) ?? []);
+  return unstable.some((args, index) =>
+    args.flatMap(identifiersIn).some((name) => {
+      const read = bindingOf(name);
+      return read !== undefined && tasks.some((task, at) => at !== index && changes(task, read, at < index));
+    }),
+  );
+}
+
+/** Whether making the task changes the variable's object, or running it does. */
+function changes(task: ts.Expression, binding: Binding, hasRun: boolean): boolean {
+  const { callee, bound = [] } = matchBoundTask(task) ?? {};
+  const index = bound.findIndex((each) => bindingOf(each) === binding);
+  const parameters = callee && hasRun && index >= 0 ? functionsOf(callee).map((node) => parametersOf(node)[index]) : [];
+  const own = callee || hasRun ? within(binding.references, task) : [];
+  return [...own, ...parameters.flatMap((each) => bindingOf(each?.name)?.references ?? [])].some(isChanged);
+}
+
+function isChanged(use: ts.Identifier): boolean {
+  const { parent } = use;
+  const isOwner = receiverOf(parent as ts.Expression) === use;
+  const isMutator = /^(push|pop|shift|unshift|splice|sort|reverse|next)$/.test(lastName(parent as ts.Expression) ?? "");
+  return isWritten(use) || (isOwner && (isMutator || isWritten(parent)));
 }
 
 /** A variable or a member in the paths that may hold something else by the time that the task runs. */

@@ -4,13 +4,14 @@ import { assume, type Context, record, type Sink } from "../../src/lower/context
 import { checkFree } from "../../src/lower/leftovers.js";
 import { merge } from "../../src/lower/merge.js";
 import { usedParameters } from "../../src/lower/paths.js";
-import { initializerOf } from "../../src/syntax/file.js";
+import { functionNamedBy, identifiersIn, initializerOf } from "../../src/syntax/file.js";
 import {
   contains,
   type FunctionNode,
   isCall,
   isFunctionLiteral,
   isMember,
+  receiverOf,
   statementsIn,
   ts,
   unwrap,
@@ -19,6 +20,7 @@ import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, type Code, variable } from "../../src/tree/code.js";
 import { effectsOf } from "../../src/tree/effects.js";
 import { awaiting, type Statement } from "../../src/tree/tree.js";
+import { checkNotShortened } from "./list-changes.js";
 import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
@@ -79,6 +81,7 @@ function lowerMappedList(
   if (!made || !isFunctionLiteral(made)) return undefined;
 
   checkFree(list.expression, context);
+  checkNotShortened(receiverOf(list.expression)!, made);
   merge({ node: maker }, context, { keepsFrame: true });
   const work = asTaskClosure(readTask(made, [], context), Math.min(sink.wanted, 1), context, usedParameters(maker));
   return (
@@ -106,8 +109,14 @@ function tasksPutIn(list: Binding, use: ts.Expression): FunctionNode[] | undefin
   const pushes = additions.map((each) => (memberAskedOf(each) === "push" ? each.parent.parent : undefined));
   if (!pushes.every((each) => each !== undefined && isCall(each) && each.end <= use.pos)) return undefined;
   const tasks = [...start.elements, ...pushes.flatMap((each) => [...(each as ts.CallExpression).arguments])];
-  const growsWhileRunning = tasks.some((task) => pushes.some((push) => contains(task, push!)));
+  const growsWhileRunning = tasks.some((task) => pushes.some((push) => mayRun(task, push!)));
   return tasks.every(isFunctionLiteral) && !growsWhileRunning ? tasks : undefined;
+}
+
+/** Whether the code stands in the task, or in a function that the task names. */
+function mayRun(task: ts.Node, code: ts.Node): boolean {
+  const named = identifiersIn(task).flatMap((name) => functionNamedBy(name) ?? []);
+  return [task, ...named].some((each) => contains(each, code));
 }
 
 function memberAskedOf({ parent }: ts.Node): string | undefined {

@@ -5,9 +5,9 @@ import { checkFree } from "../../src/lower/leftovers.js";
 import { isCaptured } from "../../src/lower/scopes.js";
 import { collectSink, storeSink } from "../../src/lower/sinks.js";
 import { functionNamedBy, initializerOf } from "../../src/syntax/file.js";
-import { isOperator, isUsableName, K, lastName, ts } from "../../src/syntax/nodes.js";
+import { isInert, isOperator, isUsableName, K, lastName, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { arrow, type Code, variable } from "../../src/tree/code.js";
+import { arrow, type Code, isInertCode, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
 import { isArray, looksLikeArray, mayBeOtherObject, mayHaveHoles, sourcesOf } from "./arrays.js";
@@ -27,6 +27,8 @@ function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, con
 }
 
 function mayBeFraction(count: ts.Expression): boolean {
+  if (isOperator(count, K.AsteriskToken, K.PlusToken, K.MinusToken))
+    return [count.left, count.right].map(unwrap).some(mayBeFraction);
   return isOperator(count, K.SlashToken) || (ts.isNumericLiteral(count) && count.text.includes("."));
 }
 
@@ -74,8 +76,11 @@ export function lowerCollection(
         ? ["memo", singular(collection)]
         : [singular(collection), ...(withKey ? ["index"] : [])];
   const task = readTask(args.at(-1)!, names, context, true);
+  if (!isInert(collection) && task.before.some((each) => each.kind === "assign" && !isInertCode(each.value)))
+    refuse("unsupported-combinator", task.at, `the task's arguments would be computed before ${quote(collection)}`);
   const wanted = kind === "each" || sink.wanted === 0 ? 0 : 1;
-  if (kind === "reduce") return [...task.before, ...reduce(collection, args[1], task, sink, at, context)];
+  if (kind === "reduce")
+    return [...task.before, ...reduce(collection, args[1], combinator.major === 0, task, sink, at, context)];
   if (inSeries && kind !== "filter")
     return [
       ...task.before,
@@ -91,6 +96,8 @@ export function lowerCollection(
       ),
     ];
   if (inSeries) return undefined;
+  // There, `map` and `filter` work on a copy.
+  if (combinator.major === 0 && kind !== "each" && kind !== "times") checkNotShortened(collection, task.at);
   const hasHoles = kind !== "times" && mayHaveHoles(collection);
   const start = (items: Code): Code => (hasHoles ? ["Array.from(", items, ", "] : [items, ".map("]);
 
@@ -218,6 +225,7 @@ function series(
 function reduce(
   collection: ts.Expression,
   initial: ts.Expression,
+  rereadsLength: boolean,
   task: Task,
   sink: Sink,
   at: ts.Node | undefined,
@@ -234,7 +242,7 @@ function reduce(
     refuse("unsupported-combinator", task.at, `a closure keeps each round's \`${memo.name}\``);
   return [
     { kind: "declare", variables: [memo], value: initial, at },
-    loopOver(collection, task.inputs.slice(1), task, label, body, at),
+    loopOver(collection, task.inputs.slice(1), task, label, body, at, rereadsLength),
     ...sink.resolve([memo], undefined),
   ];
 }

@@ -4,12 +4,19 @@ import { valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, type Thing } from "../../src/analysis/flow/values.js";
 import { type File, fileOf } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
-import { contains, enclosingFunction, isMember, lastName, some, ts } from "../../src/syntax/nodes.js";
+import { contains, enclosingFunction, isCall, isMember, lastName, some, ts } from "../../src/syntax/nodes.js";
 import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
 import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 
 export function mayGrow(collection: ts.Expression): boolean {
-  return changesTo(collection).some((change) => ts.isElementAccessExpression(change) || lastName(change) === "push");
+  const isAppliedTo = (use: ts.Node): boolean =>
+    isCall(use.parent) &&
+    use.parent.arguments[0] === use &&
+    /\bpush\.(apply|call)$/.test(use.parent.expression.getText());
+  const grows = (change: ts.AccessExpression): boolean =>
+    ts.isElementAccessExpression(change) || lastName(change) === "push";
+  const later = bindingOf(collection)?.references.filter((use) => use.pos > collection.pos) ?? [];
+  return later.some(isAppliedTo) || changesTo(collection).some(grows);
 }
 
 /** The library would go on to the old length, with items that are no longer there. */

@@ -1,11 +1,10 @@
 // A task that throws while `Promise.all`'s list is being built leaves the failures of the earlier ones unhandled, which
 // ends the process. That is new only where the exception used to be caught.
-import { isCallee } from "../../src/analysis/callbacks/callbacks.js";
 import { mayBeCaught } from "../../src/analysis/hazards/catchers.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import type { Context } from "../../src/lower/context.js";
-import { hasKnownCatcher, isComputation, readsIn } from "../../src/lower/risky-reads.js";
-import { isFunction, isIdentifier, some, type ts } from "../../src/syntax/nodes.js";
+import { hasKnownCatcher, isComputation, isDeepRead, readsIn } from "../../src/lower/risky-reads.js";
+import { isFunction, some, type ts } from "../../src/syntax/nodes.js";
 import type { Closure } from "../../src/tree/code.js";
 
 /** For the task of a `map` or an `each`, which stays an async function at no cost. */
@@ -28,7 +27,7 @@ export function afterSiblings(
 
   const tried = new Set(earlier.flatMap((each) => readsIn(isFunction(each) ? each.body! : each)).map(ownerOf));
   const reads = readsIn(code).filter((read) => !tried.has(ownerOf(read)));
-  const risky = reads.find((read) => !isIdentifier(read.expression) || isCallee(read));
+  const risky = reads.find(isDeepRead);
   if (lowering.options.strict ? reads.length > 0 : risky && hasKnownCatcher(task))
     return { ...closure, staysAsync: true };
   return { ...closure, assumesSafe: risky };

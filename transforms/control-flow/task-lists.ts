@@ -13,6 +13,7 @@ import { type Code, type Started, variable } from "../../src/tree/code.js";
 import { countAwaits, jumpsTo } from "../../src/tree/control.js";
 import { quote, refuse, Refused } from "../../src/tree/refusal.js";
 import { assigning, awaiting, type Statement, type StatementOf } from "../../src/tree/tree.js";
+import { isOrderNoticed } from "./bound-early.js";
 import { countBetween } from "./result-counts.js";
 import { afterSiblings } from "./siblings.js";
 import { asClosure, readLastTask, readTask, type Task } from "./tasks.js";
@@ -38,7 +39,9 @@ export function lowerTaskList(
     refuse("unsupported-combinator", list, `the tasks in ${quote(list)} are not written out`);
   if (name === "waterfall") return waterfall(combinator, expressions, sink, at, context);
 
-  const tasks = expressions.map((each, index) => readTask(each, [], context, name === "series" && index > 0));
+  const tasks = expressions.map((each, index) =>
+    readTask(each, [], context, (name === "series" && index > 0) || isOrderNoticed(expressions)),
+  );
   const wanted = Math.min(sink.wanted, 1);
   const several = wanted && tasks.find(({ outcomes }) => outcomes.counts.some((count) => count > 1));
   if (several)
@@ -173,7 +176,7 @@ function waterfall(
           expression,
           Array.from({ length: count }, () => "value"),
           context,
-          tasks.length > 0 || major === 0,
+          tasks.length > 0 || major === 0 || isOrderNoticed(expressions),
         ),
     );
   }

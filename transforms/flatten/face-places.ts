@@ -31,6 +31,7 @@ import {
   isPath,
   K,
   receiverOf,
+  some,
   statementOf,
   statementsIn,
   ts,
@@ -97,13 +98,12 @@ function canWrapEach({ references, scope }: Binding): boolean {
     ts.isReturnStatement(reference.parent) && enclosingFunction(reference) === scope.node;
   const values = references.filter((each) => !isCalled(each));
   if (values.some(hidesNamedExports)) return false;
-  return (
-    values.every(isStored) ||
-    (values.length === 1 &&
-      (isReturnedOnce(values[0]) ||
-        receivingCall(values[0]) !== undefined ||
-        ts.isArrayLiteralExpression(values[0].parent)))
-  );
+  const isHandedOn = (value: ts.Node): boolean =>
+    isStored(value) ||
+    isReturnedOnce(value) ||
+    receivingCall(value) !== undefined ||
+    ts.isArrayLiteralExpression(value.parent);
+  return values.length <= 1 && values.every(isHandedOn);
 }
 
 /** Node finds the names that an ES module can import from `module.exports = { a, b }` by reading up to the first call. */
@@ -192,7 +192,7 @@ function afterClass(node: ts.MethodDeclaration): Wrap | undefined {
       (ts.isPropertyDeclaration(each) &&
         hasModifier(each, K.StaticKeyword) &&
         each.initializer &&
-        !isInert(each.initializer)),
+        (!isInert(each.initializer) || some(each.initializer, isMember))),
   );
   if (!name || !statement || !statementsIn(statement.parent) || runsEarly || !isIdentifier(node.name)) return undefined;
   const member: Code = [

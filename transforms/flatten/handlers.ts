@@ -1,7 +1,7 @@
 // A handler keeps the callback that its framework owns, and passes to it whatever is thrown.
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { rejectionListenerFor } from "../../src/analysis/hazards/crashes.js";
-import type { Handler } from "../../src/analysis/hazards/frameworks.js";
+import { type Handler, handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import { assume, type Context, record, type Sink } from "../../src/lower/context.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { readBody } from "../../src/lower/read.js";
@@ -99,7 +99,7 @@ function startOf(list: readonly Statement[]): Statement[] {
 /** A request always has its parameters and its query, but not a body. */
 function mayThrow(statement: Statement): boolean {
   const isSafe = (node: ts.PropertyAccessExpression): boolean =>
-    bindingOf(node.expression)?.kind === "parameter" ||
+    isHandlersParameter(bindingOf(node.expression)) ||
     (isMember(node.expression) && /^(params|query|headers|locals)$/.test(node.expression.name.text)) ||
     (!bindingOf(node.getFirstToken()) && /^process\.env(\.\w+)?$/.test(node.getText()));
   const isRisky = (node: ts.Node): boolean =>
@@ -108,10 +108,19 @@ function mayThrow(statement: Statement): boolean {
     ts.isElementAccessExpression(node) ||
     ts.isThrowStatement(node) ||
     ts.isObjectBindingPattern(node) ||
+    ts.isArrayBindingPattern(node) ||
+    ts.isForOfStatement(node) ||
+    ts.isSpreadElement(node) ||
     (isMember(node) && !isSafe(node));
   return (
-    statement.kind === "throw" || piecesOf(codeOf(statement)).some((piece) => isNode(piece) && some(piece, isRisky))
+    statement.kind === "throw" ||
+    statement.kind === "compound" ||
+    piecesOf(codeOf(statement)).some((piece) => isNode(piece) && some(piece, isRisky))
   );
+}
+
+function isHandlersParameter(binding: Binding | undefined): boolean {
+  return binding?.kind === "parameter" && handlerOf(binding.scope.node as FunctionNode) !== undefined;
 }
 
 /** Each `try` that only passes its error to the framework is left to the one around the whole handler. */

@@ -1,5 +1,5 @@
 // A pyramid in code that cannot become async itself gets an async function of its own.
-import { checkFloating } from "../../src/hosts/becoming-async.js";
+import { checkFloating, checkSurvivedReads } from "../../src/hosts/becoming-async.js";
 import { finishHost, type Host, rewriting, startLowering } from "../../src/hosts/host.js";
 import { checkSurroundings, inPlaceOf } from "../../src/hosts/in-place.js";
 import type { Lowering } from "../../src/lower/context.js";
@@ -16,6 +16,7 @@ export function convertRegion(call: ts.CallExpression, lowering: Lowering): Host
   checkSurroundings(call);
   const body = lowerStep(call, call.parent.kind === K.ExpressionStatement ? call.parent : call, context);
   checkFloating(context);
+  checkSurvivedReads(call);
   if (canAwaitAtTop(call, body, lowering))
     return finishHost(
       lowering,

@@ -4,9 +4,10 @@ import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { alwaysLeaves } from "../../src/analysis/facts/conditions.js";
 import { NO_FACTS } from "../../src/analysis/facts/facts.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
+import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import { interestInResult } from "../../src/analysis/hazards/results.js";
 import { throwsOnPurpose, throwsToCatcher } from "../../src/analysis/hazards/throws.js";
-import { checkUnnoticed, isOrdinary } from "../../src/hosts/becoming-async.js";
+import { checkSurvivedReads, checkUnnoticed, isOrdinary } from "../../src/hosts/becoming-async.js";
 import { checkNativePromise } from "../../src/hosts/environment.js";
 import { asyncBlock, finishHost, type Host, rewriting, startLowering } from "../../src/hosts/host.js";
 import { inPlaceOf } from "../../src/hosts/in-place.js";
@@ -77,6 +78,7 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
       );
     if (throwsToCatcher(node.body!) && !isAlwaysAwaited(node))
       refuse("synchronous-throw", at, "the function can throw before it returns its promise");
+    for (const place of placesDropping(node)) checkSurvivedReads(node.body!, place);
   }
   for (const chain of returned) checkNative(chain, node, lowering.program);
   const unseen = !isAsync(node) && thingOf(node).exposure ? returned.find(({ head }) => !isNative(head, 0)) : undefined;
@@ -95,6 +97,12 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
     "promise-chains",
     "awaits its promise chain",
   );
+}
+
+/** Where the function runs with nobody to take its promise. */
+function placesDropping(node: FunctionNode): ts.Node[] {
+  const calls = [...callableOf(node).uses].filter((use) => isCall(use) && interestInResult(use) === "none");
+  return handlerOf(node)?.awaitsHandlers === false ? [node.body!, ...calls] : calls;
 }
 
 /** To `await load()`, an exception and a rejection are the same. */
@@ -140,6 +148,7 @@ export function convertChainRegion(call: ts.CallExpression, lowering: Lowering):
     throwsOnPurpose(chain.head)
   )
     refuse("synchronous-throw", call, "its start awaits, yields or throws");
+  checkSurvivedReads(chain.head);
   const body = lowerChain(chain, returnSink(0, context.guard), call.parent, context);
   return finishHost(
     lowering,

@@ -1,7 +1,9 @@
 // Lowers a chain link by link: each handler's result goes to the next link's variable, or out of the function.
+import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { hasContinuation, isWrapper } from "../../src/analysis/contracts/continuations.js";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
-import { functionsOf, targetsOf } from "../../src/analysis/flow/query.js";
+import { isPromiseHandler } from "../../src/analysis/contracts/surroundings.js";
+import { functionIn, functionsOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import { isIgnored } from "../../src/analysis/hazards/ignored.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
@@ -17,6 +19,7 @@ import { type Chain, chainOf } from "../../src/syntax/chains.js";
 import { isConstant } from "../../src/syntax/file.js";
 import { importOf } from "../../src/syntax/imports.js";
 import {
+  enclosingFunction,
   type FunctionNode,
   isCall,
   isFunction,
@@ -26,6 +29,7 @@ import {
   lastName,
   literalIn,
   parametersOf,
+  some,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
@@ -52,10 +56,13 @@ export function lowerChain(chain: Chain, sink: Sink, at: ts.Node | undefined, co
     refuse("synchronous-throw", head, `${quote(head)} can throw at once, which the chain's handlers do not see`);
   record(context, { kind: "step", call: link.call, callee: link.call.expression, evidence: "shape" });
   const isForwarding = link.onError !== undefined && onlyForwards(link.onError, context);
+  // A step that a handler did not wait for was out of this handler's reach, and so was what its callback threw.
+  const wouldCatchMore =
+    link.onError !== undefined && !isForwarding && some(link.call.expression, isThrowInCallback, true);
   const earlier = (target: Sink): Statement[] =>
     lowerChain(
       { head, links: links.slice(0, -1) },
-      target,
+      wouldCatchMore ? { ...target, isLast: false } : target,
       at,
       (link.onError && !isForwarding) || link.always ? { ...context, forwarding: undefined } : context,
     );
@@ -80,6 +87,11 @@ export function lowerChain(chain: Chain, sink: Sink, at: ts.Node | undefined, co
   ];
 }
 
+function isThrowInCallback(node: ts.Node): boolean {
+  const owner = ts.isThrowStatement(node) ? enclosingFunction(node) : undefined;
+  return owner !== undefined && takesErrorFirst(owner) && !isPromiseHandler(owner);
+}
+
 function readHandler(expression: ts.Expression, takesNothing: boolean, context: Context): Handler {
   const literal = literalIn(expression);
   if (!literal) {
@@ -91,7 +103,7 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
           importOf(binding) !== undefined ||
           binding === context.forwarding?.next ||
           isCallbackOfFramework(binding) ||
-          functionsOf(node).length === targetsOf(node).length)
+          valuesOf(node).every(functionIn))
       : isIdentifier(node) || (isMember(node) && /^(console|JSON)\./.test(node.getText()));
     if (!isFixed)
       refuse("unsupported-syntax", expression, `the handler ${quote(expression)} may not be a plain function`);

@@ -1,6 +1,7 @@
 // What a handler returns that is surely no promise, and so needs no `await`.
 import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { isForeign } from "../../src/analysis/flow/values.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import type { Context } from "../../src/lower/context.js";
 import { isConstant } from "../../src/syntax/file.js";
@@ -11,6 +12,7 @@ import {
   isMember,
   isOperator,
   K,
+  receiverOf,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
@@ -29,6 +31,7 @@ export function isPlainValue(node: ts.Expression, context: Context): boolean {
     return (
       binding.kind === "parameter" &&
       isConstant(binding) &&
+      ts.isParameter(binding.declarations[0].parent) &&
       context.lowering.effects.some((effect) => effect.kind === "merged" && effect.node === binding.scope.node)
     );
   if (ts.isObjectLiteralExpression(node))
@@ -51,23 +54,29 @@ export function givesNoPromise(callee: ts.Expression, context: Context): boolean
   if (!binding && isIdentifier(root))
     return /^(console|JSON|Math|String|Number|Boolean|parseInt|parseFloat)$/.test(root.text);
   const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
-  if (
-    owner &&
-    handlerOf(owner) &&
-    (binding === handlerOf(owner)!.next ||
-      (handlerOf(owner)!.framework === "express" && binding!.name.startsWith("res")))
-  )
-    return true;
+  const handler = owner && handlerOf(owner);
+  const isResponse = handler?.framework === "express" && binding!.name.startsWith("res") && isOwnMethod(callee);
+  if (isResponse || (handler && binding === handler.next)) return true;
   if (owner && callbackOf(owner)?.binding === binding && root === callee && context.sinks.has(binding!)) return true;
-  if (
-    isMember(callee) &&
-    /^(toUpperCase|toLowerCase|trim|split|toFixed|toString)$/.test(callee.name.text) &&
-    functionsOf(callee).length === 0
-  )
-    return true;
+  if (isMethodOfPrimitive(callee)) return true;
   const values =
     isCall(callee.parent) && callee.parent.expression === callee
       ? valuesOf(callee.parent)
       : functionsOf(callee).flatMap((node) => callableOf(node).returns.values);
   return functionsOf(callee).length === targetsOf(callee).length && values.every((value) => value === "primitive");
+}
+
+/** `res.send` or `res.status(404).send`, but not `res.locals.user.save`. */
+function isOwnMethod(callee: ts.Expression): boolean {
+  const owner = receiverOf(callee);
+  return owner !== undefined && (isCall(owner) ? isOwnMethod(owner.expression) : isIdentifier(owner));
+}
+
+function isMethodOfPrimitive(callee: ts.Expression): boolean {
+  return (
+    isMember(callee) &&
+    /^(toUpperCase|toLowerCase|trim|split|toFixed|toString)$/.test(callee.name.text) &&
+    functionsOf(callee).length === 0 &&
+    !valuesOf(callee.expression).some(isForeign)
+  );
 }

@@ -198,11 +198,20 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
   const given = fact === "null" || fact === "undefined" ? fact : error.kind === K.FalseKeyword ? "false" : undefined;
   return mergeOutcomes(outcomes, {
     counts: [results.length],
-    empties: given ? [given] : (source?.outcomes.empties ?? ["null", "undefined"]),
+    empties: given
+      ? [given]
+      : (source?.outcomes.empties ?? (mayChooseFalse(error) ? ["null", "undefined", "false"] : ["null", "undefined"])),
     mayBeUndefined: results.length === 1 && !isDefined(reduce(results[0], assuming(NO_FACTS, [name], "empty"))),
     emitterAt: results.find(isEmitter),
     thenableAt: results.find((result) => results.length === 1 && isThenable(result)),
   });
+}
+
+function mayChooseFalse(error: ts.Expression): boolean {
+  const node = unwrap(error);
+  return ts.isConditionalExpression(node)
+    ? [node.whenTrue, node.whenFalse].some(mayChooseFalse)
+    : node.kind === K.FalseKeyword;
 }
 
 export function isNoError(value: ts.Expression): boolean {
