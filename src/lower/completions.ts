@@ -21,7 +21,7 @@ import {
   ts,
   unwrap,
 } from "../syntax/nodes.js";
-import { bindingOf } from "../syntax/scopes.js";
+import { bindingOf, isWritten } from "../syntax/scopes.js";
 import { arrow, type Code, helper, joined, variable } from "../tree/code.js";
 import { quote, refuse } from "../tree/refusal.js";
 import { assigning, awaiting, type Statement } from "../tree/tree.js";
@@ -77,6 +77,9 @@ export function afterTimer(
 ): Statement[] {
   record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
   const { before, values } = settled(args, at);
+  const delay = timer === "setTimeout" ? call.arguments[1] : undefined;
+  if (before.length > 0 && delay && some(delay, isWritten))
+    refuse("unsupported-syntax", delay, `${quote(delay)} has to be computed before the timer's other arguments`);
   const fact = args[0] && values[0] !== args[0] ? errorFactOf(args[0], context.facts) : undefined;
   const later = fact ? { ...context, facts: assuming(context.facts, [bindingOf(values[0])], fact) } : context;
   return [...before, awaiting(timerPromise(timer, call), at), ...proceed(values, later)];

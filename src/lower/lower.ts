@@ -116,6 +116,8 @@ function lowerExpression(
     return (isUnowed && isLast ? lowerLastCall(node, statement.at, context) : undefined) ?? [statement];
   }
   const check = matchErrorCheck(node);
+  const onlyLeaves = isLast || (next?.kind === "expression" && next.isReturned && isInert(next.expression));
+  if (check && !onlyLeaves) refuse("work-after-callback", node, `more code runs after ${quote(node)} has called back`);
   if (check) return complete(sinkFor(check.callback, context), [check.error], statement.at, context);
   const { callee } = shapeOf(node);
   const completed = completedBy(node).find((each) => context.sinks.has(bindingOf(each)!));

@@ -33,7 +33,7 @@ export function lowerEventCompletion(
 
   const escapes = (name: ts.Identifier): boolean =>
     bindingOf(name)?.declarations.includes(name) === true &&
-    bindingOf(name)!.references.some((each) => !contains(range, each));
+    [...bindingOf(name)!.declarations, ...bindingOf(name)!.references].some((each) => !contains(range, each));
   if (group.some((each) => identifiersIn(each.at!).some(escapes))) return undefined;
 
   const sink = sinkFor(listeners[0].reference, context);
@@ -44,6 +44,7 @@ export function lowerEventCompletion(
     const completion = completionAt(reference);
     const [error, ...results] = completion?.args ?? [];
     const fact = error && errorFactOf(error, NO_FACTS);
+    if (!completion && event !== "error" && sink.wanted > 1) return undefined;
     if (!completion) replacements.push([reference, event === "error" ? reject : resolve]);
     else if (isTruthy(fact) && results.length === 0) replacements.push([completion.call, [reject, "(", error, ")"]]);
     else if (error && !isFalsy(fact)) return undefined;

@@ -62,7 +62,7 @@ export function lowerFanIn(
   const each = lowerItem(match, insideClosure(context));
   const { thenStatement, elseStatement } = empty.at as ts.IfStatement;
   const answer = (nodes: readonly ts.Node[]): string =>
-    nodes.map((node) => node.getText().replace(/^return\b|[\s;]/g, "")).join("");
+    nodes.map((node) => node.getText().replace(/((["'`]).*?\2)|^return\b|[\s;]/g, "$1")).join("");
   // `Promise.all` of nothing is done at once, so a guard that gives the same answer can go.
   const isNeedless =
     empty === done.at(-1) &&

@@ -95,7 +95,7 @@ export function lowerTaskList(
 
 function nameOf(key: string): string {
   const name = key.replace(/[^\w$]+(.)?/g, (_, letter: string = "") => letter.toUpperCase());
-  return isUsableName(name) ? name : "result";
+  return isUsableName(name) && name !== "Promise" ? name : "result";
 }
 
 function store(

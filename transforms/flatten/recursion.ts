@@ -6,8 +6,18 @@ import { assume, type Context, record } from "../../src/lower/context.js";
 import { reassign } from "../../src/lower/rounds.js";
 import { isAlwaysAssigned, isCaptured } from "../../src/lower/scopes.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
-import { fileOf, initializerOf, isThisAt, thisUsesOf } from "../../src/syntax/file.js";
-import { type FunctionNode, isIdentifier, K, parametersOf, receiverOf, type ts } from "../../src/syntax/nodes.js";
+import { fileOf, functionNamedBy, initializerOf, isThisAt, thisUsesOf } from "../../src/syntax/file.js";
+import {
+  enclosingFunction,
+  type FunctionNode,
+  isIdentifier,
+  isOperator,
+  isPath,
+  K,
+  parametersOf,
+  receiverOf,
+  ts,
+} from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import type { Code } from "../../src/tree/code.js";
 import { effectsOf } from "../../src/tree/effects.js";
@@ -34,10 +44,14 @@ export function lowerRecursion(
   const isSelfCall = (call: ts.CallExpression): boolean => {
     const { callee, receiver, args } = shapeOf(call);
     const owner = receiverOf(callee);
-    const keepsThis =
-      thisUsesOf(node).length === 0 ||
-      (owner !== undefined && (isThisAt(owner) || initializerOf(bindingOf(owner))?.kind === K.ThisKeyword));
-    return onlyFunctionOf(callee) === node && !receiver && args.length === index + 1 && keepsThis;
+    const keepsThis = thisUsesOf(node).length === 0 || (owner !== undefined && isSelf(owner));
+    return (
+      onlyFunctionOf(callee) === node &&
+      isSameClosure(callee, node) &&
+      !receiver &&
+      args.length === index + 1 &&
+      keepsThis
+    );
   };
   const isLoop =
     calls.every(isSelfCall) &&
@@ -64,4 +78,19 @@ export function lowerRecursion(
   for (const call of calls) record(context, { kind: "absorbed", call });
   record(context, { kind: "needs", transform: "control-flow" });
   return [{ kind: "loop", label, declares: [], body }];
+}
+
+function isSelf(owner: ts.Expression): boolean {
+  return isThisAt(owner) || initializerOf(bindingOf(owner))?.kind === K.ThisKeyword;
+}
+
+/** A function inside another is made many times, and `fallback.load` is then another one, with variables of its own. */
+function isSameClosure(callee: ts.Expression, node: FunctionNode): boolean {
+  const isMadeOnce = !enclosingFunction(node) && !ts.isPropertyDeclaration(node.parent);
+  const owner = receiverOf(callee);
+  const isOwnPlace = isOperator(node.parent, K.EqualsToken) && node.parent.left.getText() === callee.getText();
+  return (
+    isPath(callee) &&
+    (isMadeOnce || isOwnPlace || functionNamedBy(callee) === node || (owner !== undefined && isSelf(owner)))
+  );
 }

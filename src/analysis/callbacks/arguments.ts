@@ -67,10 +67,16 @@ function run(node: FunctionNode, callback: Callback, given: Slot[], depth: numbe
   const slots = parameters.map((_, position) => given[position]);
   let delegated: Slot[] | undefined;
 
+  // An empty slot stands for `undefined`, which a parameter's default would replace.
+  const withoutDefault = (slot: Slot, position: number): Slot => {
+    if (slot === undefined && parametersOf(node)[position].initializer) throw UNDECIDED;
+    return slot;
+  };
+
   const valueOf = (expression: ts.Expression): Slot => {
     const value = unwrap(expression);
     const position = parameters.indexOf(bindingOf(value) as Binding);
-    if (position >= 0 && bindingOf(value)) return slots[position];
+    if (position >= 0 && bindingOf(value)) return withoutDefault(slots[position], position);
     if (isUndefined(value)) return undefined;
     if (isOperator(value, K.BarBarToken)) return isTrue(value.left) ? valueOf(value.left) : valueOf(value.right);
     const isLiteral =
@@ -134,7 +140,7 @@ function run(node: FunctionNode, callback: Callback, given: Slot[], depth: numbe
         ? parameters.indexOf(bindingOf(expression.left))
         : -1;
     if (position < 0) throw UNDECIDED;
-    slots[position] = valueOf((expression as ts.BinaryExpression).right);
+    slots[position] = withoutDefault(valueOf((expression as ts.BinaryExpression).right), position);
   };
 
   const execute = (statement: ts.Statement | undefined): void => {

@@ -16,7 +16,7 @@ import {
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
-import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { type Binding, bindingOf, isWritten } from "../../syntax/scopes.js";
 import { callbackOf } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { alwaysLeaves } from "../facts/conditions.js";
@@ -116,8 +116,15 @@ export function matchFanIn(call: ts.Node, callback: Binding): FanIn | undefined 
 }
 
 function changesAfter(list: ts.Expression, counter: Binding): boolean {
-  const isChange = ({ parent, pos }: ts.Node): boolean =>
-    pos > counter.declarations[0].pos && /^\w+(\.(push|pop|shift|unshift|splice)\b| =[^=])/.test(parent.getText());
+  const isChange = (use: ts.Node): boolean => {
+    let path = use;
+    while (isMember(path.parent) && path.parent.expression === path) path = path.parent;
+    const isResized = isMember(path) && /^(push|pop|shift|unshift|splice)$/.test(path.name.text);
+    const changed = isResized ? (path as ts.PropertyAccessExpression).expression : isWritten(path) ? path : undefined;
+    const isOfList =
+      changed !== undefined && (changed === use || `${list.getText()}.`.startsWith(`${changed.getText()}.`));
+    return use.pos > counter.declarations[0].pos && isOfList;
+  };
   return identifiersIn(list).some((each) => bindingOf(each)?.references.some(isChange));
 }
 

@@ -175,7 +175,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
         return choose(state, node as ts.SwitchStatement);
       case K.TryStatement: {
         const { tryBlock, catchClause, finallyBlock } = node as ts.TryStatement;
-        const after = step(state, tryBlock) | (catchClause ? step(state, catchClause.block) : 0);
+        const after = step(state, tryBlock) | (catchClause ? step(beforeThrow(state, tryBlock), catchClause.block) : 0);
         if (finallyBlock && carries(node)) firing.workAfterAt ??= finallyBlock;
         return finallyBlock ? step(after, finallyBlock) : after;
       }
@@ -211,6 +211,18 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     return state;
   };
 
+  /** The callback may have been handed over by the time that a later statement of the block throws. */
+  const beforeThrow = (state: number, { statements }: ts.Block): number => {
+    const earlier = statements.slice(
+      0,
+      Math.max(
+        0,
+        statements.findLastIndex((each) => !isInert(each)),
+      ),
+    );
+    return earlier.some(carries) ? state | inSequence(state, earlier) : state;
+  };
+
   const work = (state: number, node: ts.Node): number => {
     if (answered && state & ~NONE && !carries(node) && !isInert(node)) {
       firing.workAfterAt ??= node;
@@ -233,8 +245,10 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       firing.assumedAt ??= dual;
       return (step(NONE, whenTrue) & MANY) | (otherwise ? step(state, otherwise) : state);
     }
-    if (bindingOf(matchErrorCheck(condition)?.callback) === callback)
+    if (bindingOf(matchErrorCheck(condition)?.callback) === callback) {
+      if (!isInert(whenTrue)) firing.workAfterAt ??= whenTrue;
       return step(add(state, ONE, condition), whenTrue) | (otherwise ? step(state, otherwise) : state);
+    }
     const test = simplify(condition, present);
     const before = answered;
     // `if (!isValid(input, cb)) return`: what the helper returns may say whether it has called back.
@@ -274,9 +288,10 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   };
 
   const repeat = (state: number, node: ts.IterationStatement): number => {
-    const outer = breaks;
-    breaks = 0;
+    const [outer, earlierExits] = [breaks, exits];
+    [breaks, exits] = [0, 0];
     const round = step(NONE, node.statement);
+    exits = earlierExits | add(state, exits, node);
     if (round & ~NONE) firing.isUncertain = true;
     if (round & ~NONE && !isCounted(node.statement, callback)) firing.repeatsAt ??= node;
     const after = state | add(state, breaks || NONE, node);

@@ -132,7 +132,9 @@ function callAsCallback(flows: Flows, call: Invocation): void {
 export function callPromiseMethod(flows: Flows, call: Invocation, promise: Thing): void {
   const { heap, calls } = flows;
   const settled = new Cell();
-  if (call.name !== "then") heap.flow(promise.rest, settled);
+  if (call.name !== "then" || call.args.length === 0) heap.flow(promise.rest, settled);
+  // Without a function in that place, the value passes through.
+  else heap.watch(call.args[0], (handler) => handler === "primitive" && heap.flow(promise.rest, settled));
   call.args.forEach((handler, index) => {
     const args = [call.name === "then" && index === 0 ? promise.rest : heap.unknown];
     calls.callAll(handler, {

@@ -80,9 +80,13 @@ export function compute(flows: Flows, node: ts.Node): Cell {
     case K.JsxFragment:
       leakParts(flows, node);
       return heap.unknown;
+    case K.MetaProperty: {
+      const isTarget = (node as ts.MetaProperty).keywordToken === K.NewKeyword;
+      return isTarget ? heap.union(heap.read(frame.receiver, "constructor"), heap.unknown) : heap.unknown;
+    }
     default:
       forEachChild(node, flows.visit);
-      return node.kind === K.MetaProperty ? heap.unknown : heap.primitive;
+      return heap.primitive;
   }
 }
 

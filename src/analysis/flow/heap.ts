@@ -262,6 +262,9 @@ export class Heap {
   lookUp(thing: Thing, name: string): Cell {
     if (thing.kind === "array" && name === "length") return this.primitive;
     if (thing.callable && name === "prototype") return this.holding(this.instanceOf(thing));
+    if (thing.kind === "array" && /^\d+$/.test(name)) return this.everything(thing);
+    // Instances and their prototype are one thing.
+    if (name === "__proto__") return this.union(this.holding(thing), thing.parents);
     if (thing.maker && name === "constructor") return this.holding(thing.maker);
     let cell = thing.lookups.get(name);
     if (cell) return cell;

@@ -4,6 +4,8 @@ import {
   isFunction,
   isIdentifier,
   isMember,
+  isNull,
+  isUndefined,
   K,
   propertyName,
   some,
@@ -15,7 +17,17 @@ import { bindingOf } from "../../syntax/scopes.js";
 import { promiseOf } from "./bridges.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
-import { Cell, createThing, hasProperty, isForeign, isThing, lineage, type Thing } from "./values.js";
+import {
+  Cell,
+  createThing,
+  ESCAPED,
+  hasProperty,
+  isForeign,
+  isOpaque,
+  isThing,
+  lineage,
+  type Thing,
+} from "./values.js";
 
 const READS_ONLY =
   /^(console\.\w+|JSON\.stringify|Array\.isArray|Math\.\w+|String|Number|Boolean|isNaN|parseInt|parseFloat)$/;
@@ -30,7 +42,8 @@ export function callGlobal(
   const { heap } = flows;
   const [first, ...others] = call.args;
   if (name === undefined || call.rest) return false;
-  if (READS_ONLY.test(name)) {
+  const replacer = name === "JSON.stringify" ? call.argumentNodes[1] : undefined;
+  if (READS_ONLY.test(name) && (!replacer || isNull(replacer) || isUndefined(replacer))) {
     heap.add(call.result, "primitive");
     return true;
   }
@@ -154,6 +167,8 @@ export function callEmitterMethod(flows: Flows, call: Invocation, thing: Thing):
     heap.leak(cell);
     heap.watch(cell, (value) => isThing(value) && value.callable && heap.add(value.callable.receiver, thing));
   }
+  const listener = /^(on|once|addListener)$/.test(call.name!) ? (call.args[1] ?? call.rest) : undefined;
+  if (listener) heap.watch(listener, (value) => isOpaque(value) && heap.expose(thing, ESCAPED));
   heap.add(call.result, call.name === "emit" ? "primitive" : thing);
   return true;
 }

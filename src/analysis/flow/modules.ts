@@ -174,8 +174,13 @@ export class Modules {
     const exports = this.load(specifier, file);
     const bindings = importClause?.namedBindings;
     if (importClause?.name) this.flows.assign(importClause.name, this.member(specifier, "default", file));
-    if (bindings && ts.isNamespaceImport(bindings)) this.flows.assign(bindings.name, exports);
-    else
+    if (bindings && ts.isNamespaceImport(bindings)) {
+      this.flows.assign(bindings.name, exports);
+      // The namespace of a CommonJS file has its exports once more, as `default`.
+      const isCommonJs = this.fileFor(specifier, file)?.usesImports === false;
+      if (isCommonJs && /\bdefault\b/.test(file.text) && bindingOf(bindings.name)!.references.some(mayTakeDefault))
+        heap.leak(exports);
+    } else
       for (const { name, propertyName } of bindings?.elements ?? [])
         heap.flow(this.member(specifier, (propertyName ?? name).text, file), this.flows.cellOf(bindingOf(name)!));
   }
@@ -211,9 +216,18 @@ export class Modules {
   private member(specifier: string, name: string, from: File): Cell {
     const exports = this.load(specifier, from);
     const target = name === "default" ? this.fileFor(specifier, from) : undefined;
-    const isWhole = target && !hasDefaultExport(target);
-    return isWhole ? exports : this.flows.heap.read(exports, name);
+    const { heap } = this.flows;
+    if (target && !hasDefaultExport(target)) return exports;
+    // Node gives the whole of a CommonJS file's exports, where a compiler honours `__esModule`.
+    const isNative = from.path.endsWith(".mjs") || this.packages.isModuleFolder(from.path);
+    return target && !target.usesImports && isNative
+      ? heap.union(exports, heap.read(exports, name))
+      : heap.read(exports, name);
   }
+}
+
+function mayTakeDefault({ parent }: ts.Node): boolean {
+  return !isMember(parent) || parent.name.text === "default";
 }
 
 function hasDefaultExport({ tree, usesImports }: File): boolean {
