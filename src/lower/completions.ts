@@ -4,7 +4,7 @@ import { type Timer, timerOf } from "../analysis/contracts/callees.js";
 import { placeOfTask } from "../analysis/contracts/combinators.js";
 import { errorFactOf, isThenable } from "../analysis/contracts/delivered.js";
 import { completionAt } from "../analysis/contracts/outcomes.js";
-import { conditionsAt } from "../analysis/facts/conditions.js";
+import { conditionsAt, isReachable } from "../analysis/facts/conditions.js";
 import { assuming, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../analysis/facts/facts.js";
 import { tailRecursionsIn } from "../analysis/hazards/recursion.js";
 import { identifiersIn } from "../syntax/file.js";
@@ -101,7 +101,14 @@ export function complete(
   };
   // A method call on a result that is missing could only crash, and the error is the better thing to report.
   const isDoomed = (result: ts.Expression): boolean =>
-    some(result, (node) => isMember(node) && factOf(node.expression, facts) === "undefined");
+    some(
+      result,
+      (node) =>
+        isMember(node) &&
+        !node.questionDotToken &&
+        factOf(node.expression, facts) === "undefined" &&
+        isReachable(node, result, facts),
+    );
   const succeed = (): Statement[] => {
     const values = given.map((result) => valueOf(result, assuming(facts, [name], "empty")));
     if (sink.wanted === 1 && values[0] && isThenable(values[0]) && !sink.isForgiving)

@@ -8,6 +8,7 @@ import {
   isRepeatedIn,
   literalIn,
   parametersOf,
+  statementsIn,
   ts,
   unwrap,
   withBinding,
@@ -49,6 +50,10 @@ export function merge(
   const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
   if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
     refuse("unsupported-syntax", first, "the callback has a directive of its own");
+  const late = statementsIn(node.body!)?.find(
+    (each, index, all) => ts.isVariableStatement(each) && all.slice(0, index).some(ts.isReturnStatement),
+  );
+  if (late) refuse("unsupported-syntax", late, `${quote(late)} declares a variable after the callback's \`return\``);
   const witness = context.lowering.synchronous.get(node);
   if (witness)
     refuse("relies-on-sync", node, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);

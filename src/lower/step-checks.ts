@@ -3,7 +3,7 @@ import { callbackOf, isCallbackName, isCallee, isErrorName, takesErrorFirst } fr
 import { type Callee, dispatchesOnLength, tasksIn } from "../analysis/contracts/callees.js";
 import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { usesContexts } from "../analysis/contracts/context.js";
-import { continuationIn, hasContinuation } from "../analysis/contracts/continuations.js";
+import { continuationIn, hasContinuation, isWrapper } from "../analysis/contracts/continuations.js";
 import { FAR_DOWN, hasResultBesideError, mostResults } from "../analysis/contracts/contract.js";
 import { contractOf } from "../analysis/contracts/functions.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
@@ -35,6 +35,7 @@ import {
   receiverOf,
   requiredParametersOf,
   some,
+  stringValue,
   ts,
 } from "../syntax/nodes.js";
 import { bindingOf, isWritten } from "../syntax/scopes.js";
@@ -74,6 +75,9 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   checkContinuation(call, argument, known, context);
   checkPlaceholder(call, argument, known);
   checkReturnAndThrows(call, argument, known);
+  const executor = known.api?.foreign.library?.builtIn && isBlind(argument) ? enclosingFunction(call) : undefined;
+  if (executor && isWrapper(executor.parent) && !call.arguments.every((each) => each === argument || stringValue(each)))
+    assume(context, "valid-arguments", callee);
   recordStep(call, callee, evidence, known, context);
   const mayBatch = known.api ? !known.api.foreign.library?.builtIn : known.contract.isOpen && !known.combinator;
   if (mayBatch && writesSharedVariable(argument)) assume(context, "callback-order", callee);

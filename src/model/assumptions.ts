@@ -47,6 +47,8 @@ export const ASSUMPTIONS = {
     "The receiver is an object of the installed library, whose method of this name no longer takes a callback.",
   "plain-promise":
     "The function now gives a native promise, where its callee's may have had more methods. No caller out of sight uses those.",
+  "valid-arguments":
+    "Node accepts the arguments. One of a wrong type rejected the promise, and would now count as an ordinary failure.",
 } satisfies Record<string, string>;
 
 export type AssumptionName = keyof typeof ASSUMPTIONS;

@@ -20,9 +20,11 @@ import {
 } from "../../src/syntax/file.js";
 import type { Face } from "../../src/syntax/helpers.js";
 import {
+  contains,
   enclosingFunction,
   type FunctionNode,
   hasModifier,
+  isFunction,
   isFunctionLiteral,
   isIdentifier,
   isInert,
@@ -30,6 +32,7 @@ import {
   isOperator,
   isPath,
   K,
+  lastName,
   receiverOf,
   some,
   statementOf,
@@ -47,6 +50,8 @@ interface Placed {
   /** The definition shows no wrapper. */
   isPlain?: boolean;
 }
+
+const COMPARES = /^(add|has|delete|set|includes|indexOf|(add|remove)EventListener)$/;
 
 type Wrap = (change: SignatureChange, block: Closure, face: Face, lowering: Lowering) => Placed;
 
@@ -93,14 +98,16 @@ function canWrapEach({ references, scope }: Binding): boolean {
     ts.isShorthandPropertyAssignment(parent) ||
     ts.isExportAssignment(parent) ||
     (isOperator(parent, K.EqualsToken) && receiverOf(parent.left) !== undefined);
-  // A getter would make a wrapper each time that it is read.
-  const isReturnedOnce = (reference: ts.Node): boolean =>
-    ts.isReturnStatement(reference.parent) && enclosingFunction(reference) === scope.node;
+  // Code that runs again makes another wrapper, which shows in what a getter returns or a set holds.
+  const mayShowCopies = (reference: ts.Node): boolean =>
+    enclosingFunction(reference) !== (isFunction(scope.node) ? scope.node : enclosingFunction(scope.node)) &&
+    (ts.isReturnStatement(reference.parent) ||
+      COMPARES.test(lastName(receivingCall(reference)?.call.expression ?? (reference as ts.Identifier)) ?? ""));
   const values = references.filter((each) => !isCalled(each));
-  if (values.some(hidesNamedExports)) return false;
+  if (values.some((each) => hidesNamedExports(each) || mayShowCopies(each))) return false;
   const isHandedOn = (value: ts.Node): boolean =>
     isStored(value) ||
-    isReturnedOnce(value) ||
+    ts.isReturnStatement(value.parent) ||
     receivingCall(value) !== undefined ||
     ts.isArrayLiteralExpression(value.parent);
   return values.length <= 1 && values.every(isHandedOn);
@@ -132,11 +139,17 @@ function mayBeImported(exports: ts.Expression): boolean {
 function canBeConstant(node: ts.FunctionDeclaration, binding: Binding): boolean {
   const file = fileOf(node);
   if (node.parent !== file.tree || functionOf(binding) !== node || hasModifier(node, K.DefaultKeyword)) return false;
+  const leading = new Set([binding]);
+  for (const { references } of leading)
+    for (const reference of references) {
+      const holder = file.tree.statements.find((each) => contains(each, reference));
+      if (holder && ts.isFunctionDeclaration(holder) && holder.name) leading.add(bindingOf(holder.name)!);
+    }
   const isQuiet = (statement: ts.Statement): boolean =>
     ts.isFunctionDeclaration(statement) ||
     ts.isImportDeclaration(statement) ||
     ts.isExportDeclaration(statement) ||
-    (!mentions(statement, binding) &&
+    (![...leading].some((each) => mentions(statement, each)) &&
       !identifiersIn(statement).some(
         (name) =>
           enclosingFunction(name) === undefined &&

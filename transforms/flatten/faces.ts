@@ -1,7 +1,10 @@
 // A function that someone out of reach may call with a callback serves both styles, under its old name.
 import { type Callback, callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { tasksIn } from "../../src/analysis/contracts/callees.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
+import { programOf } from "../../src/analysis/program-of.js";
+import type { Program } from "../../src/analysis/program/program.js";
 import { declarationsOf, isDeclaredBy } from "../../src/analysis/types/declarations.js";
 import { isOrdinary } from "../../src/hosts/becoming-async.js";
 import { asyncBlock, type Awaitable, type Host, type Rewrite, rewriting } from "../../src/hosts/host.js";
@@ -9,6 +12,7 @@ import { holderOf, signatureOf, updateDocComment } from "../../src/hosts/signatu
 import { assume, type Lowering } from "../../src/lower/context.js";
 import { endOfLine } from "../../src/syntax/comments.js";
 import { fileOf } from "../../src/syntax/file.js";
+import { Memo } from "../../src/syntax/memo.js";
 import {
   functionName,
   type FunctionNode,
@@ -19,6 +23,7 @@ import {
   isNull,
   isUndefined,
   K,
+  lastName,
   parametersOf,
   requiredParametersOf,
   some,
@@ -121,11 +126,25 @@ function isWrappable(node: FunctionNode, callback: Callback, { defaults }: Optio
     !declares &&
     keepsLength &&
     keepsName &&
+    !hasParametersRead(node) &&
     callback.handling.every(isShuffleOnly) &&
     !optional.some((each) => mayBeFunction(each, callback) || (!defaults.has(each) && hasEmptyDefault(each))) &&
     !hasModifier(node, K.Decorator)
   );
 }
+
+/** `async.autoInject` finds a task's inputs by the names in its source. */
+function hasParametersRead(node: FunctionNode): boolean {
+  return injected
+    .of(programOf(fileOf(node)), ({ files }) =>
+      files
+        .flatMap(({ text, scopes }) => (text.includes("autoInject") ? scopes.calls : []))
+        .flatMap((call) => (lastName(call.expression) === "autoInject" ? call.arguments.flatMap(tasksIn) : [])),
+    )
+    .includes(node);
+}
+
+const injected = new Memo<Program, FunctionNode[]>();
 
 /** The callback of such a function can move to the end of each call that still passes one. */
 function isOnlyCalledInFull(node: FunctionNode, { handling, index }: Callback): boolean {

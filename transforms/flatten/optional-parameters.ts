@@ -102,7 +102,7 @@ function treatsAsOmitted(parameter: ts.ParameterDeclaration, fallback: string, {
     filling !== undefined &&
     !mentions(filling, bindingOf(parameter.name)!) &&
     (fallback === "null" || filling.getText() === fallback);
-  return isFilledIn || references.every(({ parent }) => isMember(parent));
+  return isFilledIn || references.every(({ parent }) => isMember(parent) && !parent.questionDotToken);
 }
 
 /** The value that `name = name || value` or `if (!name) name = value` fills in. */

@@ -1,5 +1,5 @@
 // Where a function's async twin goes, and how other code can name it.
-import { callableOf, functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionIn, functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
@@ -127,6 +127,7 @@ function place(node: FunctionNode): Twin | undefined {
       !isPath(owner) ||
       !values.every(isThing) ||
       isInstance ||
+      values.some((value) => isRedefinedIn(value as Thing, key.text)) ||
       key.text === "exports" ||
       /^this\b/.test(owner.getText())
     )
@@ -155,6 +156,10 @@ function place(node: FunctionNode): Twin | undefined {
       path && (isStatic ? path : [path, ".prototype"]),
     ),
   }));
+}
+
+function isRedefinedIn({ properties }: Thing, key: string): boolean {
+  return (properties.get(key)?.values.filter(functionIn).length ?? 0) > 1;
 }
 
 /** An expression that always gives the class or the object literal. */
@@ -191,9 +196,12 @@ function dispatch(
       );
     return shape !== undefined && !isOwn && (!receiver || shape.receiver !== undefined) && !contains(node, use);
   });
-  const isCopied = programOf(fileOf(node))
-    .takenMembers(key, node)
-    .some((member) => functionsOf(member).includes(node));
+  // `everything` is there once a member has been read under a computed key.
+  const isCopied =
+    owners.some((owner) => owner.everything) ||
+    programOf(fileOf(node))
+      .takenMembers(key, node)
+      .some((member) => functionsOf(member).includes(node));
   const isPrivate = hasModifier(node, K.PrivateKeyword) || hasModifier(node, K.ProtectedKeyword);
   const isPlainObject = owners.some((owner) => owner.kind !== "instance") && !ts.isClassLike(node.parent);
   if (

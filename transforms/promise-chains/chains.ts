@@ -1,5 +1,6 @@
 // Whether a chain is one of native promises.
 import { isBuiltin } from "node:module";
+import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { foreignName } from "../../src/analysis/flow/foreign.js";
 import { callableOf, functionsOf, onlyForeignOf, targetsOf } from "../../src/analysis/flow/query.js";
 import type { Program } from "../../src/analysis/program/program.js";
@@ -11,6 +12,7 @@ import {
   type FunctionNode,
   isAsync,
   isCall,
+  isFunction,
   isIdentifier,
   isMember,
   ts,
@@ -84,4 +86,18 @@ export function isNative(expression: ts.Expression, depth: number): boolean {
       : [each.body]
     ).every((value) => value && isNative(value, depth + 1));
   return definitions.length === targetsOf(node.expression).length && definitions.every(returnsNative);
+}
+
+/** A `return` there runs clean-up at once, which an `await` in its place would put off: a `finally`, or a generator's. */
+export function leavesThroughCleanUp(value: ts.Expression): boolean {
+  const runsGenerator = (node: ts.Node): boolean => {
+    const source = ts.isForOfStatement(node)
+      ? (initializerOf(bindingOf(node.expression)) ?? node.expression)
+      : undefined;
+    return source !== undefined && isCall(source) && functionsOf(source.expression).some((each) => each.asteriskToken);
+  };
+  return (
+    isInsideTry(value) ||
+    ts.findAncestor(value.parent, (each) => (isFunction(each) ? "quit" : runsGenerator(each))) !== undefined
+  );
 }

@@ -34,7 +34,7 @@ import { bindingOf } from "../../src/syntax/scopes.js";
 import { arrow } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { mapLists, type Statement } from "../../src/tree/tree.js";
-import { checkNative, isNative } from "./chains.js";
+import { checkNative, isNative, leavesThroughCleanUp } from "./chains.js";
 import { lowerChain, lowerReturns } from "./lower-chain.js";
 
 function awaitedChain(node: ts.Node): Chain | undefined {
@@ -53,7 +53,7 @@ export function convertChainFunction(node: FunctionNode, lowering: Lowering): Ho
   const values = ts.isBlock(node.body!)
     ? collect(node.body, ts.isReturnStatement).map((each) => each.expression)
     : [node.body];
-  const returned = values.flatMap((value) => (value && !isInsideTry(value) ? (chainOf(value) ?? []) : []));
+  const returned = values.flatMap((value) => (value && !leavesThroughCleanUp(value) ? (chainOf(value) ?? []) : []));
   const isAwaiting = isAsync(node) && some(node.body!, (each) => awaitedChain(each) !== undefined);
   if (!isOrdinary(node) || (returned.length === 0 && !isAwaiting)) return undefined;
 

@@ -38,7 +38,7 @@ import { variable } from "../../src/tree/code.js";
 import { terminates } from "../../src/tree/control.js";
 import { quote, refuse, Refused } from "../../src/tree/refusal.js";
 import { isHoisted, mapLists, type Statement } from "../../src/tree/tree.js";
-import { checkNative } from "./chains.js";
+import { checkNative, leavesThroughCleanUp } from "./chains.js";
 import { onlyCallIn, onlyForwards } from "./forwarding.js";
 import { givesNoPromise, isPlainValue } from "./plain-values.js";
 
@@ -99,6 +99,7 @@ function readHandler(expression: ts.Expression, takesNothing: boolean, context: 
     const binding = bindingOf(node);
     const isFixed = binding
       ? isConstant(binding) &&
+        !(functionsOf(node).length > 0 && valuesOf(node).includes("primitive")) &&
         (binding.kind === "import" ||
           importOf(binding) !== undefined ||
           binding === context.forwarding?.next ||
@@ -215,7 +216,9 @@ function lowerReturned(
 ): Statement[] {
   const { expression, at } = statement;
   const node = unwrap(expression);
-  const chain = isInsideTry(expression) ? undefined : chainOf(ts.isAwaitExpression(node) ? node.expression : node);
+  const chain = leavesThroughCleanUp(expression)
+    ? undefined
+    : chainOf(ts.isAwaitExpression(node) ? node.expression : node);
   if (chain) {
     checkNative(chain, undefined, context.lowering.program);
     return lowerChain(chain, sink, at, context);

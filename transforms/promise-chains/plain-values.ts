@@ -12,16 +12,32 @@ import {
   isMember,
   isOperator,
   K,
+  lastName,
   receiverOf,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
 
+const GIVES_AN_OPERAND = [
+  K.BarBarToken,
+  K.AmpersandAmpersandToken,
+  K.QuestionQuestionToken,
+  K.CommaToken,
+  K.EqualsToken,
+  K.BarBarEqualsToken,
+  K.AmpersandAmpersandEqualsToken,
+  K.QuestionQuestionEqualsToken,
+];
+
+/** Those that Node and Express define. Middleware may add others, which can be async. */
+const RESPONSE_METHOD =
+  /^(append|attachment|(clearC|c)ookie|contentType|download|end|format|get|header|jsonp?|links|location|redirect|render|send(File|Status)?|set(Header)?|status|type|vary|write(Head)?)$/;
+
 export function isPlainValue(node: ts.Expression, context: Context): boolean {
   if (ts.isConditionalExpression(node))
     return isPlainValue(unwrap(node.whenTrue), context) && isPlainValue(unwrap(node.whenFalse), context);
-  if (isOperator(node, K.BarBarToken, K.AmpersandAmpersandToken, K.QuestionQuestionToken, K.CommaToken, K.EqualsToken))
+  if (isOperator(node, ...GIVES_AN_OPERAND))
     return isPlainValue(unwrap(node.left), context) && isPlainValue(unwrap(node.right), context);
   if (isCall(node)) return givesNoPromise(node.expression, context);
   if (isMember(node) && node.name.text === "length") return true;
@@ -69,7 +85,11 @@ export function givesNoPromise(callee: ts.Expression, context: Context): boolean
 /** `res.send` or `res.status(404).send`, but not `res.locals.user.save`. */
 function isOwnMethod(callee: ts.Expression): boolean {
   const owner = receiverOf(callee);
-  return owner !== undefined && (isCall(owner) ? isOwnMethod(owner.expression) : isIdentifier(owner));
+  return (
+    owner !== undefined &&
+    RESPONSE_METHOD.test(lastName(callee) ?? "") &&
+    (isCall(owner) ? isOwnMethod(owner.expression) : isIdentifier(owner))
+  );
 }
 
 function isMethodOfPrimitive(callee: ts.Expression): boolean {

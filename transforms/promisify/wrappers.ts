@@ -13,11 +13,14 @@ import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink } from "../../src/lower/sinks.js";
 import { preview } from "../../src/shape/passes.js";
 import { chainOf } from "../../src/syntax/chains.js";
+import { isThisAt } from "../../src/syntax/file.js";
+import { importedBy } from "../../src/syntax/imports.js";
 import {
   enclosingFunction,
   isAsync,
   isCall,
   isInert,
+  isMember,
   K,
   parametersOf,
   some,
@@ -30,8 +33,11 @@ import { refuse } from "../../src/tree/refusal.js";
 import { onlyPromise } from "../../src/tree/tree.js";
 
 /** Down the whole chain, as in `read(a()).then(resolve, reject)`. */
-function hasInertArguments(call: ts.CallExpression): boolean {
-  return !some(call, (each) => isCall(each) && !each.arguments.every(isInert));
+function startsSafely(call: ts.CallExpression): boolean {
+  const readsData = (node: ts.Node): boolean =>
+    isMember(node) && !isThisAt(node.expression) && !importedBy(node.expression);
+  const isSafe = (argument: ts.Expression): boolean => isInert(argument) && !some(argument, readsData);
+  return !some(call, (each) => isCall(each) && !each.arguments.every(isSafe));
 }
 
 /** `ownsFunction`: no other host rewrites the function around it. */
@@ -46,7 +52,7 @@ export function convertWrapper(node: ts.NewExpression, ownsFunction: boolean, lo
   const body = preview(lowered, effects);
   // The executor turned what its arguments threw into a rejection, which only an async function does too.
   const cannotThrow =
-    effectsOf(effects, "step").every(({ call }) => isCall(call) && hasInertArguments(call)) ||
+    effectsOf(effects, "step").every(({ call }) => isCall(call) && startsSafely(call)) ||
     ts.isAwaitExpression(node.parent);
   const promise = body[0]?.kind === "return" && cannotThrow ? onlyPromise(body) : undefined;
   if (promise) {

@@ -212,8 +212,7 @@ function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contrac
   const contractOfTask = (task: ts.Expression): Contract => {
     const literal = literalIn(task)?.node;
     // A task without a callback never lets the combinator finish.
-    if (literal && name === "waterfall" && !callbackOf(literal) && argumentsUsesOf(literal).length === 0)
-      return NEVER_CALLED;
+    if (literal && name === "waterfall" && takesNoCallback(literal)) return NEVER_CALLED;
     const bound = matchBoundTask(task);
     const definitions = literal ? [literal] : targetsOf(bound?.callee ?? task).map(functionIn);
     return definitions.map((each) => (each && contractOf(each)) ?? UNKNOWN_CONTRACT).reduce(mergeContracts);
@@ -227,6 +226,20 @@ function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contrac
     passesFace: tasks.some((task) => task.passesFace),
     failures: [...new Set(tasks.flatMap((task) => task.failures))],
   };
+}
+
+/** A last parameter of any name may be one, if it is passed on where callbacks go. */
+function takesNoCallback(task: FunctionNode): boolean {
+  const isPassedLast = (use: ts.Identifier): boolean => {
+    const { parent } = use;
+    return (
+      isCall(parent) &&
+      parent.arguments.at(-1) === use &&
+      (parent.arguments.length > 1 || functionsOf(parent.expression).some(callbackOf))
+    );
+  };
+  const last = bindingOf(task.parameters.at(-1)?.name);
+  return !callbackOf(task) && argumentsUsesOf(task).length === 0 && !last?.references.some(isPassedLast);
 }
 
 function describe(value: Value, args: readonly ts.Expression[], index: number, program: Program): Callee {
@@ -274,7 +287,7 @@ function describe(value: Value, args: readonly ts.Expression[], index: number, p
   return {
     contract,
     evidence: "catalogue",
-    api: program.isPatched(value) && !entry.promisifyKeys ? undefined : { foreign: value, entry },
+    api: program.isPatched(value) ? undefined : { foreign: value, entry },
   };
 }
 

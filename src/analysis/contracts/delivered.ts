@@ -2,6 +2,7 @@
 import { initializerOf, usesOfLocal } from "../../syntax/file.js";
 import {
   collect,
+  contains,
   enclosingFunction,
   type FunctionNode,
   isBuiltInError,
@@ -14,6 +15,7 @@ import {
   lastName,
   parametersOf,
   some,
+  statementOf,
   statementsIn,
   ts,
   unwrap,
@@ -55,29 +57,15 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
     each !== undefined && isTruthy(errorFactOf(each, NO_FACTS, depth + 1));
   if (ts.isConditionalExpression(node)) return isError(node.whenTrue) && isError(node.whenFalse) ? "truthy" : undefined;
   if (isOperator(node, K.BarBarToken)) return isError(node.right) ? "truthy" : undefined;
-  if (isIdentifier(node)) {
-    const binding = bindingOf(node);
-    const empty =
-      binding && node.pos >= 0 && binding.writes.length === 0 ? sourceOfError(binding)?.outcomes.empties : undefined;
-    const tested = testedFact(node, empty?.length === 1 && empty[0] !== "false" ? [empty[0]] : undefined);
-    if (tested || !binding || node.pos < 0) return tested;
-    const writes = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
-    if (writes.length > 0 && wasTestedTruthy(node) && writes.every(isError)) return "truthy";
-    const previous = statementsIn(ts.findAncestor(node, ts.isStatement)!.parent)?.findLast(
-      (each) => each.end <= node.pos && binding.writes.some((write) => write.parent.parent === each),
-    );
-    if (writes.length === 0 && argumentsFor(binding)?.every(isError)) return "truthy";
-    if (previous && writes.filter((write) => !write || write.pos >= previous.pos).every(isError)) return "truthy";
-    return (isRejection(binding) && writes.every(isError)) || isError(initializerOf(binding)) ? "truthy" : undefined;
-  }
-
+  if (isIdentifier(node)) return factOfVariable(node, isError);
   if (!isCall(node)) return undefined;
   const definitions = functionsOf(node.expression);
   if (definitions.length === targetsOf(node.expression).length) {
     const returnsError = ({ body }: FunctionNode): boolean => {
       if (!ts.isBlock(body!)) return isError(body);
       const returns = collect(body, ts.isReturnStatement).map((each) => each.expression);
-      const isSelfConstructing = /instanceof/.test(body.statements[0]?.getText() ?? "") && returns.length === 1;
+      const isSelfConstructing =
+        /\bthis instanceof\b/.test(body.statements[0]?.getText() ?? "") && returns.length === 1;
       return (isSelfConstructing || alwaysLeaves(body, NO_FACTS)) && returns.every(isError);
     };
     return definitions.every(returnsError) ? "truthy" : undefined;
@@ -87,6 +75,35 @@ export function errorFactOf(expression: ts.Expression, facts: Facts, depth = 0):
   return isBuiltInError(node.expression) || ERROR_FACTORIES.test(onlyForeignOf(node.expression)?.module ?? "")
     ? "truthy"
     : undefined;
+}
+
+function factOfVariable(name: ts.Identifier, isError: (value: ts.Expression | undefined) => boolean): Fact | undefined {
+  const binding = bindingOf(name);
+  if (!binding || name.pos < 0) return undefined;
+  const empty = binding.writes.length === 0 ? sourceOfError(binding)?.outcomes.empties : undefined;
+  const tested = testedFact(name, empty?.length === 1 && empty[0] !== "false" ? [empty[0]] : undefined);
+  if (tested || binding.declarations.length > 1) return tested;
+
+  const setsError = ({ parent }: ts.Node): boolean => isOperator(parent, K.EqualsToken) && isError(parent.right);
+  const { writes } = binding;
+  if (writes.length > 0 && wasTestedTruthy(name) && writes.every(setsError)) return "truthy";
+  if (writes.length === 0 && argumentsFor(binding)?.every(isError)) return "truthy";
+  const previous = statementsIn(ts.findAncestor(name, ts.isStatement)!.parent)?.findLast(
+    (each) => each.end <= name.pos && writes.some((write) => write.parent.parent === each),
+  );
+  const isOver = (write: ts.Node): boolean =>
+    write.pos < previous!.pos && enclosingFunction(write) === enclosingFunction(name);
+  if (previous && writes.every((write) => isOver(write) || setsError(write))) return "truthy";
+  return (isRejection(binding) && writes.every(setsError)) || isError(firstValueAt(name)) ? "truthy" : undefined;
+}
+
+/** What a constant variable was declared to be, unless it is a `var` that the code has reached without passing that. */
+function firstValueAt(name: ts.Node): ts.Expression | undefined {
+  const value = initializerOf(bindingOf(name));
+  const statement = value && statementOf(value);
+  const isPassed =
+    statement !== undefined && statementsIn(statement.parent) !== undefined && contains(statement.parent, name);
+  return isPassed || name.pos < 0 ? value : undefined;
 }
 
 /** Whatever has been assigned to it since. */
@@ -140,7 +157,7 @@ export function isDefined(node: ts.Expression): boolean {
   }
   const fact = factOf(node, NO_FACTS) ?? (isIdentifier(node) ? testedFact(node) : undefined);
   if (fact) return fact === "null" || isTruthy(fact) || node.kind === K.FalseKeyword;
-  const value = initializerOf(bindingOf(node));
+  const value = firstValueAt(node);
   if (value) return !isIdentifier(value) && isDefined(value);
   if (isCall(node))
     return /^(join|map|filter|slice|concat|split|trim|toString|toUpperCase|toLowerCase|parse|keys|String|Number)$/.test(

@@ -43,6 +43,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   const carries = (node: ts.Node): boolean => carriers.some((carrier) => mentions(node, carrier));
   let exits = 0;
   let breaks = 0;
+  let continues = 0;
   let answered: ts.Node | undefined;
 
   const add = (state: number, effect: number, at: ts.Node): number => {
@@ -154,8 +155,10 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       case K.ThrowStatement:
         return 0;
       case K.BreakStatement:
-      case K.ContinueStatement:
         breaks |= state;
+        return 0;
+      case K.ContinueStatement:
+        continues |= state;
         return 0;
       case K.IfStatement:
         return branch(
@@ -288,14 +291,14 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   };
 
   const repeat = (state: number, node: ts.IterationStatement): number => {
-    const [outer, earlierExits] = [breaks, exits];
-    [breaks, exits] = [0, 0];
-    const round = step(NONE, node.statement);
-    exits = earlierExits | add(state, exits, node);
+    const outer = { breaks, continues, exits };
+    [breaks, continues, exits] = [0, 0, 0];
+    const round = step(NONE, node.statement) | continues;
+    exits = outer.exits | add(state, exits, node);
     if (round & ~NONE) firing.isUncertain = true;
     if (round & ~NONE && !isCounted(node.statement, callback)) firing.repeatsAt ??= node;
     const after = state | add(state, breaks || NONE, node);
-    breaks = outer;
+    ({ breaks, continues } = outer);
     return after;
   };
 

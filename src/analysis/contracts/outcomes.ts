@@ -17,6 +17,7 @@ import {
   parametersOf,
   receiverOf,
   requiredParametersOf,
+  stringValue,
   ts,
   unwrap,
   withBinding,
@@ -200,18 +201,25 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     counts: [results.length],
     empties: given
       ? [given]
-      : (source?.outcomes.empties ?? (mayChooseFalse(error) ? ["null", "undefined", "false"] : ["null", "undefined"])),
+      : (source?.outcomes.empties ?? (mayBeFalse(error) ? ["null", "undefined", "false"] : ["null", "undefined"])),
     mayBeUndefined: results.length === 1 && !isDefined(reduce(results[0], assuming(NO_FACTS, [name], "empty"))),
     emitterAt: results.find(isEmitter),
     thenableAt: results.find((result) => results.length === 1 && isThenable(result)),
   });
 }
 
-function mayChooseFalse(error: ts.Expression): boolean {
+/** Or another empty value that is neither `null` nor `undefined`. */
+function mayBeFalse(error: ts.Expression, depth = 0): boolean {
   const node = unwrap(error);
-  return ts.isConditionalExpression(node)
-    ? [node.whenTrue, node.whenFalse].some(mayChooseFalse)
-    : node.kind === K.FalseKeyword;
+  const holds = (part: ts.Expression): boolean => depth < 3 && mayBeFalse(part, depth + 1);
+  if (ts.isConditionalExpression(node)) return holds(node.whenTrue) || holds(node.whenFalse);
+  if (isOperator(node, K.AmpersandAmpersandToken)) return !isErrorLike(node.left, undefined) || holds(node.left);
+  const declaration = bindingOf(node)?.declarations[0]?.parent;
+  if (declaration)
+    return (
+      ts.isVariableDeclaration(declaration) && declaration.initializer !== undefined && holds(declaration.initializer)
+    );
+  return node.kind === K.FalseKeyword || stringValue(node) === "" || (ts.isNumericLiteral(node) && node.text === "0");
 }
 
 export function isNoError(value: ts.Expression): boolean {

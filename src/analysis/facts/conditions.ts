@@ -1,6 +1,6 @@
 // What the conditions and early exits around a node say about the variables in it.
 import { mentions } from "../../syntax/file.js";
-import { enclosingFunction, isCall, isOperator, K, statementsIn, ts } from "../../syntax/nodes.js";
+import { contains, enclosingFunction, isCall, isOperator, K, some, statementsIn, ts } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { type Fact, type Facts, NO_FACTS, runAssertion, simplify } from "./facts.js";
 
@@ -33,7 +33,7 @@ export function* conditionsAt(node: ts.Node, root: ts.Node | undefined): Generat
       yield [parent.left, parent.operatorToken.kind === K.AmpersandAmpersandToken];
     } else if (child.kind !== K.FunctionDeclaration && parent.kind !== K.SourceFile) {
       for (const earlier of statementsIn(parent) ?? []) {
-        if (earlier === child) break;
+        if (earlier.end > child.pos) break;
         if (!ts.isIfStatement(earlier)) continue;
         if (alwaysLeaves(earlier.thenStatement, NO_FACTS)) yield [earlier.expression, false];
         else if (earlier.elseStatement && alwaysLeaves(earlier.elseStatement, NO_FACTS))
@@ -56,7 +56,7 @@ export function isReachable(node: ts.Node, root: ts.Node, facts: Facts, visited 
       );
     }
     for (const earlier of statementsIn(child.parent) ?? []) {
-      if (earlier === child) break;
+      if (earlier.end > child.pos) break;
       if (alwaysLeaves(earlier, facts)) return false;
     }
   }
@@ -76,15 +76,16 @@ export function testedFact(
   for (const [condition, outcome] of conditionsAt(reference, binding.scope.node)) {
     if (!mentions(condition, binding)) continue;
     const isDeferred = enclosingFunction(reference) !== enclosingFunction(condition);
-    if (
-      binding.writes.some(
-        (write) =>
-          isDeferred ||
-          enclosingFunction(write) !== enclosingFunction(reference) ||
-          (write.pos >= condition.pos && write.pos < reference.pos),
-      )
-    )
-      continue;
+    // In a loop that the test stands outside of, a later line runs before the next round.
+    const part = ts.findAncestor(reference, (each) => contains(each.parent ?? each, condition))!;
+    const end = some(part, (each) => ts.isIterationStatement(each, false) && contains(each, reference))
+      ? part.end
+      : reference.pos;
+    const mayComeBetween = (write: ts.Node): boolean =>
+      isDeferred ||
+      enclosingFunction(write) !== enclosingFunction(reference) ||
+      (write.pos >= condition.pos && write.pos < end);
+    if ([...binding.writes, ...binding.declarations.slice(1)].some(mayComeBetween)) continue;
     const rulesOut = (fact: Fact): boolean => simplify(condition, new CurrentFacts([[binding, fact]])) === !outcome;
     if (rulesOut("truthy")) return "falsy";
     if (empties.every(rulesOut)) return "truthy";
