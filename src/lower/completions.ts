@@ -6,6 +6,7 @@ import { errorFactOf, isThenable } from "../analysis/contracts/delivered.js";
 import { completionAt } from "../analysis/contracts/outcomes.js";
 import { conditionsAt, isReachable } from "../analysis/facts/conditions.js";
 import { assuming, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from "../analysis/facts/facts.js";
+import { runsGetter } from "../analysis/hazards/getters.js";
 import { tailRecursionsIn } from "../analysis/hazards/recursion.js";
 import { identifiersIn } from "../syntax/file.js";
 import {
@@ -21,7 +22,7 @@ import {
   ts,
   unwrap,
 } from "../syntax/nodes.js";
-import { bindingOf, isWritten } from "../syntax/scopes.js";
+import { bindingOf } from "../syntax/scopes.js";
 import { arrow, type Code, helper, joined, variable } from "../tree/code.js";
 import { quote, refuse } from "../tree/refusal.js";
 import { assigning, awaiting, type Statement } from "../tree/tree.js";
@@ -78,7 +79,7 @@ export function afterTimer(
   record(context, { kind: "step", call, callee: call.expression, evidence: "catalogue" });
   const { before, values } = settled(args, at);
   const delay = timer === "setTimeout" ? call.arguments[1] : undefined;
-  if (before.length > 0 && delay && some(delay, isWritten))
+  if (before.length > 0 && delay && showsEffect(delay))
     refuse("unsupported-syntax", delay, `${quote(delay)} has to be computed before the timer's other arguments`);
   const fact = args[0] && values[0] !== args[0] ? errorFactOf(args[0], context.facts) : undefined;
   const later = fact ? { ...context, facts: assuming(context.facts, [bindingOf(values[0])], fact) } : context;
@@ -129,6 +130,7 @@ export function complete(
   const beside = computed.filter((result) => isInert(result) || !isForwarded(result) || showsEffect(result));
   if (beside.length < computed.length) assume(context, "no-result-beside-error", error);
   for (const result of computed) if (!beside.includes(result)) assume(context, "computes-only", result);
+  if (beside.some(runsGetter)) refuse("result-beside-error", error, "a getter runs for a result beside the error");
   const thrown = reduce(error, facts);
   if (isTruthy(fact)) {
     if (sink.keepsBeside && isOnPurpose && given.length > 0)
@@ -153,7 +155,7 @@ export function complete(
       },
     ];
   }
-  const held = isPath(thrown) ? undefined : variable("err");
+  const held = isPath(thrown) && !runsGetter(thrown) ? undefined : variable("err");
   const check: Statement = {
     kind: "if",
     test: { code: held ?? thrown },

@@ -186,8 +186,8 @@ function inline(
       );
     if (
       !source ||
-      source.writes.length > 0 ||
-      source.declarations.length > 1 ||
+      !isConstant(source) ||
+      source.kind === "import" ||
       !isConstant(parameter) ||
       isShadowed ||
       context.inLoop

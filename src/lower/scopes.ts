@@ -1,9 +1,10 @@
 // What merging functions into one does to their `var`s and to aliases of `this`.
 import { alwaysLeaves } from "../analysis/facts/conditions.js";
 import { NO_FACTS } from "../analysis/facts/facts.js";
-import { fileOf, initializerOf, thisOwnerOf } from "../syntax/file.js";
+import { fileOf, identifiersIn, initializerOf, thisOwnerOf } from "../syntax/file.js";
+import { mayRunBefore } from "../syntax/hoisting.js";
 import { contains, enclosingFunction, type FunctionNode, isRepeatedIn, K, ts } from "../syntax/nodes.js";
-import type { Binding } from "../syntax/scopes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { slice } from "../tree/code.js";
 import { type Effect, effectsOf } from "../tree/effects.js";
 import { refuse } from "../tree/refusal.js";
@@ -44,9 +45,8 @@ export function scopeMergedVars({ effects, file, root }: Lowering): void {
     const listsOf = (each: Binding): ts.VariableDeclarationList[] =>
       each.declarations.map((name) => ts.findAncestor(name, ts.isVariableDeclarationList)!);
     for (const list of new Set(variables.filter((each) => needsOwn(each) || hasNamesake(each)).flatMap(listsOf))) {
-      const declared = variables.filter((each) => contains(list, each.declarations[0]));
-      const loose =
-        declared.find((each) => !fitsBlock(each, list, effects)) ?? (declared.length === 0 ? variables[0] : undefined);
+      const declared = declaredBy(list);
+      const loose = declared.find((each) => !fitsBlock(each, list, effects));
       if (loose && variables.some((each) => needsOwn(each) && listsOf(each).includes(list)))
         refuse(
           "loop-variable",
@@ -66,6 +66,11 @@ export function scopeMergedVars({ effects, file, root }: Lowering): void {
   }
 }
 
+function declaredBy({ declarations }: ts.VariableDeclarationList): Binding[] {
+  const names = declarations.flatMap(({ name }) => identifiersIn(name));
+  return names.filter((name) => bindingOf(name)?.declarations.includes(name)).map((name) => bindingOf(name)!);
+}
+
 function isItemLoop(node: ts.Node): node is ts.ForInOrOfStatement {
   return ts.isForInStatement(node) || ts.isForOfStatement(node);
 }
@@ -79,7 +84,8 @@ function fitsBlock(binding: Binding, list: ts.VariableDeclarationList, effects: 
   const isInUserLoop = isRepeatedIn(binding.scope.node, list);
   const isAfter = (reference: ts.Node): boolean =>
     contains(isItemLoop(block) ? block.statement : block, reference) &&
-    reference.pos >= binding.declarations[0].parent.end;
+    reference.pos >= binding.declarations[0].parent.end &&
+    !mayRunBefore(reference, list.end, block);
   const isFreshEachTime = !isInUserLoop || (isAlwaysAssigned(binding) && !isCaptured(binding, effects));
   return (
     binding.declarations.length === 1 &&
@@ -102,10 +108,17 @@ export function isAlwaysAssigned(binding: Binding): boolean {
   )
     block = parent.parent;
   const isAssigned = declaration.initializer !== undefined || isItemLoop(list.parent);
-  return (
-    isAssigned &&
-    binding.references.every((reference) => contains(block, reference) && reference.pos >= declaration.end)
-  );
+  // A `catch` or a `finally` also runs when the declaration did not.
+  const skipped =
+    ts.isTryStatement(parent) && parent.tryBlock === blockOf(list)
+      ? { pos: parent.tryBlock.end, end: parent.end }
+      : undefined;
+  const isAfter = (reference: ts.Node): boolean =>
+    contains(block, reference) &&
+    reference.pos >= declaration.end &&
+    !(skipped && contains(skipped, reference)) &&
+    !mayRunBefore(reference, declaration.end, block);
+  return isAssigned && binding.references.every(isAfter);
 }
 
 /** `var self = this` goes once every use of `self` stands where `this` means the same. */

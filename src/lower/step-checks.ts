@@ -14,7 +14,6 @@ import { isStoringCall } from "../analysis/contracts/stored.js";
 import { isAssumed, isOverridable, thingOf } from "../analysis/flow/query.js";
 import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
-import { callPassingOn } from "../analysis/hazards/reads-on-failure.js";
 import { endsInValue, interestInResult } from "../analysis/hazards/results.js";
 import { subscriptionIn, subscriptionTo } from "../analysis/hazards/subscriptions.js";
 import { outcomeReadAfter } from "../analysis/hazards/synchronous.js";
@@ -267,12 +266,10 @@ function checkPlaceholder(call: ts.CallExpression, argument: ts.Expression, { co
   const { callee } = shapeOf(call);
   const node = continuationIn(argument)?.node;
   if (!node || !definitions || contract.isOpen || contract.valueFirstAt || !isOverridable(callee)) return;
-  const [error, ...results] = parametersOf(node).map(({ name }) => bindingOf(name));
-  const onlyFails = contract.counts.length === 0;
-  const use = results
-    .slice(Math.max(mostResults(contract), Number(hasResultBesideError(contract))))
-    .flatMap((result) => result?.references ?? [])
-    .find((reference) => onlyFails || !callPassingOn(reference, error));
+  const given = Math.max(mostResults(contract), Number(hasResultBesideError(contract)));
+  const [use] = parametersOf(node)
+    .slice(1 + given)
+    .flatMap(({ name }) => bindingOf(name)?.references ?? []);
   if (use)
     refuse(
       "unknown-callee",

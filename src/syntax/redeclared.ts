@@ -1,4 +1,5 @@
 // `var err = …` in a function that has a parameter `err` often starts a new variable in all but name.
+import { mayRunBefore } from "./hoisting.js";
 import { contains, enclosingFunction, ts } from "./nodes.js";
 import type { Binding } from "./scopes.js";
 
@@ -18,7 +19,7 @@ export function splitRedeclared(parameter: Binding): void {
     const leaves = ts.isReturnStatement(last) || ts.isThrowStatement(last);
     const seesBoth = (reference: ts.Node): boolean =>
       isOwn(reference)
-        ? contains(declaration, reference)
+        ? contains(declaration, reference) || mayRunBefore(reference, declaration.end, block)
         : enclosingFunction(reference) !== parameter.scope.node || (reference.pos >= block.end && !leaves);
     const isRepeatedOrCaught = ts.findAncestor(block, (each) =>
       each === parameter.scope.node ? "quit" : ts.isIterationStatement(each, false) || ts.isTryStatement(each),

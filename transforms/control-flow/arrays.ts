@@ -151,7 +151,7 @@ function mayBeUnset(binding: Binding | undefined): boolean {
 export function mayHaveHoles(expression: ts.Expression): boolean {
   const binding = bindingOf(unwrap(expression));
   const isSetByIndex = ({ parent }: ts.Identifier): boolean =>
-    ts.isElementAccessExpression(parent) &&
+    (ts.isElementAccessExpression(parent) || (isMember(parent) && parent.name.text === "length")) &&
     (ts.isDeleteExpression(parent.parent) ||
       (isOperator(parent.parent, K.EqualsToken) && parent.parent.left === parent));
   const made = [...sourcesOf(expression), ...valuesAssignedTo(unwrap(expression))];

@@ -39,6 +39,8 @@ export function makesObject(argument: ts.Expression): boolean {
 /** Whether the tasks' bound arguments have to be computed first and in turn, because one can change what another reads. */
 export function isOrderNoticed(tasks: readonly ts.Expression[]): boolean {
   const unstable = tasks.map((task) => matchBoundTask(task)?.bound.filter((each) => !isStable(each)) ?? []);
+  const holders = unstable.filter((args) => args.length > 0);
+  if (holders.length > 1 && holders.flat().some((each) => some(each, isChanged))) return true;
   return unstable.some((args, index) =>
     args.flatMap(identifiersIn).some((name) => {
       const read = bindingOf(name);
@@ -56,7 +58,7 @@ function changes(task: ts.Expression, binding: Binding, hasRun: boolean): boolea
   return [...own, ...parameters.flatMap((each) => bindingOf(each?.name)?.references ?? [])].some(isChanged);
 }
 
-function isChanged(use: ts.Identifier): boolean {
+function isChanged(use: ts.Node): boolean {
   const { parent } = use;
   const isOwner = receiverOf(parent as ts.Expression) === use;
   const isMutator = /^(push|pop|shift|unshift|splice|sort|reverse|next)$/.test(lastName(parent as ts.Expression) ?? "");
@@ -74,6 +76,9 @@ export function changingPartOf(paths: readonly ts.Expression[], task: ts.Express
 
 function isReplaced(member: ts.PropertyAccessExpression): boolean {
   const owners = valuesOf(member.expression).filter(isThing);
+  // As in `pool[name] = connect()`, for an object that the task's method is then taken from.
+  const holdsMethod = isMember(member.parent) && member.parent.name.text !== "bind";
+  if (holdsMethod && owners.some(({ rest }) => rest.values.some(isThing))) return true;
   const isOfSameObject = ({ expression }: ts.PropertyAccessExpression): boolean =>
     owners.some((owner) => valuesOf(expression).includes(owner)) ||
     (fileOf(expression) === fileOf(member) && expression.getText() === member.expression.getText());

@@ -2,7 +2,7 @@
 import { type Callee, calleeOf } from "../../src/analysis/contracts/callees.js";
 import { matchBoundTask } from "../../src/analysis/contracts/combinators.js";
 import { continuationIn } from "../../src/analysis/contracts/continuations.js";
-import { type Contract, NO_OUTCOMES } from "../../src/analysis/contracts/contract.js";
+import { type Contract, NO_OUTCOMES, type Outcomes } from "../../src/analysis/contracts/contract.js";
 import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import { takesNoCallbacks } from "../../src/analysis/flow/foreign.js";
 import { targetsOf, thingOf } from "../../src/analysis/flow/query.js";
@@ -76,8 +76,7 @@ export function readTask(
       outcomes.valueFirstAt,
       `${quote(outcomes.valueFirstAt)} is passed where the combinator expects an error`,
     );
-  if (outcomes.empties.includes("false"))
-    refuse("unsupported-combinator", node, "the task calls back with `false`, which cancels the work in version 3");
+  checkNotCancelling(node, outcomes);
   return {
     inputs,
     outcomes,
@@ -92,6 +91,11 @@ export function readTask(
       return lowered;
     },
   };
+}
+
+function checkNotCancelling(task: ts.Node, { empties }: Outcomes): void {
+  if (empties.includes("false"))
+    refuse("unsupported-combinator", task, "the task calls back with `false`, which cancels the work in version 3");
 }
 
 /** `f`, `f.bind(null, a)` or `async.apply(f, a)`. */
@@ -126,6 +130,7 @@ function readReference(
   )
     refuse("unsupported-combinator", expression, `the task ${quote(callee)} is not a plain error-first function`);
   checkContract(expression, callee, known, context);
+  checkNotCancelling(expression, known.contract);
   if (targetsOf(callee).some((target) => isForeign(target) && takesNoCallbacks(target)))
     refuse("callbacks-removed", expression, `the installed library takes no callback for ${quote(callee)}`);
   // The combinator calls a member without its object.

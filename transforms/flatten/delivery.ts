@@ -33,6 +33,7 @@ export function faceFor(node: FunctionNode, outcomes: Outcomes, results: number,
   const isExposed = demand.hasOutsiders === true;
   const assumeOfOutsiders = (name: AssumptionName): void => void (isExposed && assume(context, name, node));
   if (receiverAt) refuse("callback-this", receiverAt, `the callback gets its \`this\` from ${quote(receiverAt)}`);
+  if (outcomes.contextAt) refuse("async-context", node, `${quote(outcomes.contextAt)} sets a context for the callback`);
   if (outcomes.isOpen && demand.readsReceiverAt)
     refuse("callback-this", node, `a caller reads ${quoteWithPlace(demand.readsReceiverAt)}, which is up to a callee`);
 

@@ -1,7 +1,7 @@
 // Where the wrapper of an async function goes.
 import { isCallee, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
-import { thingOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, PUBLIC } from "../../src/analysis/flow/values.js";
 import { importedFiles, isInImportCycle } from "../../src/analysis/packages/import-graph.js";
 import { programOf } from "../../src/analysis/program-of.js";
@@ -98,11 +98,9 @@ function canWrapEach({ references, scope }: Binding): boolean {
     ts.isShorthandPropertyAssignment(parent) ||
     ts.isExportAssignment(parent) ||
     (isOperator(parent, K.EqualsToken) && receiverOf(parent.left) !== undefined);
-  // Code that runs again makes another wrapper, which shows in what a getter returns or a set holds.
+  const home = isFunction(scope.node) ? scope.node : enclosingFunction(scope.node);
   const mayShowCopies = (reference: ts.Node): boolean =>
-    enclosingFunction(reference) !== (isFunction(scope.node) ? scope.node : enclosingFunction(scope.node)) &&
-    (ts.isReturnStatement(reference.parent) ||
-      COMPARES.test(lastName(receivingCall(reference)?.call.expression ?? (reference as ts.Identifier)) ?? ""));
+    enclosingFunction(reference) !== home && mayBeCompared(reference);
   const values = references.filter((each) => !isCalled(each));
   if (values.some((each) => hidesNamedExports(each) || mayShowCopies(each))) return false;
   const isHandedOn = (value: ts.Node): boolean =>
@@ -111,6 +109,13 @@ function canWrapEach({ references, scope }: Binding): boolean {
     receivingCall(value) !== undefined ||
     ts.isArrayLiteralExpression(value.parent);
   return values.length <= 1 && values.every(isHandedOn);
+}
+
+/** Code that runs again makes another wrapper, which shows in what a getter returns or a set holds. */
+function mayBeCompared(reference: ts.Node): boolean {
+  const callee = receivingCall(reference)?.call.expression;
+  if (!callee) return !isOperator(reference.parent, K.EqualsToken);
+  return functionsOf(callee).length > 0 || COMPARES.test(lastName(callee) ?? "");
 }
 
 /** Node finds the names that an ES module can import from `module.exports = { a, b }` by reading up to the first call. */

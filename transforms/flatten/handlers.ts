@@ -7,7 +7,7 @@ import { lower, mattersIn } from "../../src/lower/lower.js";
 import { readBody } from "../../src/lower/read.js";
 import { evaluated } from "../../src/lower/sinks.js";
 import { lastArgumentOf } from "../../src/syntax/arguments.js";
-import { type FunctionNode, isCall, isMember, some, ts, unwrap } from "../../src/syntax/nodes.js";
+import { type FunctionNode, isCall, isMember, isOperator, K, some, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { isNode, isVariable, piecesOf, variable } from "../../src/tree/code.js";
 import { countAwaits } from "../../src/tree/control.js";
@@ -111,6 +111,7 @@ function mayThrow(statement: Statement): boolean {
     ts.isArrayBindingPattern(node) ||
     ts.isForOfStatement(node) ||
     ts.isSpreadElement(node) ||
+    isOperator(node, K.InKeyword) ||
     (isMember(node) && !isSafe(node));
   return (
     statement.kind === "throw" ||

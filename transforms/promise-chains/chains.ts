@@ -2,7 +2,8 @@
 import { isBuiltin } from "node:module";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { foreignName } from "../../src/analysis/flow/foreign.js";
-import { callableOf, functionsOf, onlyForeignOf, targetsOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { isThing } from "../../src/analysis/flow/values.js";
 import type { Program } from "../../src/analysis/program/program.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
 import { type Chain, chainOf } from "../../src/syntax/chains.js";
@@ -88,16 +89,17 @@ export function isNative(expression: ts.Expression, depth: number): boolean {
   return definitions.length === targetsOf(node.expression).length && definitions.every(returnsNative);
 }
 
-/** A `return` there runs clean-up at once, which an `await` in its place would put off: a `finally`, or a generator's. */
+/** A `return` there runs clean-up at once, which an `await` in its place would put off: a `finally`, or an iterator's. */
 export function leavesThroughCleanUp(value: ts.Expression): boolean {
-  const runsGenerator = (node: ts.Node): boolean => {
-    const source = ts.isForOfStatement(node)
-      ? (initializerOf(bindingOf(node.expression)) ?? node.expression)
-      : undefined;
-    return source !== undefined && isCall(source) && functionsOf(source.expression).some((each) => each.asteriskToken);
-  };
+  const isLoop = (node: ts.Node): boolean => ts.isForOfStatement(node) && isOwnIterable(node.expression);
   return (
     isInsideTry(value) ||
-    ts.findAncestor(value.parent, (each) => (isFunction(each) ? "quit" : runsGenerator(each))) !== undefined
+    ts.findAncestor(value.parent, (each) => (isFunction(each) ? "quit" : isLoop(each))) !== undefined
   );
+}
+
+function isOwnIterable(expression: ts.Expression): boolean {
+  const source = initializerOf(bindingOf(expression)) ?? expression;
+  const isGenerated = isCall(source) && functionsOf(source.expression).some((each) => each.asteriskToken);
+  return isGenerated || valuesOf(expression).some((value) => isThing(value) && value.kind !== "array");
 }

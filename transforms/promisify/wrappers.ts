@@ -1,6 +1,7 @@
 // A hand-written `new Promise` around a callback call.
 import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
-import { hasContinuation } from "../../src/analysis/contracts/continuations.js";
+import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { continuationArgument, hasContinuation } from "../../src/analysis/contracts/continuations.js";
 import { throwsToCatcher } from "../../src/analysis/hazards/throws.js";
 import { checkUnnoticed, isOrdinary } from "../../src/hosts/becoming-async.js";
 import { checkNativePromise } from "../../src/hosts/environment.js";
@@ -20,9 +21,9 @@ import {
   isAsync,
   isCall,
   isInert,
-  isMember,
   K,
   parametersOf,
+  receiverOf,
   some,
   statementsIn,
   ts,
@@ -34,10 +35,18 @@ import { onlyPromise } from "../../src/tree/tree.js";
 
 /** Down the whole chain, as in `read(a()).then(resolve, reject)`. */
 function startsSafely(call: ts.CallExpression): boolean {
-  const readsData = (node: ts.Node): boolean =>
-    isMember(node) && !isThisAt(node.expression) && !importedBy(node.expression);
   const isSafe = (argument: ts.Expression): boolean => isInert(argument) && !some(argument, readsData);
-  return !some(call, (each) => isCall(each) && !each.arguments.every(isSafe));
+  // A bridge makes the call inside its own promise, and a direct call does not.
+  const argument = continuationArgument(call);
+  const known = argument && calleeOfCall(call, argument);
+  const receiver = (known?.api ?? known?.definitions) ? receiverOf(call.expression) : undefined;
+  const mayLackReceiver = receiver !== undefined && receiverOf(receiver) !== undefined && !importedBy(receiver);
+  return !mayLackReceiver && !some(call, (each) => isCall(each) && !each.arguments.every(isSafe));
+}
+
+function readsData(node: ts.Node): boolean {
+  const owner = receiverOf(node as ts.Expression);
+  return owner !== undefined && !isThisAt(owner) && !importedBy(owner);
 }
 
 /** `ownsFunction`: no other host rewrites the function around it. */

@@ -8,6 +8,7 @@ import {
   isOperator,
   isPath,
   K,
+  lastName,
   literalIn,
   parametersOf,
   some,
@@ -17,10 +18,11 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf, isWritten } from "../../syntax/scopes.js";
-import { callbackOf } from "../callbacks/callbacks.js";
+import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { alwaysLeaves } from "../facts/conditions.js";
 import { NO_FACTS } from "../facts/facts.js";
+import { functionsOf } from "../flow/query.js";
 
 export interface FanIn {
   list: ts.Expression;
@@ -123,9 +125,14 @@ function changesAfter(list: ts.Expression, counter: Binding): boolean {
     const changed = isResized ? (path as ts.PropertyAccessExpression).expression : isWritten(path) ? path : undefined;
     const isOfList =
       changed !== undefined && (changed === use || `${list.getText()}.`.startsWith(`${changed.getText()}.`));
-    return use.pos > counter.declarations[0].pos && isOfList;
+    return use.pos > counter.declarations[0].pos && (isOfList || isHandedToGrow(use, list));
   };
   return identifiersIn(list).some((each) => bindingOf(each)?.references.some(isChange));
+}
+
+function isHandedToGrow(use: ts.Node, list: ts.Expression): boolean {
+  const callee = receivingCall(use)?.call.expression;
+  return callee !== undefined && functionsOf(callee).some((node) => node.getText().includes(`${lastName(list)}.push(`));
 }
 
 function returns(node: ts.Node): boolean {

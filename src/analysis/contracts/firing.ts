@@ -44,6 +44,8 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   let exits = 0;
   let breaks = 0;
   let continues = 0;
+  /** The states in which a statement of the `try` block may have thrown. */
+  let throws = 0;
   let answered: ts.Node | undefined;
 
   const add = (state: number, effect: number, at: ts.Node): number => {
@@ -56,11 +58,11 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   };
 
   const run = (nodes: readonly ts.Node[], at: ts.Node): number => {
-    const outer = { exits, breaks, answered };
+    const outer = { exits, breaks, throws, answered };
     [exits, breaks, answered] = [0, 0, undefined];
     const effect = inSequence(NONE, nodes) | exits;
     if (effect & NONE) firing.neverAt ??= at;
-    ({ exits, breaks, answered } = outer);
+    ({ exits, breaks, throws, answered } = outer);
     return effect;
   };
 
@@ -178,7 +180,11 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
         return choose(state, node as ts.SwitchStatement);
       case K.TryStatement: {
         const { tryBlock, catchClause, finallyBlock } = node as ts.TryStatement;
-        const after = step(state, tryBlock) | (catchClause ? step(beforeThrow(state, tryBlock), catchClause.block) : 0);
+        const outer = throws;
+        throws = state;
+        const passed = step(state, tryBlock);
+        const after = passed | (catchClause ? step(throws, catchClause.block) : 0);
+        throws = outer;
         if (finallyBlock && carries(node)) firing.workAfterAt ??= finallyBlock;
         return finallyBlock ? step(after, finallyBlock) : after;
       }
@@ -214,19 +220,8 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     return state;
   };
 
-  /** The callback may have been handed over by the time that a later statement of the block throws. */
-  const beforeThrow = (state: number, { statements }: ts.Block): number => {
-    const earlier = statements.slice(
-      0,
-      Math.max(
-        0,
-        statements.findLastIndex((each) => !isInert(each)),
-      ),
-    );
-    return earlier.some(carries) ? state | inSequence(state, earlier) : state;
-  };
-
   const work = (state: number, node: ts.Node): number => {
+    if (state & ~throws && !isInert(node)) throws |= state;
     if (answered && state & ~NONE && !carries(node) && !isInert(node)) {
       firing.workAfterAt ??= node;
       if (state & NONE && isErrorGuarded(answered)) firing.missingReturnAt ??= answered;

@@ -213,6 +213,7 @@ function mayBeFalse(error: ts.Expression, depth = 0): boolean {
   const node = unwrap(error);
   const holds = (part: ts.Expression): boolean => depth < 3 && mayBeFalse(part, depth + 1);
   if (ts.isConditionalExpression(node)) return holds(node.whenTrue) || holds(node.whenFalse);
+  if (isOperator(node, K.BarBarToken)) return holds(node.right);
   if (isOperator(node, K.AmpersandAmpersandToken)) return !isErrorLike(node.left, undefined) || holds(node.left);
   const declaration = bindingOf(node)?.declarations[0]?.parent;
   if (declaration)

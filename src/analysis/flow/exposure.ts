@@ -1,10 +1,11 @@
 // Exposes the exports that code outside the analysis may use.
-import { dirname, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { FileText, Workspace } from "../../model/engine-io.js";
 import { type File, fileOf } from "../../syntax/file.js";
 import type { Package } from "../packages/packages.js";
 import type { Flows } from "./flows.js";
 import {
+  codeStringsIn,
   FOLDER_LOADERS,
   loadsUnnamedFiles,
   membersReplacedIn,
@@ -60,7 +61,26 @@ export class Exposure {
       const mocked = MANUAL_MOCK.exec(file.path.slice(this.workspace.root.length))?.[1];
       if (mocked) heap.patchedForeign.add(mocked.replaceAll("\\", "/"));
     }
-    for (const text of this.workspace.foreignTexts ?? []) this.exposeImportsOf(text);
+    for (const text of [...(this.workspace.foreignTexts ?? []), ...this.embeddedTexts()]) this.exposeImportsOf(text);
+  }
+
+  /** Scripts of `package.json`, and code in strings, which may run from the package's folder or the file's. */
+  private embeddedTexts(): FileText[] {
+    const { files, packages } = this.flows;
+    const inPackage = ({ folder }: Package, text: string): FileText => ({ path: join(folder, "package.json"), text });
+    const owners = new Map(
+      files.flatMap(({ path }) => packages.ownerOf(path) ?? []).map((each) => [each.folder, each]),
+    );
+    const scripts = [...owners.values()].flatMap((owner) =>
+      Object.values(owner.manifest.scripts ?? {}).map((script) => inPackage(owner, String(script))),
+    );
+    const strings = files.flatMap((file) =>
+      codeStringsIn(file).flatMap((text) => {
+        const owner = packages.ownerOf(file.path);
+        return [{ path: file.path, text }, ...(owner ? [inPackage(owner, text)] : [])];
+      }),
+    );
+    return [...scripts, ...strings];
   }
 
   /** A text that cannot be parsed may use what it loads in any way, and replace its members. */
@@ -74,7 +94,7 @@ export class Exposure {
       const file = packages.find(target);
       if (file) heap.leak(modules.of(file).exports);
       // Another such text may pass on the objects of any file.
-      else if (!this.workspace.foreignTexts!.some((other) => other.path.startsWith(target))) continue;
+      else if (!this.workspace.foreignTexts?.some((other) => other.path.startsWith(target))) continue;
       for (const name of assigned) patches.add(name, file?.tree);
     }
   }

@@ -9,7 +9,7 @@ import { ASYNC_LIBRARY, callCombinator } from "./combinators.js";
 import type { Flows } from "./flows.js";
 import { constructedFrom, entryOf, foreignName, resultOf, yieldOf } from "./foreign.js";
 import { callGlobal } from "./known-calls.js";
-import { noteReplacements } from "./test-doubles.js";
+import { notePathsGiven, noteReplacements } from "./test-doubles.js";
 import { Cell, createThing, ESCAPED, type Foreign, isThing } from "./values.js";
 
 const ASSIGNS = /^(util\._extend|(lodash|underscore)\.(assign|assignIn|extend|defaults|merge)|object-assign)$/;
@@ -36,7 +36,10 @@ export function callForeign(flows: Flows, foreign: Foreign, call: Invocation): v
   for (const cell of [call.receiver, call.rest, ...call.args]) if (cell && cell !== callback) heap.leak(cell);
   for (const cell of call.args) flows.markEnumerated(cell, true);
   if (!entry) noteReplacements(flows, call);
-  if (!entry && !isBuiltin(foreign.module)) flows.handed.note(call, foreign);
+  if (!entry && !isBuiltin(foreign.module)) {
+    flows.handed.note(call, foreign);
+    notePathsGiven(flows, foreign, call);
+  }
   if (callback) callBack(flows, foreign, call, callback);
   flows.requests.noteCall(foreign, call);
   if (/fs(-extra)?\.openSync$/.test(name)) heap.add(call.result, "descriptor");

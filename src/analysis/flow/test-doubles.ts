@@ -1,11 +1,14 @@
 // Calls that replace a member or load a module behind the analysis's back: stubs, mixins and loaders.
-import type { File } from "../../syntax/file.js";
-import { isFunctionLiteral, propertyName, stringValue, ts } from "../../syntax/nodes.js";
+import { sep } from "node:path";
+import { type File, fileOf, initializerOf } from "../../syntax/file.js";
+import { isCall, isFunctionLiteral, lastName, propertyName, receiverOf, stringValue, ts } from "../../syntax/nodes.js";
+import { bindingOf, isWritten } from "../../syntax/scopes.js";
 import type { Invocation } from "./calls.js";
+import { reachOf } from "./computed-imports.js";
 import type { Flows } from "./flows.js";
 import { functionIn } from "./query.js";
 import { isRewiring, noteRewiring } from "./rewire.js";
-import { isForeign, isOpaque, isThing } from "./values.js";
+import { type Foreign, isForeign, isOpaque, isThing } from "./values.js";
 
 const STUBS =
   /^(stub|spy|spyOn|mock|method|replace|replaceProperty|fake|patch|wrap|shim|createStubInstance|promisifyAll|gracefulify)$/;
@@ -25,9 +28,11 @@ export function noteTestDoubles(flows: Flows, call: Invocation, file: File): voi
     const namesMember = member !== undefined || !second || (ONLY_STUBS.test(name) && !isFunctionLiteral(second));
     if (call.args[0] && STUBS.test(name) && namesMember) stub(flows, call, member);
     // As in `module.require(name)`, or a `require` that `createRequire` made.
-    else if (call.args.length === 1 && /^_*require\d*$/.test(name)) heap.leak(modules.loadComputed(first, file));
-  } else if (MOCKS_MODULE.test(name) && (name !== "replace" || !second)) modules.replace(specifier, file, true);
-  else if (LOADS_MODULE.test(name) || (specifier.startsWith(".") && !call.receiver)) {
+    else if (call.args.length === 1 && (/^_*require\d*$/.test(name) || isMadeRequire(call.node.expression)))
+      heap.leak(modules.loadComputed(first, file));
+  } else if ((MOCKS_MODULE.test(name) && (name !== "replace" || !second)) || fillsModuleCache(call.node))
+    modules.replace(specifier, file, true);
+  else if (LOADS_MODULE.test(name) || takesPathOf(call.node) || (specifier.startsWith(".") && !call.receiver)) {
     modules.replace(specifier, file, false);
     modules.exposeLookalikes(specifier, file);
     const target = modules.fileFor(specifier, file);
@@ -35,6 +40,34 @@ export function noteTestDoubles(flows: Flows, call: Invocation, file: File): voi
       const stubbed = double.name && propertyName(double.name);
       if (stubbed) modules.replace(stubbed, target ?? file, true);
     }
+  }
+}
+
+function isMadeRequire(callee: ts.Expression): boolean {
+  const made = initializerOf(bindingOf(callee));
+  return made !== undefined && isCall(made) && lastName(made.expression) === "createRequire";
+}
+
+/** `require.resolve("./job")`, other than as a key of the module cache: whoever gets the path can load the file. */
+function takesPathOf({ expression, parent }: Invocation["node"]): boolean {
+  const isResolve = lastName(expression) === "resolve" && lastName(receiverOf(expression) ?? expression) === "require";
+  return isResolve && !ts.isElementAccessExpression(parent);
+}
+
+/** The call in `require.cache[require.resolve("./store")] = stub`. */
+function fillsModuleCache({ parent }: ts.Node): boolean {
+  return ts.isElementAccessExpression(parent) && lastName(parent.expression) === "cache" && isWritten(parent);
+}
+
+/** A dependency that is told where a module is, or a loader where a folder of them is, calls them itself. */
+export function notePathsGiven({ heap, modules, files, packages }: Flows, { module }: Foreign, call: Invocation): void {
+  for (const argument of call.argumentNodes) {
+    const reach = stringValue(argument) === undefined ? reachOf(argument, fileOf(argument)) : undefined;
+    if (reach?.kind !== "file") continue;
+    const below = /load|require|import|plugin/.test(module)
+      ? files.filter(({ path }) => path.startsWith(reach.path + sep))
+      : [];
+    for (const file of [packages.find(reach.path), ...below]) if (file) heap.leak(modules.of(file).exports);
   }
 }
 

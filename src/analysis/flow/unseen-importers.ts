@@ -1,15 +1,15 @@
 // Ways of loading a file that no import shows. What they may reach keeps its callbacks.
 import { basename, dirname, resolve } from "node:path";
+import type { FileReader, FileText } from "../../model/engine-io.js";
 import type { File } from "../../syntax/file.js";
 import { isRequire } from "../../syntax/imports.js";
-import { isCall, isMember, K, stringValue, ts, wrapped } from "../../syntax/nodes.js";
-import type { FileReader, FileText } from "../../model/engine-io.js";
+import { isCall, isMember, K, some, stringValue, ts, wrapped } from "../../syntax/nodes.js";
 
 export const FOLDER_LOADERS =
   /^(require-?(dir|all|directory|index|tree|glob)|consign|express-load|auto-?load(er)?|include-all|@fastify\/autoload)$/;
 
 const REACHES_ANY_MODULE =
-  /\b(module\.parent|require\.main|process\.mainModule)\.(exports|children)\b|\brequire\.cache\[[^\]]*\]\.exports|\bimport\.meta\.glob/;
+  /\b(module\.parent|require\.main|process\.mainModule)\.(exports|children)\b|\brequire\.cache\[[^\]]*\]\.exports|\bmodule\.children\b|\b(values|entries)\(require\.cache\)|\bimport\.meta\.glob/;
 const UNREAD_EXTENSIONS = ["", ".js", ".cjs", ".mjs", ".es6", ".es", ".coffee", ".ls", ".vue", "/index.js"];
 const LOADS_NOTHING = new Set(["resolve", "main", "cache", "extensions", "paths", "config", "amd"]);
 
@@ -44,6 +44,16 @@ export function importsOfUnread(path: string, reader: FileReader, visited: Set<s
 export function relativeImportsIn(text: string): string[] {
   const matches = text.matchAll(/\b(?:require|import|from)\s*\(?\s*["'](\.[^"'\n]*)["']/g);
   return [...matches].map(([, specifier]) => specifier);
+}
+
+/** Code in a string, for `node -e`, `eval` or a worker. */
+export function codeStringsIn({ text, tree }: File): string[] {
+  const found: string[] = [];
+  const isText = (node: ts.Node): node is ts.LiteralLikeNode =>
+    ts.isStringLiteral(node) || ts.isTemplateLiteralToken(node);
+  if (/["'`][^\n]*\brequire\(\\?["']\.|`[^`]*\brequire\(/.test(text))
+    some(tree, (node) => isText(node) && node.text.includes("require(") && found.push(node.text) < 0, true);
+  return found;
 }
 
 export function membersReplacedIn(text: string): Set<string> {

@@ -2,7 +2,15 @@
 import { type File, fileOf } from "../../syntax/file.js";
 import { importedBy } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
-import { isFunctionLiteral, lastName, receiverOf, stringValue, type ts } from "../../syntax/nodes.js";
+import {
+  isFunctionLiteral,
+  isIdentifier,
+  lastName,
+  receiverOf,
+  some,
+  stringValue,
+  type ts,
+} from "../../syntax/nodes.js";
 import { append } from "../../syntax/scopes.js";
 import { functionsOf } from "../flow/query.js";
 import { importedFiles } from "../packages/import-graph.js";
@@ -14,7 +22,9 @@ const listeners = new Memo<Program, ts.Node[]>();
 /** The code, if any, that treats a rejection otherwise than an uncaught exception in this file's process. */
 export function rejectionListenerFor(file: File): ts.Node | undefined {
   const program = programOf(file);
-  const found = listeners.of(program, ({ files }) => files.flatMap(listenersIn));
+  const found = listeners.of(program, ({ files }) =>
+    files.flatMap((each) => [...listenersIn(each), ...capturesIn(each)]),
+  );
   return found.find((listener) => sharesProcess(fileOf(listener), file, program));
 }
 
@@ -31,6 +41,14 @@ function listenersIn(file: File): ts.Node[] {
       ? functionsOf(listener).some(({ parameters }) => parameters.length > 1)
       : name === "unhandledRejection";
   });
+}
+
+/** An emitter with `captureRejections` takes an async listener's failure for its own error. */
+function capturesIn({ text, tree }: File): ts.Node[] {
+  const found: ts.Node[] = [];
+  if (text.includes("captureRejections"))
+    some(tree, (node) => isIdentifier(node) && node.text === "captureRejections" && found.push(node.parent) < 0, true);
+  return found;
 }
 
 /** Node wraps a rejection that is no `Error` before it hands it to such a listener. */

@@ -1,5 +1,5 @@
 // A continuation that listens to an emitter runs before the emitter's next event. The code after an `await` may not.
-import { identifiersIn, isThisAt } from "../../syntax/file.js";
+import { fileOf, identifiersIn, isThisAt } from "../../syntax/file.js";
 import { importedBy } from "../../syntax/imports.js";
 import {
   collect,
@@ -61,11 +61,16 @@ function subscriptionAt(reference: ts.Node): ts.Node | undefined {
   return undefined;
 }
 
-function subscriptionBeyond(reference: ts.Identifier, calls: number): ts.Node | undefined {
+function subscriptionBeyond(reference: ts.Expression, calls: number): ts.Node | undefined {
   const { parent } = reference;
+  // As in `watch({ child })`.
+  if (ts.isShorthandPropertyAssignment(parent) || ts.isPropertyAssignment(parent))
+    return subscriptionBeyond(parent.parent, calls);
   if (ts.isVariableDeclaration(parent)) return subscriptionIn([parent], calls + 1);
   if (isOperator(parent, K.EqualsToken) && parent.right === reference)
-    return subscriptionTo(parent.left, enclosingFunction(parent)!);
+    return withCallees(enclosingFunction(parent)!)
+      .map((node) => subscriptionTo(parent.left, node))
+      .find(Boolean);
   if (!isCall(parent) && !ts.isNewExpression(parent)) return undefined;
   const index = parent.arguments?.indexOf(reference) ?? -1;
   if (index < 0 || bindingOf(parent.expression)?.kind === "parameter") return undefined;
@@ -74,4 +79,9 @@ function subscriptionBeyond(reference: ts.Identifier, calls: number): ts.Node | 
     functionsOf(parent.expression).flatMap((node) => parametersOf(node)[index] ?? []),
     calls + 1,
   );
+}
+
+function withCallees(node: FunctionNode): FunctionNode[] {
+  const callees = collect(node.body!, isCall).flatMap(({ expression }) => functionsOf(expression));
+  return [node, ...callees.filter((each) => fileOf(each) === fileOf(node))];
 }

@@ -231,12 +231,17 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
 
 /** After a missing `return`, two answers race, and a step that finishes at once decides which comes first. */
 function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
-  for (let owner = enclosingFunction(call); owner; owner = enclosingFunction(owner)) {
+  const owners = new Set([enclosingFunction(call)]);
+  for (const owner of owners) {
+    if (!owner) continue;
     const target = takesErrorFirst(owner) ? receivingCall(usesOfLocal(owner)[0] ?? owner) : undefined;
     const suspects = [owner, ...(target && isCall(target.call) ? functionsOf(shapeOf(target.call).callee) : [])];
     const at = suspects.map((node) => callbackOf(node) && firingIn(node)?.missingReturnAt).find(Boolean);
     if (at) return at;
-    if (callbackOf(owner) && !receivingCall(owner)) break;
+    const outer = enclosingFunction(owner);
+    // A local function runs wherever it is called.
+    if (outer && (!callbackOf(owner) || receivingCall(owner)))
+      for (const place of [owner, ...usesOfLocal(owner)]) owners.add(enclosingFunction(place));
   }
   return undefined;
 }

@@ -5,7 +5,6 @@ import { Memo } from "../../syntax/memo.js";
 import {
   collect,
   forEachChild,
-  functionName,
   type FunctionNode,
   isAsync,
   isCall,
@@ -16,6 +15,7 @@ import {
   K,
   lastName,
   parametersOf,
+  receiverOf,
   some,
   statementsIn,
   stringValue,
@@ -26,8 +26,8 @@ import { callbackOf, isCallbackName, receivingCall } from "../callbacks/callback
 import { isInsideTry } from "../contracts/guards.js";
 import { functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
-import type { Program } from "../program/program.js";
 import { catcherAt } from "./catchers.js";
+import { gettersNamedBy } from "./getters.js";
 
 /** How many calls away a `throw` may be and still count, where the code that catches it can be seen. */
 const SEEN_DEPTH = 3;
@@ -55,7 +55,7 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
       // A check that fails through another function, as in `if (!name) fail("no name")`, is still the helper's own.
       if (depth === 0 && !isCallback && functionsOf(callee).some(alwaysThrows)) return true;
     }
-    if (isMember(each) && depth > 0 && throwingGettersIn(programOf(fileOf(node))).has(each.name.text)) return true;
+    if (isMember(each) && depth > 0 && gettersNamedBy(each).some(holdsThrow)) return true;
     return forEachChild(each, visit);
   };
   return visit(node) ?? false;
@@ -66,15 +66,8 @@ function refusesBadText(callee: ts.Expression): boolean {
   return isIdentifier(callee) && /^(decodeURI(Component)?|URL)$/.test(callee.text);
 }
 
-const getters = new Memo<Program, Set<string | undefined>>();
-
-function throwingGettersIn(program: Program): Set<string | undefined> {
-  const throws = (node: FunctionNode): boolean =>
-    node.kind === K.GetAccessor && some(node.body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
-  return getters.of(
-    program,
-    ({ files }) => new Set(files.flatMap(({ scopes }) => scopes.functions.filter(throws)).map(functionName)),
-  );
+function holdsThrow({ body }: FunctionNode): boolean {
+  return some(body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
 }
 
 /** As in `function load(id = required("id"))`. */
@@ -126,13 +119,15 @@ function namedVisitorsOf(call: ts.CallExpression | ts.NewExpression): FunctionNo
   return visitor && !isFunctionLiteral(visitor) ? functionsOf(visitor) : [];
 }
 
-/** The function that an array's method runs before it returns. A second argument is its `this`, or where `reduce` starts. */
+/** The function that a method of an array or a text runs before it returns. A second argument is its `this`, or where `reduce` starts. */
 function visitorGivenTo({
   expression,
   arguments: args,
 }: ts.CallExpression | ts.NewExpression): ts.Expression | undefined {
   const name = lastName(expression) ?? "";
   const [first, second] = args ?? [];
+  if (/^replace(All)?$/.test(name) || (name === "from" && lastName(receiverOf(expression) ?? expression) === "Array"))
+    return second;
   const isArrayCall = !second || isThisAt(second) || name === "reduce";
   return isArrayCall && /^(forEach|map|flatMap|filter|some|every|find|findIndex|sort|reduce)$/.test(name)
     ? first

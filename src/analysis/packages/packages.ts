@@ -10,6 +10,7 @@ import { packageName } from "./specifiers.js";
 export { packageName } from "./specifiers.js";
 
 export interface Manifest {
+  scripts?: Record<string, unknown>;
   name?: string;
   version?: string;
   private?: boolean;
