@@ -49,7 +49,7 @@ export function settled(
 }
 
 function nameFor(argument: ts.Expression): string {
-  if (ts.isNewExpression(argument) && /Error$/.test(lastName(argument.expression) ?? "")) return "error";
+  if (ts.isNewExpression(argument) && lastName(argument.expression)?.endsWith("Error")) return "error";
   if (ts.isObjectLiteralExpression(argument)) return parameterNameOf(argument) ?? "options";
   if (isCall(argument) && isPathArithmetic(argument.expression)) return parameterNameOf(argument) ?? "target";
   const wish = lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);

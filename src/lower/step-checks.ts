@@ -1,21 +1,21 @@
 // Whether awaiting a call keeps its behaviour, and what has to be assumed for that.
-import { callbackOf, isCallbackName, isCallee, isErrorName, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
-import { type Callee, dispatchesOnLength, tasksIn } from "../analysis/contracts/callees.js";
+import { callbackOf, isCallbackName, isCallee, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
+import type { Callee } from "../analysis/contracts/callees.js";
+import { tasksIn } from "../analysis/contracts/combinator-calls.js";
 import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { usesContexts } from "../analysis/contracts/context.js";
 import { continuationIn, hasContinuation, isWrapper } from "../analysis/contracts/continuations.js";
-import { FAR_DOWN, hasResultBesideError, mostResults } from "../analysis/contracts/contract.js";
+import { FAR_DOWN } from "../analysis/contracts/contract.js";
 import { contractOf } from "../analysis/contracts/functions.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
 import { isTest } from "../analysis/contracts/outcomes.js";
 import { removedCallbackAt } from "../analysis/contracts/promise-forms.js";
 import { isMeantToRepeat, isTakenToFireOnce } from "../analysis/contracts/shape.js";
 import { isStoringCall } from "../analysis/contracts/stored.js";
-import { isAssumed, isOverridable, thingOf } from "../analysis/flow/query.js";
+import { isAssumed, thingOf } from "../analysis/flow/query.js";
 import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
-import { endsInValue, interestInResult } from "../analysis/hazards/results.js";
-import { subscriptionIn, subscriptionTo } from "../analysis/hazards/subscriptions.js";
+import { interestInResult } from "../analysis/hazards/results.js";
 import { outcomeReadAfter } from "../analysis/hazards/synchronous.js";
 import { throwsToCatcher } from "../analysis/hazards/throws.js";
 import type { ReasonCode } from "../model/reasons.js";
@@ -32,7 +32,6 @@ import {
   K,
   parametersOf,
   receiverOf,
-  requiredParametersOf,
   some,
   stringValue,
   ts,
@@ -40,6 +39,7 @@ import {
 import { bindingOf, isWritten } from "../syntax/scopes.js";
 import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 import { assume, carriers, type Context, record } from "./context.js";
+import { checkContinuation, checkPlaceholder } from "./continuation-checks.js";
 import { checkRemoved } from "./removed.js";
 
 export function checkPosition(call: ts.CallExpression): void {
@@ -215,68 +215,6 @@ function checkReturnAndThrows(
 export function isBlind(argument: ts.Expression): boolean {
   const node = continuationIn(argument)?.node;
   return node !== undefined && (bindingOf(parametersOf(node)[0]?.name)?.references.every(isTest) ?? true);
-}
-
-function checkContinuation(
-  call: ts.CallExpression,
-  argument: ts.Expression,
-  { contract, combinator }: Callee,
-  context: Context,
-): void {
-  const node = functionGivenAs(argument);
-  if (!node) return;
-  const receiver = receiverOf(call.expression);
-  const subscription = subscriptionIn(parametersOf(node).slice(1)) ?? (receiver && subscriptionTo(receiver, node));
-  if (subscription)
-    refuse(
-      "missed-event",
-      subscription,
-      `${quote(subscription)} has to run as soon as ${quote(call.expression)} calls back`,
-    );
-  // A bridge's own callback declares two parameters.
-  if ((thingOf(node).isMeasured || dispatchesOnLength(call)) && requiredParametersOf(node) !== 2)
-    refuse("callback-this", call, `${quote(call.expression)} may look at how many parameters its callback has`);
-  if (contract.returnUsedAt && !takesErrorFirst(node) && endsInValue(node))
-    refuse("return-value-used", call, `${quote(call.expression)} uses what its callback returns`);
-  if (!continuationIn(argument)) return;
-
-  const [first, second] = parametersOf(node).map(({ name }) => bindingOf(name));
-  if (contract.valueFirstAt && second?.references.length)
-    refuse("not-error-first", call, `${quote(call.expression)} does not call back error first`);
-  const isValue =
-    first !== undefined && first.references.length > 0 && !isErrorName(first.name) && contract.failures.length === 0;
-  if (isValue && contract.fires !== "once")
-    refuse("not-error-first", call, `${quote(first.declarations[0])} does not look like an error`);
-  for (const result of context.lowering.file.isTypeScript ? parametersOf(node).slice(1, 2) : [])
-    if (context.lowering.program.types.isThenable(result))
-      refuse("thenable-result", result, `the type of ${quote(result.name)} has a \`then\` method`);
-  const called = second?.references.find(({ parent }) => isMember(parent) && parent.name.text === "then");
-  if (called) refuse("thenable-result", called, `${quote(called)} has a \`then\` method`);
-  const throws = contract.mayBeSync && !combinator && throwsToCatcher(node.body!, call, 1);
-  if (throws && !context.sinks.get(context.owed!)?.isTest && !context.forwarding)
-    refuse(
-      "synchronous-throw",
-      call,
-      `${quote(call.expression)} can call back at once, and then a caller may catch what the callback throws`,
-    );
-}
-
-/** A result that is used, though the method in sight never gives it, shows that an override is meant to. */
-function checkPlaceholder(call: ts.CallExpression, argument: ts.Expression, { contract, definitions }: Callee): void {
-  const { callee } = shapeOf(call);
-  const node = continuationIn(argument)?.node;
-  if (!node || !definitions || contract.isOpen || contract.valueFirstAt || !isOverridable(callee)) return;
-  const given = Math.max(mostResults(contract), Number(hasResultBesideError(contract)));
-  const [use] = parametersOf(node)
-    .slice(1 + given)
-    .flatMap(({ name }) => bindingOf(name)?.references ?? []);
-  if (use)
-    refuse(
-      "unknown-callee",
-      call,
-      `${quote(use)} is used, so ${quote(callee)} must be one that overrides the method in sight`,
-      { callee },
-    );
 }
 
 /** Lowering goes on to show that every path through the continuation completes the callback, which is due once. */

@@ -4,7 +4,7 @@ import { continuationArgument, isWrapper } from "../analysis/contracts/continuat
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { codeOfHost, type Host } from "../hosts/host.js";
 import { Memo } from "../syntax/memo.js";
-import { contains, enclosingFunction, type FunctionNode, isCall, isFunction, some, ts } from "../syntax/nodes.js";
+import { collect, contains, enclosingFunction, type FunctionNode, isCall, isFunction, ts } from "../syntax/nodes.js";
 import { closuresIn, expressionsIn, type Started } from "../tree/code.js";
 import { countAwaits } from "../tree/control.js";
 import { effectsOf } from "../tree/effects.js";
@@ -54,11 +54,7 @@ function continuationsIn(root: ts.Node): FunctionNode[] {
     const isListener = call !== undefined && isCall(call) && continuationArgument(call) === undefined;
     return !isListener && !ts.findAncestor(node, (each) => (each === root ? "quit" : isWrapper(each)));
   };
-  return continuations.of(root, () => {
-    const found: FunctionNode[] = [];
-    some(root, (node) => isContinuation(node) && found.push(node) < 0, true);
-    return found;
-  });
+  return continuations.of(root, () => collect(root, isContinuation, true));
 }
 
 /** An async function that is called on the spot is for a file's top level, or for a pyramid. */

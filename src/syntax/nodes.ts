@@ -149,13 +149,18 @@ export function some(node: ts.Node, test: (node: ts.Node) => boolean, intoFuncti
   return visit(node) ?? false;
 }
 
-/** The nodes that pass `test`, in source order, without entering nested functions. */
-export function collect<T extends ts.Node>(node: ts.Node, test: (node: ts.Node) => node is T): T[] {
+/** The nodes that pass `test`, in source order. Nested functions are entered only when asked. */
+export function collect<T extends ts.Node>(
+  node: ts.Node,
+  test: (node: ts.Node) => node is T,
+  intoFunctions = false,
+): T[] {
   const found: T[] = [];
-  some(node, (each) => {
+  const visit = (each: ts.Node): boolean => {
     if (test(each)) found.push(each);
     return false;
-  });
+  };
+  some(node, visit, intoFunctions);
   return found;
 }
 

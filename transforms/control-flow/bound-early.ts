@@ -95,7 +95,7 @@ function lateWritesIn(program: Program): Map<string, ts.PropertyAccessExpression
   return lateWrites.of(program, ({ files, flows }) => {
     const found = new Map<string, ts.PropertyAccessExpression[]>();
     for (const { tree } of files.filter((file) => !flows.exposure.isTest(file)))
-      some(tree, (node) => (isLateWrite(node) && append(found, node.name.text, node), false), true);
+      for (const write of collect(tree, isLateWrite, true)) append(found, write.name.text, write);
     return found;
   });
 }

@@ -1,5 +1,6 @@
 // A call of the `async` library becomes native control flow where that is exact, and is awaited where it is not.
-import { type Callee, tasksIn } from "../../src/analysis/contracts/callees.js";
+import type { Callee } from "../../src/analysis/contracts/callees.js";
+import { tasksIn } from "../../src/analysis/contracts/combinator-calls.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
 import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
 import { contractOf } from "../../src/analysis/contracts/functions.js";

@@ -4,7 +4,7 @@ import { valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, type Thing } from "../../src/analysis/flow/values.js";
 import { type File, fileOf } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
-import { contains, enclosingFunction, isCall, isMember, lastName, some, ts } from "../../src/syntax/nodes.js";
+import { collect, contains, enclosingFunction, isCall, isMember, lastName, ts } from "../../src/syntax/nodes.js";
 import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
 import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 
@@ -61,11 +61,7 @@ function changesIn(file: File): ts.AccessExpression[] {
       (node.name.text === "length" ? isWritten(node) : /^(push|pop|shift|unshift|splice)$/.test(node.name.text))
     );
   };
-  return changes.of(file, ({ tree }) => {
-    const found: ts.AccessExpression[] = [];
-    some(tree, (node) => isChange(node) && found.push(node) < 0, true);
-    return found;
-  });
+  return changes.of(file, ({ tree }) => collect(tree, isChange, true));
 }
 
 /** Whether the change comes before the array is first handed to anything, in the function that makes it. */

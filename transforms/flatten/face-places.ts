@@ -1,30 +1,18 @@
 // Where the wrapper of an async function goes.
-import { isCallee, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
-import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
-import { functionsOf, thingOf, valuesOf } from "../../src/analysis/flow/query.js";
-import { isThing, PUBLIC } from "../../src/analysis/flow/values.js";
-import { importedFiles, isInImportCycle } from "../../src/analysis/packages/import-graph.js";
+import { thingOf } from "../../src/analysis/flow/query.js";
+import { isInImportCycle } from "../../src/analysis/packages/import-graph.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import { asyncBlock, type Rewrite, rewriting } from "../../src/hosts/host.js";
 import { asyncHead, parameterList, type SignatureChange } from "../../src/hosts/signatures.js";
 import type { Lowering } from "../../src/lower/context.js";
 import { declarationOf } from "../../src/lower/local-functions.js";
-import {
-  type File,
-  fileOf,
-  functionNamedBy,
-  functionOf,
-  identifiersIn,
-  mentions,
-  thisUsesOf,
-} from "../../src/syntax/file.js";
+import { fileOf, functionNamedBy, functionOf, identifiersIn, mentions, thisUsesOf } from "../../src/syntax/file.js";
 import type { Face } from "../../src/syntax/helpers.js";
 import {
   contains,
   enclosingFunction,
   type FunctionNode,
   hasModifier,
-  isFunction,
   isFunctionLiteral,
   isIdentifier,
   isInert,
@@ -32,8 +20,6 @@ import {
   isOperator,
   isPath,
   K,
-  lastName,
-  receiverOf,
   some,
   statementOf,
   statementsIn,
@@ -42,6 +28,7 @@ import {
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { type Adapter, type Closure, type Code, slice } from "../../src/tree/code.js";
 import type { Statement } from "../../src/tree/tree.js";
+import { canWrapEach } from "./face-exits.js";
 
 interface Placed {
   rewrites: Rewrite[];
@@ -50,8 +37,6 @@ interface Placed {
   /** The definition shows no wrapper. */
   isPlain?: boolean;
 }
-
-const COMPARES = /^(add|has|delete|set|includes|indexOf|(add|remove)EventListener)$/;
 
 type Wrap = (change: SignatureChange, block: Closure, face: Face, lowering: Lowering) => Placed;
 
@@ -85,59 +70,6 @@ export function placeFace(node: FunctionNode): Wrap | undefined {
 
 function adapt(face: Face, work: Code): Adapter {
   return { kind: "adapter", face, work };
-}
-
-/** Each wrapper is a new function, so none may be compared with another or be given properties. */
-function canWrapEach({ references, scope }: Binding): boolean {
-  const isCalled = (reference: ts.Node): boolean =>
-    isCallee(reference) ||
-    (isMember(reference.parent) && reference.parent.name.text === "bind") ||
-    placeOfTask(reference) !== undefined;
-  const isStored = ({ parent }: ts.Node): boolean =>
-    ts.isPropertyAssignment(parent) ||
-    ts.isShorthandPropertyAssignment(parent) ||
-    ts.isExportAssignment(parent) ||
-    (isOperator(parent, K.EqualsToken) && receiverOf(parent.left) !== undefined);
-  const home = isFunction(scope.node) ? scope.node : enclosingFunction(scope.node);
-  const mayShowCopies = (reference: ts.Node): boolean =>
-    enclosingFunction(reference) !== home && mayBeCompared(reference);
-  const values = references.filter((each) => !isCalled(each));
-  if (values.some((each) => hidesNamedExports(each) || mayShowCopies(each))) return false;
-  const isHandedOn = (value: ts.Node): boolean =>
-    isStored(value) ||
-    ts.isReturnStatement(value.parent) ||
-    receivingCall(value) !== undefined ||
-    ts.isArrayLiteralExpression(value.parent);
-  return values.length <= 1 && values.every(isHandedOn);
-}
-
-/** Code that runs again makes another wrapper, which shows in what a getter returns or a set holds. */
-function mayBeCompared(reference: ts.Node): boolean {
-  const callee = receivingCall(reference)?.call.expression;
-  if (!callee) return !isOperator(reference.parent, K.EqualsToken);
-  return functionsOf(callee).length > 0 || COMPARES.test(lastName(callee) ?? "");
-}
-
-/** Node finds the names that an ES module can import from `module.exports = { a, b }` by reading up to the first call. */
-function hidesNamedExports({ parent: property }: ts.Node): boolean {
-  const literal = property.parent;
-  const assignment = literal.parent;
-  if (!ts.isObjectLiteralExpression(literal) || !isOperator(assignment, K.EqualsToken)) return false;
-  const isPlain = (each: ts.Node): boolean =>
-    ts.isShorthandPropertyAssignment(each) ||
-    ts.isSpreadAssignment(each) ||
-    (ts.isPropertyAssignment(each) && isIdentifier(each.initializer));
-  const isRead = literal.properties.every((each) => each.pos > property.pos || isPlain(each));
-  return (
-    assignment.left.getText() === "module.exports" && literal.properties.length > 1 && isRead && mayBeImported(literal)
-  );
-}
-
-function mayBeImported(exports: ts.Expression): boolean {
-  const file = fileOf(exports);
-  const program = programOf(file);
-  const imports = (each: File): boolean => each.usesImports && importedFiles(program, each).includes(file);
-  return valuesOf(exports).some((value) => isThing(value) && value.exposure & PUBLIC) || program.files.some(imports);
 }
 
 /** A constant is not hoisted, so nothing may run before it that could call it. */

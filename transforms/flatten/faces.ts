@@ -1,6 +1,6 @@
 // A function that someone out of reach may call with a callback serves both styles, under its old name.
 import { type Callback, callbackOf } from "../../src/analysis/callbacks/callbacks.js";
-import { tasksIn } from "../../src/analysis/contracts/callees.js";
+import { tasksIn } from "../../src/analysis/contracts/combinator-calls.js";
 import { callableOf, thingOf } from "../../src/analysis/flow/query.js";
 import { isThing, lineage, type Thing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";

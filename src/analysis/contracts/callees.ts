@@ -3,7 +3,7 @@ import { LENGTH_DISPATCHERS } from "../../catalogue/length-dispatchers.js";
 import type { OneShot } from "../../catalogue/types.js";
 import type { EvidenceKind } from "../../model/verdicts.js";
 import { shapeOf } from "../../syntax/call-shape.js";
-import { argumentsUsesOf, fileOf } from "../../syntax/file.js";
+import { fileOf } from "../../syntax/file.js";
 import { helperNamedBy } from "../../syntax/helpers.js";
 import {
   type FunctionNode,
@@ -11,21 +11,20 @@ import {
   isIdentifier,
   isMember,
   lastName,
-  literalIn,
   type Narrowed,
   stringValue,
-  ts,
+  type ts,
   unwrap,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callbackOf } from "../callbacks/callbacks.js";
 import { entryOf, foreignName, inRange } from "../flow/foreign.js";
-import { functionIn, functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
+import { functionIn, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { type Foreign, isForeign, type Value } from "../flow/values.js";
 import { isRunByTestRunner } from "../hazards/crashes.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
-import { type Combinator, combinatorContract, combinatorOf, matchBoundTask } from "./combinators.js";
+import { describeCombinator } from "./combinator-calls.js";
+import { type Combinator, combinatorOf } from "./combinators.js";
 import { setsContext } from "./context.js";
 import {
   type Contract,
@@ -173,73 +172,6 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
   if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };
   const isRepeating = contract.fires === "unknown" && (isListening(callee) || isIterating(callee));
   return vouched || isRepeating ? { ...contract, fires: "many" } : contract;
-}
-
-function describeCombinator(combinator: Combinator, args: readonly ts.Expression[], index: number): Callee {
-  const takesCallback = index === args.length && index >= minimumArguments(combinator);
-  const contract = takesCallback ? combinatorContract(combinator, () => passedOn(combinator, args)) : undefined;
-  if (!contract) return { contract: UNKNOWN_CONTRACT };
-  const tasks = args.flatMap(tasksIn).flatMap((task) => contractOf(task) ?? []);
-  // Old versions run on twice, and new ones throw, when a task calls back twice.
-  const repeating = tasks.find(({ fires }) => fires === "many");
-  if (repeating) return { contract: { ...contract, fires: "many", repeatsAt: repeating.repeatsAt }, combinator };
-  const contextAt = tasks.find((task) => task.contextAt)?.contextAt;
-  const failsAtOnce = combinator.major !== 0 && tasks[0]?.failsAtOnce;
-  const oddFailureAt = tasks.find((task) => task.oddFailureAt)?.oddFailureAt;
-  const inPromiseAt = tasks.find((task) => task.inPromiseAt)?.inPromiseAt;
-  return {
-    contract: { ...contract, contextAt, inPromiseAt, oddFailureAt, failsAtOnce },
-    evidence: "catalogue",
-    combinator,
-  };
-}
-
-export function tasksIn(argument: ts.Expression): FunctionNode[] {
-  const node = unwrap(argument);
-  if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(tasksIn);
-  if (isCall(node) && node.arguments.length > 0 && combinatorOf(node.expression)?.name === "apply")
-    return functionsOf(node.arguments[0]);
-  if (!ts.isObjectLiteralExpression(node)) return functionsOf(node);
-  return node.properties.flatMap((each) => (ts.isPropertyAssignment(each) ? tasksIn(each.initializer) : []));
-}
-
-function minimumArguments({ name }: Combinator): number {
-  if (/^(series|parallel|waterfall|auto|retry)$/.test(name)) return 1;
-  return name === "reduce" || (name.endsWith("Limit") && name !== "parallelLimit") ? 3 : 2;
-}
-
-function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contract {
-  const contractOfTask = (task: ts.Expression): Contract => {
-    const literal = literalIn(task)?.node;
-    // A task without a callback never lets the combinator finish.
-    if (literal && name === "waterfall" && takesNoCallback(literal)) return NEVER_CALLED;
-    const bound = matchBoundTask(task);
-    const definitions = literal ? [literal] : targetsOf(bound?.callee ?? task).map(functionIn);
-    return definitions.map((each) => (each && contractOf(each)) ?? UNKNOWN_CONTRACT).reduce(mergeContracts);
-  };
-  if (name !== "waterfall") return contractOfTask(args[name.startsWith("do") ? 0 : args.length - 1]);
-  const list = unwrap(args[0]);
-  if (!ts.isArrayLiteralExpression(list) || list.elements.length === 0) return UNKNOWN_CONTRACT;
-  const tasks = list.elements.map(contractOfTask);
-  return {
-    ...tasks.at(-1)!,
-    passesFace: tasks.some((task) => task.passesFace),
-    failures: [...new Set(tasks.flatMap((task) => task.failures))],
-  };
-}
-
-/** A last parameter of any name may be one, if it is passed on where callbacks go. */
-function takesNoCallback(task: FunctionNode): boolean {
-  const isPassedLast = (use: ts.Identifier): boolean => {
-    const { parent } = use;
-    return (
-      isCall(parent) &&
-      parent.arguments.at(-1) === use &&
-      (parent.arguments.length > 1 || functionsOf(parent.expression).some(callbackOf))
-    );
-  };
-  const last = bindingOf(task.parameters.at(-1)?.name);
-  return !callbackOf(task) && argumentsUsesOf(task).length === 0 && !last?.references.some(isPassedLast);
 }
 
 function describe(value: Value, args: readonly ts.Expression[], index: number, program: Program): Callee {

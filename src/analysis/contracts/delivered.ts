@@ -17,6 +17,7 @@ import {
   some,
   statementOf,
   statementsIn,
+  stringValue,
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
@@ -205,4 +206,24 @@ function argumentsFor({
   const uses = index < 0 ? [] : usesOfLocal(node);
   const calls = uses.flatMap((use) => (isCall(use.parent) && use.parent.expression === use ? [use.parent] : []));
   return uses.length > 0 && calls.length === uses.length ? calls.map((call) => call.arguments[index]) : undefined;
+}
+
+/** Or another empty value that is neither `null` nor `undefined`. */
+export function mayBeFalse(error: ts.Expression, depth = 0): boolean {
+  const node = unwrap(error);
+  const holds = (part: ts.Expression): boolean => depth < 3 && mayBeFalse(part, depth + 1);
+  if (ts.isConditionalExpression(node)) return holds(node.whenTrue) || holds(node.whenFalse);
+  if (isOperator(node, K.BarBarToken)) return holds(node.right);
+  if (isOperator(node, K.AmpersandAmpersandToken)) return !isErrorLike(node.left, undefined) || holds(node.left);
+  const declaration = bindingOf(node)?.declarations[0]?.parent;
+  if (declaration)
+    return (
+      ts.isVariableDeclaration(declaration) && declaration.initializer !== undefined && holds(declaration.initializer)
+    );
+  return node.kind === K.FalseKeyword || stringValue(node) === "" || (ts.isNumericLiteral(node) && node.text === "0");
+}
+
+export function isNoError(value: ts.Expression): boolean {
+  const isText = ts.isStringLiteralLike(value) || ts.isTemplateExpression(value) || isOperator(value, K.PlusToken);
+  return isText || ts.isObjectLiteralExpression(value) || ts.isNumericLiteral(value) || value.kind === K.TrueKeyword;
 }

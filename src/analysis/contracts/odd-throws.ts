@@ -4,7 +4,7 @@ import { Memo } from "../../syntax/memo.js";
 import { type FunctionNode, isAsync, isCall, some, ts } from "../../syntax/nodes.js";
 import { functionsOf } from "../flow/query.js";
 import { calleeOfCall } from "./callees.js";
-import { isNoError } from "./outcomes.js";
+import { isNoError } from "./delivered.js";
 
 const throwers = new Memo<FunctionNode, boolean>();
 

@@ -17,7 +17,6 @@ import {
   parametersOf,
   receiverOf,
   requiredParametersOf,
-  stringValue,
   ts,
   unwrap,
   withBinding,
@@ -30,7 +29,7 @@ import { assuming, type Fact, factOf, isFalsy, isTruthy, NO_FACTS, reduce } from
 import { functionsOf, thingOf } from "../flow/query.js";
 import { calleeOfCall, isListening, timerOf } from "./callees.js";
 import { mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
-import { errorFactOf, isDefined, isEmitter, isErrorLike, isThenable } from "./delivered.js";
+import { errorFactOf, isDefined, isEmitter, isErrorLike, isNoError, isThenable, mayBeFalse } from "./delivered.js";
 import { isPlainEmitter } from "./emitters.js";
 import { matchErrorCheck } from "./error-checks.js";
 import { usesReturnOf } from "./returned.js";
@@ -206,26 +205,6 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     emitterAt: results.find(isEmitter),
     thenableAt: results.find((result) => results.length === 1 && isThenable(result)),
   });
-}
-
-/** Or another empty value that is neither `null` nor `undefined`. */
-function mayBeFalse(error: ts.Expression, depth = 0): boolean {
-  const node = unwrap(error);
-  const holds = (part: ts.Expression): boolean => depth < 3 && mayBeFalse(part, depth + 1);
-  if (ts.isConditionalExpression(node)) return holds(node.whenTrue) || holds(node.whenFalse);
-  if (isOperator(node, K.BarBarToken)) return holds(node.right);
-  if (isOperator(node, K.AmpersandAmpersandToken)) return !isErrorLike(node.left, undefined) || holds(node.left);
-  const declaration = bindingOf(node)?.declarations[0]?.parent;
-  if (declaration)
-    return (
-      ts.isVariableDeclaration(declaration) && declaration.initializer !== undefined && holds(declaration.initializer)
-    );
-  return node.kind === K.FalseKeyword || stringValue(node) === "" || (ts.isNumericLiteral(node) && node.text === "0");
-}
-
-export function isNoError(value: ts.Expression): boolean {
-  const isText = ts.isStringLiteralLike(value) || ts.isTemplateExpression(value) || isOperator(value, K.PlusToken);
-  return isText || ts.isObjectLiteralExpression(value) || ts.isNumericLiteral(value) || value.kind === K.TrueKeyword;
 }
 
 function isListedTask(error: ts.Expression): boolean {

@@ -3,7 +3,7 @@ import { basename, dirname, resolve } from "node:path";
 import type { FileReader, FileText } from "../../model/engine-io.js";
 import type { File } from "../../syntax/file.js";
 import { isRequire } from "../../syntax/imports.js";
-import { isCall, isMember, K, some, stringValue, ts, wrapped } from "../../syntax/nodes.js";
+import { collect, isCall, isMember, K, stringValue, ts, wrapped } from "../../syntax/nodes.js";
 
 export const FOLDER_LOADERS =
   /^(require-?(dir|all|directory|index|tree|glob)|consign|express-load|auto-?load(er)?|include-all|@fastify\/autoload)$/;
@@ -47,13 +47,14 @@ export function relativeImportsIn(text: string): string[] {
 }
 
 /** Code in a string, for `node -e`, `eval` or a worker. */
-export function codeStringsIn({ text, tree }: File): string[] {
-  const found: string[] = [];
+export function codeStringsIn({ text, tree, scopes }: File): string[] {
+  const hasMoreThanCalls =
+    text.split("require(").length - 1 >
+    (scopes.unbound.get("require")?.filter(({ parent }) => isCall(parent)).length ?? 0);
   const isText = (node: ts.Node): node is ts.LiteralLikeNode =>
     ts.isStringLiteral(node) || ts.isTemplateLiteralToken(node);
-  if (/["'`][^\n]*\brequire\(\\?["']\.|`[^`]*\brequire\(/.test(text))
-    some(tree, (node) => isText(node) && node.text.includes("require(") && found.push(node.text) < 0, true);
-  return found;
+  const strings = hasMoreThanCalls ? collect(tree, isText, true).map((node) => node.text) : [];
+  return strings.filter((each) => each.includes("require("));
 }
 
 export function membersReplacedIn(text: string): Set<string> {

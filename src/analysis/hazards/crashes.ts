@@ -3,11 +3,11 @@ import { type File, fileOf } from "../../syntax/file.js";
 import { importedBy } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
 import {
+  collect,
   isFunctionLiteral,
   isIdentifier,
   lastName,
   receiverOf,
-  some,
   stringValue,
   type ts,
 } from "../../syntax/nodes.js";
@@ -45,10 +45,8 @@ function listenersIn(file: File): ts.Node[] {
 
 /** An emitter with `captureRejections` takes an async listener's failure for its own error. */
 function capturesIn({ text, tree }: File): ts.Node[] {
-  const found: ts.Node[] = [];
-  if (text.includes("captureRejections"))
-    some(tree, (node) => isIdentifier(node) && node.text === "captureRejections" && found.push(node.parent) < 0, true);
-  return found;
+  const names = text.includes("captureRejections") ? collect(tree, isIdentifier, true) : [];
+  return names.filter((name) => name.text === "captureRejections").map(({ parent }) => parent);
 }
 
 /** Node wraps a rejection that is no `Error` before it hands it to such a listener. */

@@ -32,7 +32,8 @@ import {
 import { append, bindingOf, isWritten } from "../../syntax/scopes.js";
 import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
-import { calleeOfCall, isIterating, isListening, tasksIn } from "../contracts/callees.js";
+import { calleeOfCall, isIterating, isListening } from "../contracts/callees.js";
+import { tasksIn } from "../contracts/combinator-calls.js";
 import { contractOf, firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { exposedFunctionsNamed } from "../contracts/namesakes.js";

@@ -1,0 +1,77 @@
+// The contract of one call of an `async` combinator, which depends on its tasks.
+import { argumentsUsesOf } from "../../syntax/file.js";
+import { type FunctionNode, isCall, literalIn, ts, unwrap } from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
+import { callbackOf } from "../callbacks/callbacks.js";
+import { functionIn, functionsOf, targetsOf } from "../flow/query.js";
+import type { Callee } from "./callees.js";
+import { type Combinator, combinatorContract, combinatorOf, matchBoundTask } from "./combinators.js";
+import { type Contract, mergeContracts, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
+import { contractOf } from "./functions.js";
+
+export function describeCombinator(combinator: Combinator, args: readonly ts.Expression[], index: number): Callee {
+  const takesCallback = index === args.length && index >= minimumArguments(combinator);
+  const contract = takesCallback ? combinatorContract(combinator, () => passedOn(combinator, args)) : undefined;
+  if (!contract) return { contract: UNKNOWN_CONTRACT };
+  const tasks = args.flatMap(tasksIn).flatMap((task) => contractOf(task) ?? []);
+  // Old versions run on twice, and new ones throw, when a task calls back twice.
+  const repeating = tasks.find(({ fires }) => fires === "many");
+  if (repeating) return { contract: { ...contract, fires: "many", repeatsAt: repeating.repeatsAt }, combinator };
+  const contextAt = tasks.find((task) => task.contextAt)?.contextAt;
+  const failsAtOnce = combinator.major !== 0 && tasks[0]?.failsAtOnce;
+  const oddFailureAt = tasks.find((task) => task.oddFailureAt)?.oddFailureAt;
+  const inPromiseAt = tasks.find((task) => task.inPromiseAt)?.inPromiseAt;
+  return {
+    contract: { ...contract, contextAt, inPromiseAt, oddFailureAt, failsAtOnce },
+    evidence: "catalogue",
+    combinator,
+  };
+}
+
+export function tasksIn(argument: ts.Expression): FunctionNode[] {
+  const node = unwrap(argument);
+  if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(tasksIn);
+  if (isCall(node) && node.arguments.length > 0 && combinatorOf(node.expression)?.name === "apply")
+    return functionsOf(node.arguments[0]);
+  if (!ts.isObjectLiteralExpression(node)) return functionsOf(node);
+  return node.properties.flatMap((each) => (ts.isPropertyAssignment(each) ? tasksIn(each.initializer) : []));
+}
+
+function minimumArguments({ name }: Combinator): number {
+  if (/^(series|parallel|waterfall|auto|retry)$/.test(name)) return 1;
+  return name === "reduce" || (name.endsWith("Limit") && name !== "parallelLimit") ? 3 : 2;
+}
+
+function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contract {
+  const contractOfTask = (task: ts.Expression): Contract => {
+    const literal = literalIn(task)?.node;
+    // A task without a callback never lets the combinator finish.
+    if (literal && name === "waterfall" && takesNoCallback(literal)) return NEVER_CALLED;
+    const bound = matchBoundTask(task);
+    const definitions = literal ? [literal] : targetsOf(bound?.callee ?? task).map(functionIn);
+    return definitions.map((each) => (each && contractOf(each)) ?? UNKNOWN_CONTRACT).reduce(mergeContracts);
+  };
+  if (name !== "waterfall") return contractOfTask(args[name.startsWith("do") ? 0 : args.length - 1]);
+  const list = unwrap(args[0]);
+  if (!ts.isArrayLiteralExpression(list) || list.elements.length === 0) return UNKNOWN_CONTRACT;
+  const tasks = list.elements.map(contractOfTask);
+  return {
+    ...tasks.at(-1)!,
+    passesFace: tasks.some((task) => task.passesFace),
+    failures: [...new Set(tasks.flatMap((task) => task.failures))],
+  };
+}
+
+/** A last parameter of any name may be one, if it is passed on where callbacks go. */
+function takesNoCallback(task: FunctionNode): boolean {
+  const isPassedLast = (use: ts.Identifier): boolean => {
+    const { parent } = use;
+    return (
+      isCall(parent) &&
+      parent.arguments.at(-1) === use &&
+      (parent.arguments.length > 1 || functionsOf(parent.expression).some(callbackOf))
+    );
+  };
+  const last = bindingOf(task.parameters.at(-1)?.name);
+  return !callbackOf(task) && argumentsUsesOf(task).length === 0 && !last?.references.some(isPassedLast);
+}
