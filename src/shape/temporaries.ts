@@ -6,7 +6,7 @@ import { awaited, type Code, isNode, isVariable } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
 import { type Effect, effectsOf } from "../tree/effects.js";
 import { referencesIn } from "../tree/references.js";
-import { flatten, mapDeep, mapLists, type Statement, type StatementOf, targetsIn } from "../tree/tree.js";
+import { flatten, isHoisted, mapDeep, mapLists, type Statement, type StatementOf, targetsIn } from "../tree/tree.js";
 import type { Shaping } from "./passes.js";
 
 function usageIn(effects: readonly Effect[]): IsUsed {
@@ -90,11 +90,9 @@ function placeDeclaration(declaration: StatementOf<"declare">, following: Statem
       keyword: targets.some((target) => target.writes.length > 0) ? "let" : "const",
     };
   });
-  // A `let` goes right before the first statement that needs it.
-  const first = Math.max(
-    0,
-    placed.findIndex((each) => variables.some((variable) => isUsed(variable, [each], 0))),
-  );
+  // A `let` goes right before the first statement that needs it, though a declared function may run earlier.
+  const needsOne = (statement: Statement): boolean => variables.some((variable) => isUsed(variable, [statement], 0));
+  const first = placed.filter(isHoisted).some(needsOne) ? 0 : Math.max(0, placed.findIndex(needsOne));
   const at = first > 0 ? placed[first].at : declaration.at;
   return variables.length > 0
     ? [...placed.slice(0, first), { ...declaration, variables, at }, ...placed.slice(first)]

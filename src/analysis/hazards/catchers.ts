@@ -35,7 +35,7 @@ export function isSeenToBeCaught(at: ts.Node): boolean {
   return catcherAt(at, new Set(), (node) => isInsideTry(node) || wasCaughtBeforeFace(node)) === "seen";
 }
 
-/** An earlier run has bridged this call behind an inline face, and a `try` stands around that. */
+/** An earlier run has bridged this call behind a face, and a `try` stands around that. */
 function wasCaughtBeforeFace(node: ts.Node): boolean {
   const bridge = enclosingFunction(node)?.parent;
   const callers = new Set(bridge && matchBridge(bridge) ? [enclosingFunction(bridge)] : []);
@@ -43,8 +43,10 @@ function wasCaughtBeforeFace(node: ts.Node): boolean {
     if (!caller || !isAsync(caller)) continue;
     const { parent } = caller;
     const isInlineFace = isCall(parent) && matchFace(parent) !== undefined && isCallee(parent);
-    if (isInlineFace && catcherAt(parent, new Set()) === "seen") return true;
-    for (const use of callableOf(caller).uses) callers.add(enclosingFunction(use));
+    const { uses } = callableOf(caller);
+    const calls = isInlineFace ? [parent] : thingOf(caller).face ? [...uses] : [];
+    if (calls.some((call) => catcherAt(call, new Set()) === "seen")) return true;
+    for (const use of uses) callers.add(enclosingFunction(use));
   }
   return false;
 }
