@@ -14,6 +14,7 @@ import {
 } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
+  collect,
   contains,
   enclosingFunction,
   functionName,
@@ -34,9 +35,11 @@ import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../call
 import { carriersOf } from "../callbacks/carriers.js";
 import { calleeOfCall, isIterating, isListening } from "../contracts/callees.js";
 import { tasksIn } from "../contracts/combinator-calls.js";
+import { combinatorOf } from "../contracts/combinators.js";
 import { contractOf, firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { exposedFunctionsNamed } from "../contracts/namesakes.js";
+import { timingAt } from "../contracts/timing.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
 import { programOf } from "../program-of.js";
@@ -249,9 +252,17 @@ function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
 
 /** A callback that rethrows its error reaches a `catch` further up only while it is called at once. */
 function throwsThrough(call: ts.CallExpression, callback: FunctionNode | undefined): boolean {
-  const throws =
-    callback !== undefined && some(callback.body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
-  return throws && isSeenToBeCaughtOrRejected(call);
+  const mayRunAtOnce = (statement: ts.Node): boolean => {
+    const { mayBeSync, hasUnknownTiming } = timingAt(statement, callback!, new Set());
+    return mayBeSync || (hasUnknownTiming && followsCombinator(statement));
+  };
+  const throws = callback ? collect(callback.body!, ts.isThrowStatement, true) : [];
+  return throws.some((each) => !isInsideTry(each) && mayRunAtOnce(each)) && isSeenToBeCaughtOrRejected(call);
+}
+
+function followsCombinator(statement: ts.Node): boolean {
+  const callee = receivingCall(enclosingFunction(statement)!)?.call.expression;
+  return callee !== undefined && combinatorOf(callee) !== undefined;
 }
 
 function mayBeSame(first: ts.Expression, second: ts.Expression): boolean {
