@@ -33,6 +33,15 @@ describe("generated programs", { timeout: 300_000 }, () => {
     expect(changed).toBeGreaterThan(100);
   });
 
+  test.for([
+    ["a failure that is no Error, behind `.call`", 15000011],
+    ["a callback that only `promisify` passes", 15002859],
+    ["a result forwarded beside an error, two calls above a face", 15004825],
+    ["a missing `return` two calls down", 15000280],
+  ])("behave the same and stay as they are with %s", async ([, seed]) => {
+    expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
+  });
+
   test("behave the same after each transform in turn", async () => {
     const rounds = REWRITING_TRANSFORMS.map((name) => [name]);
     expect((await examineBatch(1001, 40, rounds)).failures).toEqual([]);

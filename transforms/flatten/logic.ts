@@ -1,4 +1,5 @@
 // The logic of a function that takes a callback: lowered once, whichever way the function is then written.
+import { mayHoldFunction } from "../../src/analysis/callbacks/arguments.js";
 import { type Callback, callbackOf, isPreparation } from "../../src/analysis/callbacks/callbacks.js";
 import { isAlwaysSync, type Outcomes } from "../../src/analysis/contracts/contract.js";
 import { contractOf, eventOnNextTick, isBlank } from "../../src/analysis/contracts/functions.js";
@@ -17,7 +18,7 @@ import { readBody, readList } from "../../src/lower/read.js";
 import { applyRules } from "../../src/lower/rules.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink } from "../../src/lower/sinks.js";
-import { shapeOf } from "../../src/syntax/call-shape.js";
+import { type CallShape, shapeOf } from "../../src/syntax/call-shape.js";
 import { argumentsUsesOf, functionOf, identifiersIn, isThisAt, mentions, within } from "../../src/syntax/file.js";
 import { type Delivery, type Face, spreads } from "../../src/syntax/helpers.js";
 import {
@@ -149,9 +150,11 @@ function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, resu
 }
 
 /** A continuation calls it untested, and every call in sight passes it. */
-function requiresCallback(node: FunctionNode, { binding, index }: Callback): boolean {
+function requiresCallback(node: FunctionNode, { binding, index, handling }: Callback): boolean {
   const isCalledLater = (use: ts.Node): boolean => completionAt(use) !== undefined && enclosingFunction(use) !== node;
-  const omits = (use: ts.Node): boolean => isCall(use) && shapeOf(use).args.length <= index;
+  const passesIt = ({ args, bridge }: CallShape): boolean =>
+    args.length + Number(bridge !== undefined) > index || (handling.length > 0 && args.slice(-1).some(mayHoldFunction));
+  const omits = (use: ts.Node): boolean => isCall(use) && !passesIt(shapeOf(use));
   return (
     !binding.references.some(isTest) &&
     binding.references.some(isCalledLater) &&

@@ -1,4 +1,5 @@
 // Failures that are no `Error`, in code that an earlier run has made async.
+import { shapeOf } from "../../syntax/call-shape.js";
 import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import { type FunctionNode, isAsync, isCall, some, ts } from "../../syntax/nodes.js";
@@ -19,5 +20,5 @@ function failsOddly(node: ts.Node): boolean {
   if (ts.isThrowStatement(node)) return isNoError(node.expression);
   const bridge = matchBridge(node);
   if (bridge) return calleeOfCall(bridge.call, bridge.argument).contract.oddFailureAt !== undefined;
-  return isCall(node) && functionsOf(node.expression).filter(isAsync).some(throwsNonError);
+  return isCall(node) && functionsOf(shapeOf(node).callee).filter(isAsync).some(throwsNonError);
 }

@@ -190,6 +190,7 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     const mayFailOddly = !isError && (!source || source.outcomes.mayFailOddly || name!.writes.length > 0);
     outcomes = mergeOutcomes(outcomes, {
       mayFailOddly,
+      passesFace: results.length > 0 && !isTruthy(fact) && source?.outcomes.passesFace,
       oddFailureAt: isNoError(unwrap(error)) ? error : source?.outcomes.oddFailureAt,
       failures: besideError(error, results, fact, source),
     });

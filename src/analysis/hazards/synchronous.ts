@@ -239,7 +239,7 @@ function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
   for (const owner of owners) {
     if (!owner) continue;
     const target = takesErrorFirst(owner) ? receivingCall(usesOfLocal(owner)[0] ?? owner) : undefined;
-    const suspects = [owner, ...(target && isCall(target.call) ? functionsOf(shapeOf(target.call).callee) : [])];
+    const suspects = [owner, ...(target && isCall(target.call) ? repeatersBehind(target.call, target.argument) : [])];
     const at = suspects.map((node) => callbackOf(node) && firingIn(node)?.missingReturnAt).find(Boolean);
     if (at) return at;
     const outer = enclosingFunction(owner);
@@ -248,6 +248,14 @@ function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
       for (const place of [owner, ...usesOfLocal(owner)]) owners.add(enclosingFunction(place));
   }
   return undefined;
+}
+
+/** The callee, and the functions around the place at which it starts to repeat, however many calls down. */
+function repeatersBehind(call: ts.CallExpression, argument: ts.Expression): FunctionNode[] {
+  const found = functionsOf(shapeOf(call).callee);
+  const origin = found.length > 0 ? calleeOfCall(call, argument).contract.repeatsAt : undefined;
+  for (let owner = origin && enclosingFunction(origin); owner; owner = enclosingFunction(owner)) found.push(owner);
+  return found;
 }
 
 /** A callback that rethrows its error reaches a `catch` further up only while it is called at once. */

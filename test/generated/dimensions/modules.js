@@ -24,8 +24,8 @@ const IMPORTS = {
 
 function importFunctions(container, moved, kept, variant) {
   const { head, spell } = IMPORTS[variant](namesOf(moved));
-  const call = new RegExp(`(?:exports\\.)?\\b(${namesOf(moved).join("|")})\\(`, "g");
-  const members = kept.map((each) => ({ ...each, body: each.body.replace(call, (_, name) => `${spell(name)}(`) }));
+  const call = new RegExp(`(?:exports\\.)?\\b(${namesOf(moved).join("|")})(?=\\(|\\.(?:call|apply)\\()`, "g");
+  const members = kept.map((each) => ({ ...each, body: each.body.replace(call, (_, name) => spell(name)) }));
   // The library keeps its surface: what it held is still there under the same name.
   const aliases = namesOf(moved).flatMap((name) => {
     if (container === "exports") return `exports.${name} = ${spell(name)};`;
