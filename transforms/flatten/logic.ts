@@ -153,7 +153,8 @@ function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, resu
 function requiresCallback(node: FunctionNode, { binding, index, handling }: Callback): boolean {
   const isCalledLater = (use: ts.Node): boolean => completionAt(use) !== undefined && enclosingFunction(use) !== node;
   const passesIt = ({ args, bridge }: CallShape): boolean =>
-    args.length + Number(bridge !== undefined) > index || (handling.length > 0 && args.slice(-1).some(mayHoldFunction));
+    args.length + Number(bridge !== undefined) > index ||
+    (handling.length > 0 && (bridge !== undefined || args.slice(-1).some(mayHoldFunction)));
   const omits = (use: ts.Node): boolean => isCall(use) && !passesIt(shapeOf(use));
   return (
     !binding.references.some(isTest) &&
