@@ -28,7 +28,10 @@ const asConsumer = (folder, code) => node(folder, ["-e", `const { size, Store } 
 test("by default the public API takes callbacks, and no signature is listed", async () => {
   const { folder, changes } = await migrated(PUBLISHED);
   expect(signaturesIn(changes)).toEqual([]);
-  expect(text(folder, "index.js")).toContain("module.exports = { size: withCallback(size), Store };");
+  expect(text(folder, "index.js")).toContain("const size = withCallback(async function (file) {");
+  expect(node(folder, ["-e", 'import("./index.js").then(({ Store }) => console.log(typeof Store))']).stdout).toBe(
+    "function\n",
+  );
   expect(asConsumer(folder, printSize())).toBe("5\n");
   expect(asConsumer(folder, printSize("new Store().double"))).toBe("10\n");
 });
