@@ -52,13 +52,12 @@ export function isOrdinary(node: FunctionNode): boolean {
 /** A function that sets members of its `this`, and that code out of sight may call with `new`. */
 export function mayBeConstructor(node: FunctionNode): boolean {
   const { exposure, callable } = thingOf(node);
+  if (exposure === 0 || ts.isMethodDeclaration(node)) return false;
   const isNamedLikeOne = /^[A-Z][a-z]/.test(functionName(node) ?? "");
   const isStandalone = !callable!.isMethod && !receivingCall(withBinding(node));
   const setsUp = (use: ts.Node): boolean =>
     isMember(use.parent) ? isWritten(use.parent) : ts.isVariableDeclaration(use.parent) && isNamedLikeOne;
-  return (
-    exposure !== 0 && !ts.isMethodDeclaration(node) && (isNamedLikeOne || isStandalone) && thisUsesOf(node).some(setsUp)
-  );
+  return (isNamedLikeOne || isStandalone) && thisUsesOf(node).some(setsUp);
 }
 
 /** Whether it would make no difference to its callers if the function returned a promise and never threw. */

@@ -49,13 +49,15 @@ function onlyExports(statement: ts.Node, call: ts.CallExpression): boolean {
   let value = ts.isExpressionStatement(statement) ? statement.expression : undefined;
   while (value && isOperator(value, K.EqualsToken) && some(value.left, isExports)) value = value.right;
   const isWork = (node: ts.Node): boolean =>
-    (isCall(node) && !matchFace(node)) || (isIdentifier(node) && (bindingOf(node)?.writes.length ?? 0) > 0);
-  const isPlain = (node: ts.Node): boolean =>
-    !isWork(node) && !ts.isNewExpression(node) && !isMember(node) && !ts.isBinaryExpression(node);
+    (isCall(node) && !matchFace(node)) ||
+    (isIdentifier(node) && (bindingOf(node)?.writes.length ?? 0) > 0) ||
+    ts.isNewExpression(node) ||
+    isMember(node) ||
+    ts.isBinaryExpression(node);
   return (
     value !== undefined &&
     value.parent !== statement &&
-    !some(value, (node) => !isPlain(node)) &&
+    !some(value, isWork) &&
     !some(call, isExports, true) &&
     isRunAsMain(call)
   );

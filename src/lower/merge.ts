@@ -50,9 +50,9 @@ export function merge(
   const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
   if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
     refuse("unsupported-syntax", first, "the callback has a directive of its own");
-  const late = statementsIn(node.body!)?.find(
-    (each, index, all) => ts.isVariableStatement(each) && all.slice(0, index).some(ts.isReturnStatement),
-  );
+  const written = statementsIn(node.body!) ?? [];
+  const returnIndex = written.findIndex(ts.isReturnStatement);
+  const late = returnIndex >= 0 && written.slice(returnIndex).find(ts.isVariableStatement);
   if (late) refuse("unsupported-syntax", late, `${quote(late)} declares a variable after the callback's \`return\``);
   const witness = context.lowering.synchronous.get(node);
   if (witness)

@@ -55,7 +55,7 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
       // A check that fails through another function, as in `if (!name) fail("no name")`, is still the helper's own.
       if (depth === 0 && !isCallback && functionsOf(callee).some(alwaysThrows)) return true;
     }
-    if (isMember(each) && depth > 0 && gettersNamedBy(each).some(holdsThrow)) return true;
+    if (isMember(each) && depth > 0 && gettersNamedBy(each).some(({ body }) => holdsThrow(body!))) return true;
     return forEachChild(each, visit);
   };
   return visit(node) ?? false;
@@ -66,8 +66,8 @@ function refusesBadText(callee: ts.Expression): boolean {
   return isIdentifier(callee) && /^(decodeURI(Component)?|URL)$/.test(callee.text);
 }
 
-function holdsThrow({ body }: FunctionNode): boolean {
-  return some(body!, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
+function holdsThrow(code: ts.Node): boolean {
+  return some(code, (each) => ts.isThrowStatement(each) && !isInsideTry(each));
 }
 
 /** As in `function load(id = required("id"))`. */
@@ -170,10 +170,7 @@ function checksArguments(node: ts.Node, visited = new Set<FunctionNode>()): bool
       visited.add(helper);
       const handling: readonly ts.Node[] = callbackOf(helper)?.handling ?? [];
       const parts = (statementsIn(helper.body!) ?? [helper.body!]).filter((each) => !handling.includes(each));
-      return parts.some(
-        (part) =>
-          some(part, (each) => ts.isThrowStatement(each) && !isInsideTry(each)) || checksArguments(part, visited),
-      );
+      return parts.some((part) => holdsThrow(part) || checksArguments(part, visited));
     });
   });
 }
