@@ -3,6 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
 import type { FileText } from "../model/engine-io.js";
 import { decode } from "./encoding.js";
+import { asImports, mayNameModules } from "./named-in-data.js";
 import { relativePath } from "./paths.js";
 import { diskReader } from "./reader.js";
 
@@ -34,7 +35,8 @@ const LOADS_CODE =
 /** Judged by the name alone, so that most files are never opened. */
 export function mayHoldCallers(path: string): boolean {
   const name = basename(path).toLowerCase();
-  return DEPLOYMENT_JSON.test(name) || !(PROSE_AND_DATA.has(extname(name)) || NOT_CODE_NAME.test(name));
+  if (DEPLOYMENT_JSON.test(name) || mayNameModules(name)) return true;
+  return !(PROSE_AND_DATA.has(extname(name)) || NOT_CODE_NAME.test(name));
 }
 
 /** Whether a source that is too packed or too large to parse imports a file of the project. */
@@ -49,7 +51,6 @@ function holdsCallers(inside: string, text: string): boolean {
   const extension = extname(inside).toLowerCase();
   if (text.includes("\0")) return false;
   if (CODE.has(extension)) return true;
-  if (TRANSLATIONS_OR_REPORTS.test(inside)) return false;
   // Generated API pages name every function and call none. A demonstration loads the code from the folder above.
   if (PAGES.has(extension)) return !DOCUMENTATION.test(inside) || /<script\b[^>]*\bsrc=["']?\.\.\//.test(text);
   return TEMPLATES.has(extension) || DEPLOYMENT.has(extension) || extension === ".json" || LOADS_CODE.test(text);
@@ -63,11 +64,13 @@ export interface ForeignTexts {
   overLimit: string[];
 }
 
-export function readForeignTexts(root: string, paths: readonly string[]): ForeignTexts {
+export function readForeignTexts(root: string, paths: readonly string[], sources: ReadonlySet<string>): ForeignTexts {
   const result: ForeignTexts = { texts: [], unreadable: new Map(), overLimit: [] };
   const isCode = (path: string): boolean => CODE.has(extname(path).toLowerCase());
   let bytesLeft = MAX_FOREIGN_MEGABYTES * 2 ** 20;
   for (const path of [...paths.filter(isCode), ...paths.filter((each) => !isCode(each))]) {
+    const inside = relativePath(root, path);
+    if (!isCode(path) && TRANSLATIONS_OR_REPORTS.test(inside)) continue;
     try {
       const { size } = statSync(path);
       if (size > MAX_FILE_BYTES && !isCode(path)) continue;
@@ -77,7 +80,9 @@ export function readForeignTexts(root: string, paths: readonly string[]): Foreig
       }
       bytesLeft -= size;
       const { text } = decode(readFileSync(path));
-      if (holdsCallers(relativePath(root, path), text)) result.texts.push({ path, text });
+      const isData = mayNameModules(path) && !DEPLOYMENT_JSON.test(basename(path).toLowerCase());
+      const searched = isData ? asImports(path, text, root, sources) : text;
+      if (isData ? searched !== "" : holdsCallers(inside, text)) result.texts.push({ path, text: searched });
     } catch (error) {
       if (isCode(path)) result.unreadable.set(path, error);
     }

@@ -88,7 +88,7 @@ export function loadWorkspace(files: WorkspaceFiles, cwd: string): LoadedWorkspa
   for (const path of files.others) load(path);
   sources.sort((a, b) => (a.path < b.path ? -1 : 1));
 
-  const { texts, unreadable, overLimit } = readForeignTexts(root, files.texts);
+  const { texts, unreadable, overLimit } = readForeignTexts(root, files.texts, new Set(originals.keys()));
   for (const [path, error] of unreadable) skip(path, "unreadable", `cannot read it: ${causeOf(error)}`);
   const reader = isPackage ? diskReader : readerHiding((path) => path === join(root, "package.json"));
   const workspace = { root, cwd, sources, foreignTexts: [...unparsed, ...texts], reader };

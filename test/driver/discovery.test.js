@@ -137,9 +137,19 @@ describe("what else may hold callers", () => {
   });
 
   test("prose, data, lock files and binary files are not", async () => {
-    const names = ["README.md", "pnpm-lock.yaml", "a.json", "locales/en.yml", "docs/api.html", "tags"];
+    const names = ["README.md", "pnpm-lock.yaml", "tsconfig.json", "locales/en.yml", "docs/api.html", "tags"];
     const files = Object.fromEntries(names.map((name) => [name, 'require("./lib/a")']));
     expect(await searched({ ...files, NOTES: "call load", "a.bin": 'ab\0require("./lib/a")' })).toEqual([]);
+  });
+
+  test.for([
+    ["jobs.json", '{ "module": "./lib/a.js" }', true],
+    ["config/jobs.json", '{ "handler": "lib/a.load" }', true],
+    ["config/jobs.json", '{ "use": ["../lib/a#load"] }', true],
+    ["types.json", '{ "type": "text/a", "name": "a" }', false],
+    ["bower.json", '{ "main": "lib/a.js" }', false],
+  ])("%s with %s names a module: %s", async ([name, text, isNamed]) => {
+    expect(await searched({ "lib/a.js": "", [name]: text })).toEqual(isNamed ? [name] : []);
   });
 
   test("a minified or oversized source is searched when it imports a file of the project", async () => {
