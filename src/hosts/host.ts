@@ -10,6 +10,7 @@ import type { Binding } from "../syntax/scopes.js";
 import type { Closure, Code, Need, Site, Step } from "../tree/code.js";
 import { type Effect, effectsOf } from "../tree/effects.js";
 import { findDeep, type Statement } from "../tree/tree.js";
+import { checkDeclared } from "./dead-declarations.js";
 import { checkCrashListeners, checkEnvironment } from "./environment.js";
 
 export interface Rewrite extends ts.TextRange {
@@ -93,6 +94,7 @@ export function startLowering(lowering: Lowering, mayEnd = false): Context {
 
 export function finishHost(lowering: Lowering, rewrites: Rewrite[], least: TransformName, summary: string): Host {
   const { root, effects } = lowering;
+  checkDeclared(rewrites, lowering);
   scopeMergedVars(lowering);
   checkCrashListeners(lowering);
   const transform = latestOf([least, ...effectsOf(effects, "needs").map((each) => each.transform)]);

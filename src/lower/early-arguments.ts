@@ -1,16 +1,18 @@
 // Arguments that were evaluated up front and are now needed after a wait, or outside a `try`.
 import { isCallee } from "../analysis/callbacks/callbacks.js";
 import { matchBoundTask } from "../analysis/contracts/combinators.js";
-import { isWrapper } from "../analysis/contracts/continuations.js";
+import { isInExecutor } from "../analysis/contracts/continuations.js";
 import { conditionsAt } from "../analysis/facts/conditions.js";
 import { foreignName } from "../analysis/flow/foreign.js";
 import { functionsOf, onlyForeignOf, standFor } from "../analysis/flow/query.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { identifiersIn, initializerOf, isConstant, isThisAt } from "../syntax/file.js";
 import { importedBy } from "../syntax/imports.js";
+import { resultNameFor } from "../syntax/naming.js";
 import {
   contains,
   enclosingFunction,
+  type FunctionNode,
   isCall,
   isFunction,
   isHoistedIn,
@@ -22,6 +24,7 @@ import {
   K,
   lastName,
   parametersOf,
+  receiverOf,
   some,
   statementOf,
   statementsIn,
@@ -29,6 +32,7 @@ import {
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { placeholder, variable } from "../tree/code.js";
+import { quote, refuse } from "../tree/refusal.js";
 import { assigning, type Statement } from "../tree/tree.js";
 import { isBlind } from "./step-checks.js";
 
@@ -40,6 +44,8 @@ export function settled(
   const before: Statement[] = [];
   const values = args.map((argument) => {
     if (canStay(argument)) return argument;
+    if (ts.isSpreadElement(argument))
+      refuse("unsupported-syntax", argument, `${quote(argument)} would have to be computed earlier`);
     const held = variable(nameFor(argument));
     before.push(assigning(held, argument, "const", at));
     standFor(held, argument);
@@ -52,6 +58,8 @@ function nameFor(argument: ts.Expression): string {
   if (ts.isNewExpression(argument) && lastName(argument.expression)?.endsWith("Error")) return "error";
   if (ts.isObjectLiteralExpression(argument)) return parameterNameOf(argument) ?? "options";
   if (isCall(argument) && isPathArithmetic(argument.expression)) return parameterNameOf(argument) ?? "target";
+  const ofHelper = isCall(argument) && functionsOf(argument.expression).length > 0;
+  if (ofHelper) return resultNameFor(argument.expression) ?? parameterNameOf(argument) ?? "argument";
   const wish = lastName(isCall(argument) ? (argument.arguments[0] ?? argument) : argument);
   return wish && isUsableName(wish) ? wish : (parameterNameOf(argument) ?? "argument");
 }
@@ -122,12 +130,22 @@ export function outsideTry(
     !isSurelyThere(part.expression) &&
     (isCallee(part) || !wasLookedInto(part.expression));
   // There, what any call throws was no crash but the promise's own failure.
-  const owner = enclosingFunction(argument);
-  const mayReject = (each: ts.Node): boolean => owner !== undefined && isWrapper(owner.parent) && some(each, isCall);
-  const last = isBlind(argument) ? args.findLastIndex((each) => some(each, isRisky) || mayReject(each)) : -1;
+  const mayReject = (each: ts.Node): boolean => isInExecutor(argument) && some(each, isCall);
+  const last = isBlind(argument)
+    ? args.findLastIndex((each) => some(each, isRisky) || some(each, looksIntoArguments) || mayReject(each))
+    : -1;
   const canStay = (each: ts.Expression): boolean => (isStable(each) && !mayReject(each)) || isUntouchedByCall(each);
   const { before, values } = settled(args.slice(0, last + 1), at, canStay);
   return { before, values: [...values, ...args.slice(last + 1)] };
+}
+
+/** A call of a helper that reads members of what it is given. */
+function looksIntoArguments(node: ts.Node): boolean {
+  const readsParameter = (helper: FunctionNode): boolean =>
+    parametersOf(helper).some(({ name }) =>
+      bindingOf(name)?.references.some((use) => receiverOf(use.parent as ts.Expression) === use),
+    );
+  return isCall(node) && functionsOf(node.expression).some(readsParameter);
 }
 
 /** The object itself, a module, a global, or a request's own parts. */

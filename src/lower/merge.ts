@@ -8,7 +8,6 @@ import {
   isRepeatedIn,
   literalIn,
   parametersOf,
-  statementsIn,
   ts,
   unwrap,
   withBinding,
@@ -50,10 +49,7 @@ export function merge(
   const [first] = ts.isBlock(node.body!) ? node.body.statements : [];
   if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
     refuse("unsupported-syntax", first, "the callback has a directive of its own");
-  const written = statementsIn(node.body!) ?? [];
-  const returnIndex = written.findIndex(ts.isReturnStatement);
-  const late = returnIndex >= 0 && written.slice(returnIndex).find(ts.isVariableStatement);
-  if (late) refuse("unsupported-syntax", late, `${quote(late)} declares a variable after the callback's \`return\``);
+
   const witness = context.lowering.synchronous.get(node);
   if (witness)
     refuse("relies-on-sync", node, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);

@@ -1,10 +1,10 @@
 // Whether awaiting a call keeps its behaviour, and what has to be assumed for that.
 import { callbackOf, isCallbackName, isCallee, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
-import type { Callee } from "../analysis/contracts/callees.js";
+import { type Callee, timerOf } from "../analysis/contracts/callees.js";
 import { tasksIn } from "../analysis/contracts/combinator-calls.js";
 import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { usesContexts } from "../analysis/contracts/context.js";
-import { continuationIn, hasContinuation, isWrapper } from "../analysis/contracts/continuations.js";
+import { continuationIn, hasContinuation, isInExecutor } from "../analysis/contracts/continuations.js";
 import { FAR_DOWN } from "../analysis/contracts/contract.js";
 import { contractOf } from "../analysis/contracts/functions.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
@@ -12,7 +12,7 @@ import { isTest } from "../analysis/contracts/outcomes.js";
 import { removedCallbackAt } from "../analysis/contracts/promise-forms.js";
 import { isMeantToRepeat, isTakenToFireOnce } from "../analysis/contracts/shape.js";
 import { isStoringCall } from "../analysis/contracts/stored.js";
-import { isAssumed, thingOf } from "../analysis/flow/query.js";
+import { functionsOf, isAssumed, thingOf } from "../analysis/flow/query.js";
 import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
 import { interestInResult } from "../analysis/hazards/results.js";
@@ -41,6 +41,7 @@ import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 import { assume, carriers, type Context, record } from "./context.js";
 import { checkContinuation, checkPlaceholder } from "./continuation-checks.js";
 import { checkRemoved } from "./removed.js";
+import { readsIn } from "./risky-reads.js";
 
 export function checkPosition(call: ts.CallExpression): void {
   if (isIgnored(call)) refuse("ignored", call, "the call is marked `uncallback-ignore`");
@@ -48,7 +49,12 @@ export function checkPosition(call: ts.CallExpression): void {
     refuse("synchronous-throw", call, "the call stands in a `try`, which would no longer catch what it throws at once");
   if (ts.isOptionalChain(call))
     refuse("unsupported-syntax", call, "the call is optional, so the callback may never run");
-  if (shapeOf(call).args.some(ts.isSpreadElement))
+  const { callee, args } = shapeOf(call);
+  const spread = args.findLast(ts.isSpreadElement);
+  // A function of the package would need its face inside the bridge.
+  const mustBeRead = (): boolean =>
+    timerOf(callee) !== undefined || combinatorOf(callee) !== undefined || functionsOf(callee).length > 0;
+  if (spread && (spread === args.at(-1) || mustBeRead()))
     refuse("unsupported-syntax", call, "the call's arguments are spread");
 }
 
@@ -74,12 +80,29 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   checkContinuation(call, argument, known, context);
   checkPlaceholder(call, argument, known);
   checkReturnAndThrows(call, argument, known);
-  const executor = known.api?.foreign.library?.builtIn && isBlind(argument) ? enclosingFunction(call) : undefined;
-  if (executor && isWrapper(executor.parent) && !call.arguments.every((each) => each === argument || stringValue(each)))
-    assume(context, "valid-arguments", callee);
+  if (isBlind(argument)) noteHiddenThrows(call, argument, known, context);
   recordStep(call, callee, evidence, known, context);
   const mayBatch = known.api ? !known.api.foreign.library?.builtIn : known.contract.isOpen && !known.combinator;
   if (mayBatch && writesSharedVariable(argument)) assume(context, "callback-order", callee);
+}
+
+/** What the call or its arguments throw at once now goes to a handler that does not look at it. */
+function noteHiddenThrows(
+  call: ts.CallExpression,
+  argument: ts.Expression,
+  { api, definitions = [] }: Callee,
+  context: Context,
+): void {
+  const { callee, args } = shapeOf(call);
+  const computed = args.filter((each) => each !== argument && stringValue(each) === undefined);
+  if (computed.length === 0) return;
+  const checksArguments = api?.foreign.library?.builtIn === true;
+  if (checksArguments && isInExecutor(call)) assume(context, "valid-arguments", callee);
+  else if (
+    checksArguments ||
+    [...computed, ...definitions.map(({ body }) => body!)].some((each) => readsIn(each).length > 0)
+  )
+    record(context, { kind: "differs", difference: "crashes-become-errors" });
 }
 
 /** A callback that is passed too early becomes another parameter, and is never called. */

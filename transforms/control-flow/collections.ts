@@ -11,7 +11,7 @@ import { arrow, type Code, isInertCode, variable } from "../../src/tree/code.js"
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
 import { isArray, looksLikeArray, mayBeOtherObject, mayHaveHoles, sourcesOf } from "./arrays.js";
-import { checkNotShortened, mayGrow } from "./list-changes.js";
+import { checkNotReplaced, checkNotShortened, mayGrow } from "./list-changes.js";
 import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
@@ -168,6 +168,7 @@ function loopOver(
   const element = item ?? variable("_");
   // From version 1 the length is read once, while `for…of` would go on to items that are added meanwhile.
   const items: Code = !rereadsLength && mayGrow(collection) ? [operand(collection), ".slice()"] : collection;
+  if (items !== collection) checkNotReplaced(collection);
   const keyword = [element, index].some((each) => each?.writes.length) ? "let" : "const";
   const head = index
     ? [

@@ -1,4 +1,5 @@
 // Calls that are started together and counted as they finish become `Promise.all`.
+import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { type FanIn, matchFanIn } from "../../src/analysis/contracts/fan-in.js";
 import { type Context, insideClosure, record } from "../../src/lower/context.js";
@@ -13,11 +14,13 @@ import { checkPosition } from "../../src/lower/step-checks.js";
 import { mentions } from "../../src/syntax/file.js";
 import {
   contains,
+  enclosingFunction,
   isFunction,
   isInert,
   isOperator,
   K,
   literalIn,
+  receiverOf,
   statementsIn,
   ts,
   unwrap,
@@ -136,7 +139,12 @@ function isLocalStore(statement: ts.Statement, { visitor }: FanIn, callback: Bin
     declaration !== undefined &&
     ts.isVariableDeclaration(declaration) &&
     /^(\[\]|\{\}|\d+|''|""|(new )?Array\(.*\))$/.test(declaration.initializer?.getText() ?? "");
-  return isFresh && !contains(visitor, declaration) && contains(callback.scope.node, declaration);
+  if (!isFresh || contains(visitor, declaration) || !contains(callback.scope.node, declaration)) return false;
+  const isPrivate = (use: ts.Node): boolean =>
+    contains(visitor, use) ||
+    (enclosingFunction(use) === enclosingFunction(declaration) &&
+      (receiverOf(use.parent as ts.Expression) === use || bindingOf(receivingCall(use)?.call.expression) === callback));
+  return target!.references.every(isPrivate);
 }
 
 function isEmptyTest(test: ts.Expression, { list, counter, countsDown }: FanIn): boolean {

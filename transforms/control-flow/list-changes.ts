@@ -14,9 +14,20 @@ export function mayGrow(collection: ts.Expression): boolean {
     use.parent.arguments[0] === use &&
     /\bpush\.(apply|call)$/.test(use.parent.expression.getText());
   const grows = (change: ts.AccessExpression): boolean =>
-    ts.isElementAccessExpression(change) || lastName(change) === "push";
+    ts.isElementAccessExpression(change) ? isAtEnd(change) : lastName(change) === "push";
   const later = bindingOf(collection)?.references.filter((use) => use.pos > collection.pos) ?? [];
   return later.some(isAppliedTo) || changesTo(collection).some(grows);
+}
+
+function isAtEnd({ argumentExpression }: ts.ElementAccessExpression): boolean {
+  return lastName(argumentExpression) === "length";
+}
+
+/** A loop over a copy would not see an item that is replaced before its turn. */
+export function checkNotReplaced(collection: ts.Expression): void {
+  const change = changesTo(collection).find((each) => ts.isElementAccessExpression(each) && !isAtEnd(each));
+  if (change)
+    refuse("unsupported-combinator", change, `${quoteWithPlace(change)} may replace an item while the list grows`);
 }
 
 /** The library would go on to the old length, with items that are no longer there. */
@@ -52,10 +63,10 @@ function changesTo(collection: ts.Expression): ts.AccessExpression[] {
 
 const changes = new Memo<File, ts.AccessExpression[]>();
 
-/** `list.push`, `list.splice` and their like, `list.length = …` and `list[list.length] = …`. */
+/** `list.push`, `list.splice` and their like, `list.length = …` and `list[index] = …`. */
 function changesIn(file: File): ts.AccessExpression[] {
   const isChange = (node: ts.Node): node is ts.AccessExpression => {
-    if (ts.isElementAccessExpression(node)) return isWritten(node) && lastName(node.argumentExpression) === "length";
+    if (ts.isElementAccessExpression(node)) return isWritten(node);
     return (
       isMember(node) &&
       (node.name.text === "length" ? isWritten(node) : /^(push|pop|shift|unshift|splice)$/.test(node.name.text))

@@ -43,6 +43,8 @@ export function faceFor(node: FunctionNode, outcomes: Outcomes, results: number,
       node,
       `a caller tests ${quoteWithPlace(demand.comparesAt)}, and the empty value varies`,
     );
+  if (empties.length > 1 && empties.includes("false") && demand.cancelsAt)
+    refuse("empty-value-compared", node, `${quoteWithPlace(demand.cancelsAt)} stops when the callback gets \`false\``);
   if (empties.length > 1) record(context, { kind: "differs", difference: "empty-values" });
   if (demand.subscribesAt)
     refuse(

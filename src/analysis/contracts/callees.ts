@@ -12,11 +12,13 @@ import {
   isMember,
   lastName,
   type Narrowed,
+  parametersOf,
   stringValue,
-  type ts,
+  ts,
   unwrap,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
+import { callbackOf } from "../callbacks/callbacks.js";
 import { entryOf, foreignName, inRange } from "../flow/foreign.js";
 import { functionIn, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { type Foreign, isForeign, type Value } from "../flow/values.js";
@@ -122,7 +124,9 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
 
   const program = programOf(fileOf(callee));
 
-  const parts = targetsOf(callee).map((value) => describe(value, args, index, program));
+  const parts = targetsOf(callee).map((value) =>
+    (args.some(ts.isSpreadElement) ? describeSpread : describe)(value, args, index, program),
+  );
   const contract = refine([...new Set(parts.map((part) => part.contract))].reduce(mergeContracts), callee, args);
   if (parts.some(({ api }) => api?.entry.resultOnThis)) contract.receiverAt ??= callee;
   const evidence = vouchedFor(callee)
@@ -172,6 +176,16 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
   if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };
   const isRepeating = contract.fires === "unknown" && (isListening(callee) || isIterating(callee));
   return vouched || isRepeating ? { ...contract, fires: "many" } : contract;
+}
+
+/** After a spread nobody knows which parameter the function becomes, so the callee's source only counts against it. */
+function describeSpread(value: Value, args: readonly ts.Expression[], index: number, program: Program): Callee {
+  const source =
+    functionIn(value) ?? (isForeign(value) && !entryOf(value) ? program.dependencies.definitionOf(value) : undefined);
+  const known = source
+    ? contractAt(source, args, callbackOf(source)?.index ?? parametersOf(source).length)
+    : describe(value, args, index, program).contract;
+  return { contract: mergeContracts(known, UNKNOWN_CONTRACT) };
 }
 
 function describe(value: Value, args: readonly ts.Expression[], index: number, program: Program): Callee {

@@ -73,3 +73,8 @@ export function isWrapper(node: ts.Node): node is ts.NewExpression {
     some(executor.body, (each) => isCall(each) && (hasContinuation(each) || chainOf(each) !== undefined))
   );
 }
+
+export function isInExecutor(node: ts.Node): boolean {
+  const owner = enclosingFunction(node);
+  return owner !== undefined && isWrapper(owner.parent);
+}

@@ -3,14 +3,15 @@ import { appliedListOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { isRequire } from "../../syntax/imports.js";
 import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
-import { lendContents } from "./combinators.js";
 import { addImpliedCallback, callHelper, callPromiseMethod } from "./bridges.js";
+import { lendContents } from "./combinators.js";
 import type { Flows } from "./flows.js";
 import { operationAwaitedIn } from "./foreign.js";
+import { givesGlobalReceiver } from "./global-receiver.js";
 import { callArrayMethod, callEmitterMethod, callGlobal } from "./known-calls.js";
 import { callForeign, callLibraryPromise } from "./library-calls.js";
-import { noteReplacements, noteTestDoubles } from "./test-doubles.js";
 import { callableOf } from "./query.js";
+import { noteReplacements, noteTestDoubles } from "./test-doubles.js";
 import { Cell, ESCAPED, hasProperty, isForeign, isThing, type Thing } from "./values.js";
 
 export interface Invocation {
@@ -26,8 +27,6 @@ export interface Invocation {
   /** Each function has already been given, as its `this`, the receivers on which it is found. */
   isDispatched?: true;
 }
-
-export { ASYNC_LIBRARY } from "./combinators.js";
 
 export class Calls {
   private unresolved: Invocation[] = [];
@@ -225,6 +224,8 @@ export class Calls {
       heap.watch(returns, (value) => value !== "primitive" && heap.add(call.result, value));
     } else {
       if (call.receiver && !call.isDispatched && !thing.callable!.isBound) heap.flow(call.receiver, receiver);
+      if (!thing.callable!.isBound && givesGlobalReceiver(call.node, thing.callable!.node))
+        heap.add(receiver, "unknown");
       heap.flow(returns, call.result);
     }
   }

@@ -81,7 +81,7 @@ function mayPassCallback(call: ts.CallExpression): boolean {
 
 function askedBy(use: ts.Node, node: FunctionNode): Asks[] {
   const place = placeOfTask(use);
-  if (place) return askedOfTask(place);
+  if (place) return [...askedOfTask(place), ...((place.combinator.major ?? 3) >= 3 ? [{ cancelsAt: place.call }] : [])];
   if (!isCall(use) || shapeOf(use).args.some(ts.isSpreadElement)) return [{ hasOutsiders: true }];
   const { bridge, args } = shapeOf(use);
   if (bridge) return [{ reads: bridge === "promisify" ? 1 : 2 }];

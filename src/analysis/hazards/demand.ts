@@ -26,6 +26,8 @@ export interface Demand {
   readsReceiverAt?: ts.Node;
   /** Where the error is compared strictly with an empty value. */
   comparesAt?: ts.Node;
+  /** A combinator that stops when a task calls back with `false`. */
+  cancelsAt?: ts.Node;
 }
 
 const demands = new Memo<FunctionNode, Demand>();
@@ -81,6 +83,7 @@ function include(demand: Demand, caller: Caller): void {
   demand.subscribesAt ??= caller.subscribesAt;
   demand.readsReceiverAt ??= caller.readsReceiverAt;
   demand.comparesAt ??= caller.comparesAt;
+  demand.cancelsAt ??= caller.cancelsAt;
 }
 
 /** All callers that the results reach, on success or on failure. */
