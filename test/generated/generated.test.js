@@ -38,6 +38,8 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["a callback that only `promisify` passes", 15002859],
     ["a result forwarded beside an error, two calls above a face", 15004825],
     ["a missing `return` two calls down", 15000280],
+    ["a rethrown failure that a caller out of sight catches", 21001371],
+    ["a missing return before counted calls that never succeed", 21000495],
   ])("behave the same and stay as they are with %s", async ([, seed]) => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
   });

@@ -66,6 +66,9 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     return effect;
   };
 
+  /** Counted calls report their first failure, whatever the last success does. */
+  const afterCounting = (final: readonly ts.Node[], at: ts.Node): number => run(final, at) | ONE;
+
   const effectOf = (node: FunctionNode): number => {
     if (!summaries.has(node)) {
       summaries.set(node, ONE);
@@ -132,7 +135,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
           : undefined;
       if (counted) {
         for (const each of counted.calls) inherit(firing, firingOf(counted.done, [each]));
-        return add(state, run(counted.final, node), node);
+        return add(state, afterCounting(counted.final, node), node);
       }
       if (excludes(nodes[index - 1], node)) {
         answered = undefined;
@@ -195,7 +198,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     const fanIn = carries(node) ? matchFanIn(node, callback) : undefined;
     if (fanIn && calleeOfCall(fanIn.step, fanIn.step.arguments.at(-1)!).contract.fires === "many")
       firing.repeatsAt ??= fanIn.step;
-    if (fanIn) return add(state, run(fanIn.final, node), node);
+    if (fanIn) return add(state, afterCounting(fanIn.final, node), node);
     if (ts.isIterationStatement(node, false)) return repeat(state, node);
     if (!carries(node) && !ts.isLabeledStatement(node)) return state;
     if (ts.isVariableDeclaration(node) && bindingOf(node.name) && functionOf(bindingOf(node.name)!)) return state;

@@ -36,15 +36,18 @@ import { carriersOf } from "../callbacks/carriers.js";
 import { calleeOfCall, isIterating, isListening } from "../contracts/callees.js";
 import { tasksIn } from "../contracts/combinator-calls.js";
 import { combinatorOf } from "../contracts/combinators.js";
+import type { Contract } from "../contracts/contract.js";
 import { contractOf, firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { exposedFunctionsNamed } from "../contracts/namesakes.js";
 import { timingAt } from "../contracts/timing.js";
+import { isReachable } from "../facts/conditions.js";
+import { assuming, NO_FACTS } from "../facts/facts.js";
 import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isThing, type Thing } from "../flow/values.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
-import { isSeenToBeCaughtOrRejected } from "./catchers.js";
+import { isSeenToBeCaughtOrRejected, mayBeCaught } from "./catchers.js";
 import { endOfProcessAround } from "./exits.js";
 
 const MUTATES = /^(push|unshift|set|add|splice)$/;
@@ -224,7 +227,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         callback;
       const { contract } = calleeOfCall(call, argument);
       if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
-      const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, callback));
+      const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, callback, contract));
       const raced = contract.mayBeSync ? missingReturnAround(call) : undefined;
       const witness = isRelied ? call : (raced ?? outcomeReadAfter(call, argument, contract.mayBeSync));
       if (witness) reach(call, witness);
@@ -259,13 +262,23 @@ function repeatersBehind(call: ts.CallExpression, argument: ts.Expression): Func
 }
 
 /** A callback that rethrows its error reaches a `catch` further up only while it is called at once. */
-function throwsThrough(call: ts.CallExpression, callback: FunctionNode | undefined): boolean {
+function throwsThrough(
+  call: ts.CallExpression,
+  callback: FunctionNode | undefined,
+  { failsAtOnce }: Contract,
+): boolean {
   const mayRunAtOnce = (statement: ts.Node): boolean => {
     const { mayBeSync, hasUnknownTiming } = timingAt(statement, callback!, new Set());
     return mayBeSync || (hasUnknownTiming && followsCombinator(statement));
   };
   const throws = callback ? collect(callback.body!, ts.isThrowStatement, true) : [];
-  return throws.some((each) => !isInsideTry(each) && mayRunAtOnce(each)) && isSeenToBeCaughtOrRejected(call);
+  const early = throws.filter((each) => !isInsideTry(each) && mayRunAtOnce(each));
+  if (early.length === 0) return false;
+  const passed = assuming(NO_FACTS, [bindingOf(callback!.parameters[0]?.name)], "null");
+  const rethrowsAtOnce = failsAtOnce === true && early.some((each) => !isReachable(each, callback!, passed));
+  // A test runner takes the exception for the test's failure, whenever it comes.
+  const isTest = programOf(fileOf(call)).flows.exposure.isTest(fileOf(call));
+  return isSeenToBeCaughtOrRejected(call) || (rethrowsAtOnce && !isTest && mayBeCaught(call));
 }
 
 function followsCombinator(statement: ts.Node): boolean {

@@ -110,6 +110,12 @@ export function createWorld(outcomes, pattern) {
     for (const storage of storages) storage.disable();
   }
 
+  /** A waterfall's task that logs its own callback has been given fewer results than it names. */
+  function print(...values) {
+    if (values[0] === "done" && values.some((value) => typeof value === "function")) breach("one-result");
+    log(...values);
+  }
+
   const asyncHooks = { AsyncLocalStorage: createStorage };
-  return { trace, decisions, breaches, heard, decide, close, probe, fs, asyncHooks, console: { log } };
+  return { trace, decisions, breaches, heard, decide, close, probe, fs, asyncHooks, console: { log: print } };
 }
