@@ -1,6 +1,6 @@
 // The head of a function, and its doc comment, once it is async.
 import { commentsIn } from "../syntax/comments.js";
-import { fileOf } from "../syntax/file.js";
+import { endOfParameters, fileOf } from "../syntax/file.js";
 import { type FunctionNode, isAsync, isFunctionLiteral, isOperator, K, ts, wrapped } from "../syntax/nodes.js";
 import { type Code, joined, slice } from "../tree/code.js";
 import type { Rewrite } from "./host.js";
@@ -45,7 +45,7 @@ function parenthesesOf(node: ts.SignatureDeclaration): ts.TextRange & { isBare: 
   const { pos, end } = node.parameters;
   const isBare = fileOf(node).text[pos - 1] !== "(" || pos <= node.getStart();
   if (isBare) return { pos: node.parameters[0].getStart(), end, isBare };
-  return { pos: pos - 1, end: node.getChildren().find((child) => child.kind === K.CloseParenToken)!.end, isBare };
+  return { pos: pos - 1, end: endOfParameters(node), isBare };
 }
 
 export function parameterList(node: ts.SignatureDeclaration, { drop, add, defaults }: SignatureChange): Code {

@@ -75,14 +75,14 @@ function candidatesFor(program: Program, { home, system, users }: Group, taken: 
     return fits ? { path, flavour, existing } : undefined;
   };
   const places = home.foldersFor(users).flatMap((folder) => placeIn(folder) ?? []);
-  return places.filter(({ path }) => homeOf(program, path) === home && !home.isListed(path));
+  return places.filter(({ path }) => homeOf(program, path) === home);
 }
 
 /** Uses the files that exist, and then adds whichever serves most of the rest, for as long as one is worth adding. */
 function cover({ home, users }: Group, candidates: readonly HelperPlace[]): Map<File, HelperPlace> {
   const places = new Map<File, HelperPlace>();
   const unplaced = (): File[] => users.filter((file) => !places.has(file));
-  for (const place of candidates.filter(({ existing }) => existing))
+  for (const place of candidates.filter(({ existing, path }) => existing && !home.isListed(path)))
     for (const file of unplaced()) if (home.serves(place.path, file)) places.set(file, place);
 
   for (let rest = unplaced(); rest.length > 0; rest = unplaced()) {
@@ -90,7 +90,8 @@ function cover({ home, users }: Group, candidates: readonly HelperPlace[]): Map<
     for (const place of candidates) {
       const served = rest.filter((file) => home.serves(place.path, file));
       const isWorthAFile = served.length > 1 || home.isGiven(dirname(place.path));
-      if (isWorthAFile && served.length > (best?.served.length ?? 0)) best = { place, served };
+      const isBetter = isWorthAFile && served.length > (best?.served.length ?? 0);
+      if (isBetter && !home.isListed(place.path)) best = { place, served };
       if (best?.served.length === rest.length) break;
     }
     if (!best) break;

@@ -7,6 +7,7 @@ import { ancestry, isWithin, relativePath } from "../project/paths.js";
 
 export class Shipping {
   readonly #rules = new Map<string, ignore.Ignore | undefined>();
+  readonly #answers = new Map<string, boolean>();
   readonly #listed?: string[];
 
   constructor(
@@ -26,6 +27,10 @@ export class Shipping {
 
   /** Package managers differ on whether an entry with no slash matches at any depth. */
   #isListed(path: string, atAnyDepth: boolean): boolean {
+    return this.#remembered(`${atAnyDepth} ${path}`, () => this.#matchesList(path, atAnyDepth));
+  }
+
+  #matchesList(path: string, atAnyDepth: boolean): boolean {
     if (!this.#listed) return true;
     const inside = relativePath(this.root, path);
     const matches = (entry: string, isDeep: boolean): boolean => {
@@ -39,10 +44,20 @@ export class Shipping {
   }
 
   #isIgnored(name: string, path: string): boolean {
+    return this.#remembered(`${name} ${path}`, () => this.#matchesRules(name, path));
+  }
+
+  #matchesRules(name: string, path: string): boolean {
     const folders = ancestry(dirname(path)).filter((folder) => isWithin(this.root, folder));
     // `files` takes the place of the `.npmignore` beside it.
     const applying = name === ".npmignore" && this.#listed ? folders.slice(0, -1) : folders;
     return applying.some((folder) => this.#rulesAt(join(folder, name))?.ignores(relativePath(folder, path)));
+  }
+
+  /** Every candidate place is tried with every user. */
+  #remembered(question: string, answer: () => boolean): boolean {
+    if (!this.#answers.has(question)) this.#answers.set(question, answer());
+    return this.#answers.get(question)!;
   }
 
   #rulesAt(path: string): ignore.Ignore | undefined {

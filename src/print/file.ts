@@ -50,8 +50,11 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
   const style = styleOf(file);
   const imports = new Imports(file, names, helpers, firstUseIn(own));
   const attachments = new Attachments(file);
-  let printer: CodePrinter;
-  const edit = ({ pos, end }: ts.TextRange, code: Code): Edit => ({ pos, end, render: () => printer.code(code) });
+  const edit = ({ pos, end }: ts.TextRange, code: Code): Edit => ({
+    pos,
+    end,
+    render: (): string => printer.code(code),
+  });
   const range = (node: ts.Node): ts.TextRange => ({ pos: node.getStart(), end: node.end });
   const isHere = (host: Host, { node }: Rewrite): boolean => fileOf(node ?? host.root) === file;
 
@@ -118,23 +121,22 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     merged: new Set<ts.Node>(effectsOf(effects, "merged").map(({ node }) => node)),
     provide: imports.provide.bind(imports),
   };
-  const print = (all: Edit[]): { source: SourceText; marked: string } => {
-    const source = new SourceText(file, names, all);
-    printer = new CodePrinter({ ...surroundings, source });
-    return { source, marked: source.whole() };
-  };
+  const source = new SourceText(file, names, edits);
+  const printer = new CodePrinter({ ...surroundings, source });
 
   // The first printing shows which comments lost their place, and which imports are needed.
-  const { printedComments } = print(edits).source;
+  source.whole();
   const additions: Edit[] = imports
     .insertions()
     .map(([position, text]) => ({ ...edit({ pos: position, end: position }, text), isOutermost: true }));
   for (const comment of commentsOf(file)) {
-    const holders = printedComments.has(comment)
+    const holders = source.printedComments.has(comment)
       ? []
       : [...rewrites, ...removals].filter((each) => contains(each, comment)).sort((a, b) => b.pos - a.pos);
     const [holder] = holders;
     if (!holder || (holder.pos === comment.pos && holder.end === comment.end)) continue;
+    for (const each of [...rewrites, ...removals])
+      if (holders.some(({ host }) => host === each.host)) source.forget(each);
     if (
       holders.some(({ host }) =>
         attachments.attach(
@@ -151,7 +153,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
         .find((each) => each.end >= kept.end)
         ?.getStart() ?? kept.pos;
     // The mark is there so that the line after the comment is not empty, and gets its indentation.
-    let pending: string | undefined = `${printer!.comment(comment)}\n${mark(HOST_END, hosts.length)}`;
+    let pending: string | undefined = `${printer.comment(comment)}\n${mark(HOST_END, hosts.length)}`;
     // The change may copy text from this very position, and must not get the comment a second time.
     const render = (): string => {
       const text = pending ?? "";
@@ -160,8 +162,9 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     };
     additions.push({ pos: above, end: above, render });
   }
-  const { source, marked } = print([...additions, ...edits]);
-  const { text: draft, marks } = extractMarks(marked);
+  for (const addition of additions) if (!addition.isOutermost) source.forget(addition);
+  source.add(additions);
+  const { text: draft, marks } = extractMarks(source.whole());
   const hostAt = hostFinder(hosts, marks);
 
   const after = parseFile({ ...file, text: draft });

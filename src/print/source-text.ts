@@ -22,7 +22,9 @@ export class SourceText {
   readonly printedComments = new Set<Comment>();
   private readonly ids = new Map<Binding, number>();
   private readonly comments: Comment[];
-  private readonly edits: Edit[];
+  private edits: Edit[] = [];
+  /** What the edits that lie in no other came to, for the next printing. */
+  private readonly rendered = new Map<Edit, string>();
 
   constructor(
     private readonly file: File,
@@ -30,8 +32,17 @@ export class SourceText {
     edits: readonly Edit[],
   ) {
     this.comments = commentsOf(file);
+    this.add(edits);
+  }
+
+  add(edits: readonly Edit[]): void {
     const width = (edit: Edit): number => (edit.end === edit.pos ? Infinity : edit.end - edit.pos);
-    this.edits = [...edits].sort((a, b) => a.pos - b.pos || width(b) - width(a) || 0);
+    this.edits = [...edits, ...this.edits].sort((a, b) => a.pos - b.pos || width(b) - width(a) || 0);
+  }
+
+  /** The edits that touch the range will be rendered again. */
+  forget({ pos, end }: ts.TextRange): void {
+    for (const edit of this.rendered.keys()) if (edit.pos <= end && pos <= edit.end) this.rendered.delete(edit);
   }
 
   variable(binding: Binding): string {
@@ -60,7 +71,9 @@ export class SourceText {
         continue;
       result += this.copy(cursor, edit.pos, isFinal);
       edit.isActive = edit.wasPrinted = true;
-      const replacement = indented(edit.render(), edit.isOutermost ? "" : indentAt(text, edit.pos));
+      const earlier = isFinal ? this.rendered.get(edit) : undefined;
+      const replacement = earlier ?? indented(edit.render(), edit.isOutermost ? "" : indentAt(text, edit.pos));
+      if (isFinal) this.rendered.set(edit, replacement);
       edit.isActive = false;
       const around = text.slice(edit.pos, text.indexOf("\n", edit.end) + 1 || undefined);
       const isCrlf = isFinal && lineEndOf(around.includes("\n") ? around : text) === "\r\n";

@@ -1,5 +1,4 @@
 // Walks a file from the outside in, and takes for each function or call the best way that is still open.
-import { relative, sep } from "node:path";
 import { receivingCall, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { isSettlement } from "../analysis/contracts/callees.js";
 import { placeOfTask } from "../analysis/contracts/combinators.js";
@@ -9,7 +8,7 @@ import { programOf } from "../analysis/program-of.js";
 import { isCalledOnlyAsHandler } from "../hosts/becoming-async.js";
 import type { Host, Way } from "../hosts/host.js";
 import type { PlanOptions } from "../model/engine-io.js";
-import type { File } from "../syntax/file.js";
+import { type File, pathFrom } from "../syntax/file.js";
 import { contains, enclosingFunction, type FunctionNode, type ts } from "../syntax/nodes.js";
 import { faultAt, quote, Refused } from "../tree/refusal.js";
 import { callbackOwnerOf, isErrorFirstFunction, type Owner, waysFor } from "./candidates.js";
@@ -57,7 +56,7 @@ export class FileChooser {
     private readonly restrictions: Restrictions,
     private readonly draft: Draft,
   ) {
-    this.path = relative(programOf(file).workspace.cwd, file.path).split(sep).join("/");
+    this.path = pathFrom(programOf(file).workspace.cwd, file);
   }
 
   choose(owner: Owner): void {

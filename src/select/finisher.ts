@@ -21,10 +21,13 @@ export class Finisher {
   /** Most hosts are the same from one round of selection to the next. */
   private readonly finished = new Map<Host, { inputs: unknown[]; host: Host }>();
 
+  /** A face delivers in the same way for as long as the callers that it asked about stay as they are. */
+  private readonly deliveries = new Map<Host, { gone: ts.Node[]; staying: ts.Node[]; delivery: Delivery }>();
+
   finish(choice: Choice, links: Links): Host | Refused {
     try {
       const exits = links.exitsOf(choice);
-      const delivery = choice.host.face?.settle(links.isGone);
+      const delivery = this.deliveryOf(choice.host, links);
       const inputs = [delivery, ...exits, ...links.calleesOf(choice)];
       const earlier = this.finished.get(choice.host)?.inputs;
       if (earlier?.length !== inputs.length || earlier.some((each, index) => each !== inputs[index]))
@@ -33,6 +36,16 @@ export class Finisher {
     } catch (error) {
       return error instanceof Refused ? error : faultAt(choice.root, error);
     }
+  }
+
+  private deliveryOf(host: Host, { isGone }: Links): Delivery | undefined {
+    if (!host.face) return undefined;
+    const earlier = this.deliveries.get(host);
+    if (earlier?.gone.every(isGone) && !earlier.staying.some(isGone)) return earlier.delivery;
+    const [gone, staying] = [new Set<ts.Node>(), new Set<ts.Node>()];
+    const delivery = host.face.settle((use) => (isGone(use) ? gone : staying).add(use) === gone);
+    this.deliveries.set(host, { gone: [...gone], staying: [...staying], delivery });
+    return delivery;
   }
 }
 

@@ -5,13 +5,17 @@ import { contractOf } from "../analysis/contracts/functions.js";
 import { callableOf } from "../analysis/flow/query.js";
 import type { Awaitable } from "../hosts/host.js";
 import { fileOf } from "../syntax/file.js";
+import { Memo } from "../syntax/memo.js";
 import { contains, type FunctionNode, type ts } from "../syntax/nodes.js";
 import { append } from "../syntax/scopes.js";
-import type { Spelling, Step } from "../tree/code.js";
+import type { Site, Spelling, Step } from "../tree/code.js";
 import { type Effect, effectsOf } from "../tree/effects.js";
 import type { Choice } from "./choices.js";
 import type { Neighbours } from "./cost.js";
 import { type AwaitableOf, reachDirectly } from "./reach.js";
+
+/** Each round of selection asks again, mostly of the same callees. */
+const answers = new Memo<Site, { step: Step; callees: (Awaitable | undefined)[]; isDirect: boolean }>();
 
 export class Links {
   private readonly awaitables = new Map<ts.Node, Awaitable>();
@@ -32,7 +36,7 @@ export class Links {
     for (const choice of choices) {
       const steps = effectsOf(choice.host.effects, "use")
         .map(({ step }) => step)
-        .filter((step) => reachDirectly(step, this.awaitableOf, isStrict));
+        .filter((step) => this.isDirect(step));
       this.direct.set(choice, steps);
       for (const effect of choice.host.effects) {
         if (effect.kind === "step") this.steps.add(effect.call);
@@ -43,6 +47,15 @@ export class Links {
         for (const node of step.known.definitions!) append(this.callers, node, step);
       }
     }
+  }
+
+  private isDirect(step: Step): boolean {
+    const definitions = step.known.definitions!;
+    const earlier = answers.get(step.site);
+    if (earlier?.step === step && definitions.every((node, index) => this.awaitableOf(node) === earlier.callees[index]))
+      return earlier.isDirect;
+    const isDirect = reachDirectly(step, this.awaitableOf, this.isStrict) !== undefined;
+    return answers.set(step.site, { step, callees: definitions.map(this.awaitableOf), isDirect }).isDirect;
   }
 
   reach(step: Step, effects?: Effect[]): Spelling | undefined {

@@ -1,8 +1,8 @@
 // Shaping turns the lowered tree into what a person would have written. Each pass keeps the behaviour.
 import type { Delivery } from "../syntax/helpers.js";
-import { arrow, type Closure, type Code, type Spelling, type Step } from "../tree/code.js";
+import { arrow, type Closure, closuresIn, type Code, expressionsIn, type Spelling, type Step } from "../tree/code.js";
 import type { Effect } from "../tree/effects.js";
-import { mapClosures, type Statement } from "../tree/tree.js";
+import { codeOf, flatten, mapClosures, type Statement } from "../tree/tree.js";
 import { tidyBranches } from "./branches.js";
 import { cancelStarted, nameTasks, unwrapPromise, withoutNeedlessStart } from "./closures.js";
 import { dropLastReturn, dropUnreachable, structureJumps } from "./jumps.js";
@@ -47,12 +47,38 @@ const PASSES: Record<string, Pass> = {
   "await-in-try": onBody(awaitInTry),
 };
 
+/** Passes that change nothing in code without one of these. No pass adds any. */
+const CONCERNS: Record<string, readonly Concern[]> = {
+  "structure-jumps": ["block", "loop"],
+  "dissolve-objects": ["layout"],
+  "ignore-briefly": ["try"],
+  "merge-tries": ["try"],
+  "use-finally": ["try"],
+  "await-in-try": ["try"],
+  "cancel-started": ["started"],
+  "name-tasks": ["started"],
+};
+
+type Concern = Statement["kind"] | "layout" | "started";
+
+function concernsIn(codes: readonly Code[]): Set<Concern> {
+  const statements = flatten(
+    closuresIn(codes).flatMap(({ body }) => body),
+    true,
+  );
+  const all = [codes, statements.map(codeOf)];
+  const expressions = [...expressionsIn(all, "layout"), ...expressionsIn(all, "started")];
+  return new Set([...statements, ...expressions].map(({ kind }) => kind));
+}
+
 export type Dump = (pass: string, code: Code) => void;
 
 export function shape(codes: readonly Code[], shaping: Shaping, dump?: Dump): Code[] {
   let shaped = codes.map((code) => spellExpressions(code, shaping));
+  const present = concernsIn(shaped);
   for (const [name, pass] of Object.entries(PASSES)) {
-    shaped = shaped.map((code) => mapClosures(code, (closure) => pass(closure, shaping)));
+    if (CONCERNS[name]?.some((each) => present.has(each)) ?? true)
+      shaped = shaped.map((code) => mapClosures(code, (closure) => pass(closure, shaping)));
     dump?.(name, shaped);
   }
   return shaped.map(withoutNeedlessStart);

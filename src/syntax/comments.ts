@@ -1,6 +1,6 @@
 import { type File, fileOf, firstEndingAfter } from "./file.js";
 import { Memo } from "./memo.js";
-import { forEachChild, K, type ts } from "./nodes.js";
+import type { ts } from "./nodes.js";
 
 export interface Comment extends ts.TextRange {
   text: string;
@@ -18,13 +18,7 @@ export function commentsIn(file: File, range: ts.TextRange): Comment[] {
 }
 
 /** Outside literals, `//` and `/*` can only open a comment, so the parser's literals are all the context needed. */
-function scan({ text, tree }: File): Comment[] {
-  const literals: ts.TextRange[] = [];
-  const visit = (node: ts.Node): void => {
-    if (node.kind < K.StringLiteral || node.kind > K.TemplateTail) forEachChild(node, visit);
-    else literals.push({ pos: node.kind === K.JsxText ? node.pos : node.getStart(tree), end: node.end });
-  };
-  visit(tree);
+function scan({ text, scopes: { withSlash: literals } }: File): Comment[] {
   const comments: Comment[] = [];
   const opening = /\/[/*]/g;
   const lineEnd = /[\r\n\u2028\u2029]|$/g;

@@ -3,7 +3,9 @@ import { relative, sep } from "node:path";
 import type { Source } from "../model/engine-io.js";
 import type { Location } from "../model/verdicts.js";
 import { functionAssignedTo, variableAssigned } from "./assigned-functions.js";
+import { Memo } from "./memo.js";
 import {
+  collect,
   type FunctionNode,
   isCall,
   isFunctionLiteral,
@@ -76,18 +78,27 @@ function parse(source: Source, text: string): File {
   } else if (error) {
     file.problem = { position: error.start, message: ts.flattenDiagnosticMessageText(error.messageText, " ") };
   }
-  tree.owner = file;
+  // Functions know their file too, so that no node is far from one that does.
+  for (const node of [tree, ...scopes.functions]) (node as Owned).owner = file;
   return file;
 }
 
 export function fileOf(node: ts.Node): File {
-  while (node.parent) node = node.parent;
+  while (!(node as Owned).owner && node.parent) node = node.parent;
   return (node as Owned).owner;
+}
+
+const relativePaths = new Memo<File, { cwd: string; path: string }>();
+
+export function pathFrom(cwd: string, file: File): string {
+  if (relativePaths.get(file)?.cwd !== cwd)
+    relativePaths.set(file, { cwd, path: relative(cwd, file.path).split(sep).join("/") });
+  return relativePaths.get(file)!.path;
 }
 
 export function locate(file: File, position: number, cwd: string): Location {
   const { line, character } = file.tree.getLineAndCharacterOfPosition(position);
-  return { file: relative(cwd, file.path).split(sep).join("/"), line: line + 1, column: character + 1 };
+  return { file: pathFrom(cwd, file), line: line + 1, column: character + 1 };
 }
 
 export function locationOf(node: ts.Node, cwd: string): Location {
@@ -117,6 +128,20 @@ export function identifiersIn(node: ts.Node): ts.Identifier[] {
 export function mentions(range: ts.TextRange, binding: Binding): boolean {
   const first = binding.references[firstEndingAfter(binding.references, range.pos)];
   return first !== undefined && first.end <= range.end;
+}
+
+const ownCalls = new Memo<FunctionNode, ts.CallExpression[]>();
+
+/** Without those of nested functions. */
+export function callsIn(node: FunctionNode): readonly ts.CallExpression[] {
+  return ownCalls.of(node, ({ body }) => collect(body!, isCall));
+}
+
+/** The end of the `)` after the parameters. */
+export function endOfParameters(node: ts.SignatureDeclaration): number {
+  const closing = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*\)/y;
+  closing.lastIndex = node.parameters.end;
+  return node.parameters.end + closing.exec(fileOf(node).text)![0].length;
 }
 
 export function scopeAt(node: ts.Node): Scope {

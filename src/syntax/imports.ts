@@ -27,7 +27,7 @@ export function importedBy(expression: ts.Expression): Imported | undefined {
 }
 
 export function importOf(binding: Binding): Imported | undefined {
-  if (binding.writes.length > 0 || binding.declarations.length !== 1) return undefined;
+  if (binding.kind === "parameter" || binding.writes.length > 0 || binding.declarations.length !== 1) return undefined;
   const node = binding.declarations[0].parent;
   if (ts.isVariableDeclaration(node)) {
     const value = node.initializer && unwrap(node.initializer);

@@ -16,11 +16,28 @@ const CHECKER_FIELDS = [
   "endFlowNode",
   "returnFlowNode",
   "jsDoc",
+  "singleQuote",
+  "multiLine",
+  "hasExtendedUnicodeEscape",
 ];
+
+/** The compiler keeps a name in an escaped form, and would work out `text` again at each read. */
+const PLAIN_NAME: PropertyDescriptorMap = {
+  text: { value: "", writable: true },
+  escapedText: {
+    get(this: { text: string }): ts.__String {
+      return ts.escapeLeadingUnderscores(this.text);
+    },
+    set(this: { text: string }, escaped: ts.__String): void {
+      this.text = ts.unescapeLeadingUnderscores(escaped);
+    },
+  },
+};
 
 function withoutCheckerFields(prototype: object): object {
   const dropped = { set: (): void => {} };
-  return Object.create(prototype, Object.fromEntries(CHECKER_FIELDS.map((name) => [name, dropped]))) as object;
+  const fields = Object.fromEntries(CHECKER_FIELDS.map((name) => [name, dropped]));
+  return Object.create(prototype, "text" in prototype ? { ...fields, ...PLAIN_NAME } : fields) as object;
 }
 
 /** A constructor for each kind, because V8 gives all objects of one constructor the same room. */

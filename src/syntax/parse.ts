@@ -14,6 +14,8 @@ const LIBRARY_CALL = /(?<=[\s(,=>])async(?=\.\w+\()/g;
 export function parseText(path: string, text: string, kind: ts.ScriptKind): ts.SourceFile {
   const masked = text.includes(MASK) ? text : text.replace(LIBRARY_CALL, MASK);
   const tree = withLeanNodes(kind, () => ts.createSourceFile(path, masked, OPTIONS, false, kind));
+  // Only the checker and the emitter ask which names a file has.
+  if (kind === ts.ScriptKind.JS) Object.assign(tree, { identifiers: undefined });
   if (masked === text) return tree;
 
   const places = [...text.matchAll(LIBRARY_CALL)].map(({ index }) => index);

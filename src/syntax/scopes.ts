@@ -5,6 +5,7 @@ import {
   isAssignmentOperator,
   isFunction,
   isIdentifier,
+  isOperator,
   K,
   ts,
   wrapped,
@@ -46,10 +47,14 @@ export interface Scopes {
   calls: ts.CallExpression[];
   /** Members whose value is stored or passed on, rather than called or looked into. */
   takenMembers: ts.PropertyAccessExpression[];
+  /** Members that a plain `=` sets. */
+  assignedMembers: ts.PropertyAccessExpression[];
   /** `with` statements and `eval` calls, which can reach any visible name. */
   dynamic: ts.Node[];
   /** Literals whose line breaks are data. */
   multiline: ts.Node[];
+  /** The literals in which a slash opens no comment. */
+  withSlash: ts.TextRange[];
   firstTypeSyntax?: ts.Node;
   depth: number;
 }
@@ -73,11 +78,16 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
     functions: [],
     calls: [],
     takenMembers: [],
+    assignedMembers: [],
+    withSlash: [],
     dynamic: [],
     multiline: [],
     depth: 0,
   };
-  const pending: [ts.Identifier, Scope, ts.Node][] = [];
+  // Three lists, since a tuple for each reference would outlive several collections.
+  const pending: ts.Identifier[] = [];
+  const pendingScopes: Scope[] = [];
+  const pendingOwners: ts.Node[] = [];
   let scope = top;
   let thisOwner: ts.Node = tree;
   let parent: ts.Node = tree;
@@ -88,8 +98,11 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
     if (isIdentifier(node)) {
       const role = roleOf(node);
       if (role) result.identifiers.push(node);
-      if (role === "reference") pending.push([node, scope, thisOwner]);
-      else if (role) declare(node, role, scope);
+      if (role === "reference") {
+        pending.push(node);
+        pendingScopes.push(scope);
+        pendingOwners.push(thisOwner);
+      } else if (role) declare(node, role, scope);
       return;
     }
     note(node);
@@ -116,35 +129,51 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
     else if (kind === K.PropertyAccessExpression) {
       const { expression, left } = node.parent as ts.CallExpression & ts.BinaryExpression;
       if (expression !== node && left !== node) result.takenMembers.push(node as ts.PropertyAccessExpression);
+      else if (left === node && isOperator(node.parent, K.EqualsToken))
+        result.assignedMembers.push(node as ts.PropertyAccessExpression);
     } else if (kind === K.ThisKeyword || kind === K.SuperKeyword) append(result.thisUses, thisOwner, node);
     else if (kind === K.MetaProperty && (node as ts.MetaProperty).keywordToken === K.NewKeyword) {
       append(result.thisUses, thisOwner, node);
     } else if (kind === K.WithStatement) result.dynamic.push(node);
     else if (kind >= K.StringLiteral && kind <= K.TemplateTail) {
-      if (tree.text.lastIndexOf("\n", node.end - 1) >= node.getStart(tree)) result.multiline.push(node);
+      const pos = node.getStart(tree);
+      const written = tree.text.slice(kind === K.JsxText ? node.pos : pos, node.end);
+      if (written.includes("\n", pos - (node.end - written.length))) result.multiline.push(node);
+      if (written.includes("/")) result.withSlash.push({ pos: node.end - written.length, end: node.end });
     } else if (isFunction(node)) result.functions.push(node);
     else if ((node.parent as ts.VariableDeclaration).type === node) result.firstTypeSyntax ??= node;
   };
 
   forEachChild(tree, visit);
 
-  for (const [identifier, innermost, owner] of pending) {
-    const binding = lookUp(innermost, identifier.text);
+  for (let index = 0; index < pending.length; index++) {
+    const identifier = pending[index];
+    const binding = lookUp(pendingScopes[index], identifier.text);
     if (binding) {
       (identifier as Resolved).resolvedTo = binding;
       binding.references.push(identifier);
       if (isWritten(identifier)) binding.writes.push(identifier);
-    } else if (identifier.text === "arguments") append(result.argumentsUses, owner, identifier);
+    } else if (identifier.text === "arguments") append(result.argumentsUses, pendingOwners[index], identifier);
     else append(result.unbound, identifier.text, identifier);
   }
   for (const { bindings } of result.of.values())
     for (const binding of bindings.values())
       if (binding.kind === "parameter" && binding.declarations.length > 1) splitRedeclared(binding);
-  // A list that grew by `push` keeps room for seventeen items.
-  for (const { bindings } of result.of.values())
-    for (const binding of bindings.values()) binding.references = binding.references.slice();
+  for (const each of result.of.values()) compact(each);
   result.dynamic.push(...(result.unbound.get("eval") ?? []));
   return result;
+}
+
+const NO_BINDINGS: Scope["bindings"] = new Map();
+const NO_IDENTIFIERS: ts.Identifier[] = [];
+
+/** A list that grew by `push` keeps room for seventeen items, and an empty map is as large as two nodes. */
+function compact(scope: Scope): void {
+  if (scope.bindings.size === 0) scope.bindings = NO_BINDINGS;
+  for (const binding of scope.bindings.values()) {
+    binding.references = binding.references.slice();
+    binding.writes = binding.writes.length > 0 ? binding.writes.slice() : NO_IDENTIFIERS;
+  }
 }
 
 export function lookUp(innermost: Scope | undefined, name: string): Binding | undefined {

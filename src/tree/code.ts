@@ -212,6 +212,15 @@ export function closuresIn(code: Code): Closure[] {
   return expressionsIn(code, "closure");
 }
 
+/** Whether `mapCode` would meet a closure that shaping has to enter. */
+export function hasOpenClosure(code: Code): boolean {
+  if (typeof code === "string") return false;
+  if (Array.isArray(code)) return (code as readonly Code[]).some(hasOpenClosure);
+  const part = code as Expression;
+  if (part.kind === "closure") return !part.isFinal;
+  return part.kind !== "step" && (partsOf(part)?.some(hasOpenClosure) ?? false);
+}
+
 /** Applies `change` to the code's parts, and then to the code. */
 export function mapCode(code: Code, change: (code: Code) => Code): Code {
   const inner = (part: Code): Code => mapCode(part, change);

@@ -9,6 +9,7 @@ import {
   type Expression,
   type ExpressionOf,
   expressionsIn,
+  hasOpenClosure,
   isExpression,
   isNode,
   mapCode,
@@ -189,9 +190,12 @@ export function mapLists(statement: Statement, change: (list: Statement[]) => St
   }
 }
 
+function isOriginal({ kind }: Statement): boolean {
+  return kind === "source" || kind === "expression" || kind === "compound";
+}
+
 function closuresOf(statement: Statement): Closure[] {
-  const isOriginal = statement.kind === "source" || statement.kind === "expression" || statement.kind === "compound";
-  return isOriginal ? [] : closuresIn(codeOf(statement));
+  return isOriginal(statement) ? [] : closuresIn(codeOf(statement));
 }
 
 /** Every statement, in the order in which it is printed. */
@@ -234,12 +238,11 @@ export function mapDeep(list: readonly Statement[], change: (list: Statement[]) 
   return change(list.map((statement) => mapLists(statement, (inner) => mapDeep(inner, change))));
 }
 
-function isOpen({ isFinal }: Closure): boolean {
-  return !isFinal;
-}
-
 function holdsOpenClosure(list: readonly Statement[]): boolean {
-  return list.some((statement) => closuresOf(statement).some(isOpen) || listsOf(statement).some(holdsOpenClosure));
+  return list.some(
+    (statement) =>
+      (!isOriginal(statement) && hasOpenClosure(codeOf(statement))) || listsOf(statement).some(holdsOpenClosure),
+  );
 }
 
 /** Applies `change` to every closure in the code, innermost first. */
@@ -247,9 +250,9 @@ export function mapClosures(code: Code, change: (closure: Closure) => Closure): 
   const inList = (list: Statement[]): Statement[] =>
     list.map((each) => mapOwnCode(each, (own) => mapClosures(own, change)));
   // Most code holds none, and looking is far cheaper than copying.
-  if (!closuresIn(code).some(isOpen)) return code;
+  if (!hasOpenClosure(code)) return code;
   return mapCode(code, (part) =>
-    isExpression(part, "closure") && isOpen(part)
+    isExpression(part, "closure") && !part.isFinal
       ? change(holdsOpenClosure(part.body) ? { ...part, body: mapDeep(part.body, inList) } : part)
       : part,
   );

@@ -13,7 +13,6 @@ import {
   isFunction,
   isFunctionLiteral,
   isMember,
-  isOperator,
   K,
   lastName,
   parametersOf,
@@ -94,16 +93,15 @@ const lateWrites = new Memo<Program, Map<string, ts.PropertyAccessExpression[]>>
 function lateWritesIn(program: Program): Map<string, ts.PropertyAccessExpression[]> {
   return lateWrites.of(program, ({ files, flows }) => {
     const found = new Map<string, ts.PropertyAccessExpression[]>();
-    for (const { tree } of files.filter((file) => !flows.exposure.isTest(file)))
-      for (const write of collect(tree, isLateWrite, true)) append(found, write.name.text, write);
+    for (const { scopes } of files.filter((file) => !flows.exposure.isTest(file)))
+      for (const write of scopes.assignedMembers.filter(isLateWrite)) append(found, write.name.text, write);
     return found;
   });
 }
 
 /** Not one that sets the object up: at the top of a file, in a constructor or a mixin, or by defining a module's function. */
-function isLateWrite(node: ts.Node): node is ts.PropertyAccessExpression {
-  const { parent } = node;
-  if (!isMember(node) || !isOperator(parent, K.EqualsToken) || parent.left !== node) return false;
+function isLateWrite(node: ts.PropertyAccessExpression): boolean {
+  const parent = node.parent as ts.BinaryExpression;
   const owner = enclosingFunction(node);
   if (!owner || !thingOf(owner) || owner.kind === K.Constructor || thingOf(owner).instance) return false;
   const { isMixin, isMethod } = callableOf(owner);

@@ -11,7 +11,7 @@ import { asyncBlock, type Awaitable, type Host, type Rewrite, rewriting } from "
 import { holderOf, signatureOf, updateDocComment } from "../../src/hosts/signatures.js";
 import { assume, type Lowering } from "../../src/lower/context.js";
 import { endOfLine } from "../../src/syntax/comments.js";
-import { fileOf } from "../../src/syntax/file.js";
+import { endOfParameters, fileOf } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
 import {
   functionName,
@@ -240,7 +240,7 @@ function convertWithOverloads(node: FunctionNode, lowering: Lowering): Host | un
   if (!givesPromise(logic) || !canSkipCallback(logic)) return undefined;
 
   const part = (pos: number, end: number): Code => slice(node, pos, end);
-  const close = node.getChildren().find((child) => child.kind === K.CloseParenToken)!.end;
+  const close = endOfParameters(node);
   const end = fileOf(node).text.slice(node.getStart(), node.end).includes(";") ? ";\n" : "\n";
   const promised = signatureOf(node, { drop: parameter, returnType: logic.returnType });
   const both = [

@@ -101,7 +101,7 @@ function mayThrow(statement: Statement): boolean {
   const isSafe = (node: ts.PropertyAccessExpression): boolean =>
     isHandlersParameter(bindingOf(node.expression)) ||
     (isMember(node.expression) && /^(params|query|headers|locals)$/.test(node.expression.name.text)) ||
-    (!bindingOf(node.getFirstToken()) && /^process\.env(\.\w+)?$/.test(node.getText()));
+    (/^process\.env(\.\w+)?$/.test(node.getText()) && !bindingOf(node.getFirstToken()));
   const isRisky = (node: ts.Node): boolean =>
     isCall(node) ||
     ts.isNewExpression(node) ||

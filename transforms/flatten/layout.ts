@@ -1,7 +1,8 @@
 // Divides a function between its callback face, which runs at once, and the logic that becomes async.
-import { type Callback, type Preparation } from "../../src/analysis/callbacks/callbacks.js";
+import type { Callback, Preparation } from "../../src/analysis/callbacks/callbacks.js";
 import { throwsToCatcher } from "../../src/analysis/hazards/throws.js";
 import { identifiersIn, isThisAt, mentions, within } from "../../src/syntax/file.js";
+import { Memo } from "../../src/syntax/memo.js";
 import {
   collect,
   contains,
@@ -34,7 +35,13 @@ export interface Layout {
   chained?: ts.ReturnStatement;
 }
 
+const layouts = new Memo<FunctionNode, Layout[]>();
+
 export function layoutOf(node: FunctionNode, callback: Callback, keepsThrows: boolean): Layout {
+  return (layouts.of(node, () => [])[Number(keepsThrows)] ??= divide(node, callback, keepsThrows));
+}
+
+function divide(node: FunctionNode, callback: Callback, keepsThrows: boolean): Layout {
   const all = [...(statementsIn(node.body!) ?? [])];
   const chained = chainedReturn(node, all);
   const statements = all.filter((statement) => statement !== chained);

@@ -224,7 +224,7 @@ export class Calls {
       heap.watch(returns, (value) => value !== "primitive" && heap.add(call.result, value));
     } else {
       if (call.receiver && !call.isDispatched && !thing.callable!.isBound) heap.flow(call.receiver, receiver);
-      if (!thing.callable!.isBound && givesGlobalReceiver(call.node, thing.callable!.node))
+      if (!call.isDispatched && !thing.callable!.isBound && givesGlobalReceiver(call.node, thing.callable!.node))
         heap.add(receiver, "unknown");
       heap.flow(returns, call.result);
     }

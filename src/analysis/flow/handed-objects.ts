@@ -29,15 +29,14 @@ export class HandedObjects {
   release(): void {
     this.handings.length = 0;
     this.compared.clear();
-    this.methods.clear();
   }
 
   /** Runs when the methods of each object are known. Says whether it found anything new. */
   settle(): boolean {
     let hasChanged = false;
-    this.methods.clear();
     for (const handing of this.handings) {
-      const size = handing.call.args.reduce((sum, { values }) => sum + values.length, 0);
+      let size = 0;
+      for (let index = 0; index < handing.call.args.length; index++) size += handing.call.args[index].values.length;
       if (size === handing.size) continue;
       handing.size = size;
       if (!handing.call.args.some(({ values }) => values.some(isCandidate))) continue;
@@ -54,6 +53,7 @@ export class HandedObjects {
         }
       }
     }
+    this.methods.clear();
     return hasChanged;
   }
 

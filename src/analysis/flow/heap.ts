@@ -72,7 +72,7 @@ export class Heap {
     const { values } = cell;
     for (let index = values.length; index-- > 0;) if (values[index] === value) return;
     if (typeof value !== "string") {
-      if (isOpaque(value) && values.some(isOpaque)) return this.add(cell, "unknown");
+      if (value.kind === "foreign" && value.isResult && values.some(isOpaque)) return this.add(cell, "unknown");
       if (values.length >= this.maxValues) {
         this.add(cell, "unknown");
         return this.expose(value, ESCAPED);

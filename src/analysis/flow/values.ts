@@ -205,7 +205,8 @@ export function lineage(thing: Thing): Thing[] {
 }
 
 export function hasProperty(thing: Thing, name: string): boolean {
-  return thing.properties.has(name) || lineage(thing).some((each) => each.properties.has(name));
+  if (thing.properties.has(name)) return true;
+  return thing.parents.values.length > 0 && lineage(thing).some((each) => each.properties.has(name));
 }
 
 export function holdsFunction({ values }: Cell): boolean {

@@ -122,7 +122,13 @@ function ownerOfCallback(reference: ts.Expression): FunctionNode | undefined {
   return owner && isFunction(owner) && callbackOf(owner)?.binding === bindingOf(reference) ? owner : undefined;
 }
 
+const asked = new Memo<FunctionNode, Asks>();
+
 function askedByContinuation(node: FunctionNode): Asks {
+  return asked.of(node, readContinuation);
+}
+
+function readContinuation(node: FunctionNode): Asks {
   const [first, ...results] = parametersOf(node);
   const error = bindingOf(first?.name);
   const failed = assuming(NO_FACTS, [error], "truthy");

@@ -1,8 +1,8 @@
 // A continuation that listens to an emitter runs before the emitter's next event. The code after an `await` may not.
-import { fileOf, identifiersIn, isThisAt } from "../../syntax/file.js";
+import { callsIn, fileOf, identifiersIn, isThisAt } from "../../syntax/file.js";
 import { importedBy } from "../../syntax/imports.js";
+import { Memo } from "../../syntax/memo.js";
 import {
-  collect,
   enclosingFunction,
   type FunctionNode,
   isCall,
@@ -26,9 +26,22 @@ export function subscriptionIn(
   parameters: readonly (ts.ParameterDeclaration | ts.VariableDeclaration)[],
   calls = 0,
 ): ts.Node | undefined {
-  for (const reference of parameters.flatMap(({ name }) =>
-    identifiersIn(name).flatMap((each) => bindingOf(each)?.references ?? []),
-  )) {
+  for (const parameter of parameters) {
+    const known = subscriptions.of(parameter, () => []);
+    if (!(calls in known)) known[calls] = subscriptionOf(parameter, calls);
+    if (known[calls]) return known[calls];
+  }
+  return undefined;
+}
+
+/** By the number of calls that led there. */
+const subscriptions = new Memo<ts.Node, (ts.Node | undefined)[]>();
+
+function subscriptionOf(
+  { name }: ts.ParameterDeclaration | ts.VariableDeclaration,
+  calls: number,
+): ts.Node | undefined {
+  for (const reference of identifiersIn(name).flatMap((each) => bindingOf(each)?.references ?? [])) {
     const found = subscriptionAt(reference) ?? (calls < MAX_CALLS ? subscriptionBeyond(reference, calls) : undefined);
     if (found) return found;
   }
@@ -40,8 +53,14 @@ export function subscriptionTo(receiver: ts.Expression, continuation: FunctionNo
   const name = lastName(receiver) ?? "this";
   const isReceiver = (part: ts.Expression | undefined): boolean =>
     part !== undefined && (name === "this" ? isThisAt(part) : lastName(part) === name);
-  return collect(continuation.body!, isCall).find(
-    ({ expression }) => SUBSCRIBES.test(lastName(expression) ?? "") && isReceiver(receiverOf(expression)),
+  return subscribingCallsIn(continuation).find(({ expression }) => isReceiver(receiverOf(expression)));
+}
+
+const subscribing = new Memo<FunctionNode, ts.CallExpression[]>();
+
+function subscribingCallsIn(node: FunctionNode): ts.CallExpression[] {
+  return subscribing.of(node, () =>
+    callsIn(node).filter(({ expression }) => SUBSCRIBES.test(lastName(expression) ?? "")),
   );
 }
 
@@ -82,6 +101,6 @@ function subscriptionBeyond(reference: ts.Expression, calls: number): ts.Node | 
 }
 
 function withCallees(node: FunctionNode): FunctionNode[] {
-  const callees = collect(node.body!, isCall).flatMap(({ expression }) => functionsOf(expression));
+  const callees = callsIn(node).flatMap(({ expression }) => functionsOf(expression));
   return [node, ...callees.filter((each) => fileOf(each) === fileOf(node))];
 }

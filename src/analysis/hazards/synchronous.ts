@@ -158,12 +158,12 @@ function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
   return [...stopping].filter(failsAtOnce);
 }
 
-const namesakes = new Memo<File, Map<string, FunctionNode[]>>();
+const namesakesByFile = new Memo<File, Map<string, FunctionNode[]>>();
 
 /** The functions that may be rewritten, and that a callee out of sight may be by its name. */
 function exposedNamesakesOf(callee: ts.Expression): FunctionNode[] {
   const [file, name] = [fileOf(callee), lastName(callee) ?? ""];
-  const known = namesakes.of(file, () => new Map());
+  const known = namesakesByFile.of(file, () => new Map());
   const program = programOf(file);
   const isNear = (node: FunctionNode): boolean =>
     fileOf(node).rewritable && program.flows.groups.mayReach(file, fileOf(node));
@@ -211,10 +211,10 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       )
         continue;
       const { callee } = shapeOf(call);
-      const isOurs =
-        functionsOf(callee).length > 0 ||
-        (valuesOf(callee).includes("unknown") && exposedNamesakesOf(call.expression).length > 0);
-      if (!isOurs) continue;
+      const mayChange = (each: FunctionNode): boolean => fileOf(each).rewritable && callbackOf(each) !== undefined;
+      const namesakes = valuesOf(callee).includes("unknown") ? exposedNamesakesOf(callee) : [];
+      // Asking for the contract may mean reading a dependency.
+      if (!functionsOf(callee).some(mayChange) && !namesakes.some(mayChange)) continue;
       const callback = functionGivenAs(node);
       if (!callback && !bindingOf(node)) continue;
       const first = callback?.parameters[0]?.name.getText();

@@ -24,7 +24,7 @@ import {
 import { bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isCallbackName, receivingCall } from "../callbacks/callbacks.js";
 import { isInsideTry } from "../contracts/guards.js";
-import { functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
+import { functionsOf, mayBeFrom, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 import { catcherAt } from "./catchers.js";
 import { gettersNamedBy } from "./getters.js";
@@ -76,10 +76,11 @@ export function throwingDefaultOf(node: FunctionNode): ts.Expression | undefined
   return defaults.find((value) => throwsOnPurpose(value, 0) || throwsOnPurpose(value));
 }
 
+const ASSERTION_LIBRARY = /^(assert(\/strict|-plus)?|(tiny-)?invariant|aproba|ow|chai)$/;
+
 function isAssertion(callee: ts.Expression): boolean {
-  const module = onlyForeignOf(callee)?.module ?? "";
   return (
-    /^(assert(\/strict|-plus)?|(tiny-)?invariant|aproba|ow|chai)$/.test(module) ||
+    (mayBeFrom(callee, ASSERTION_LIBRARY) && ASSERTION_LIBRARY.test(onlyForeignOf(callee)?.module ?? "")) ||
     /^(assert|invariant|expect|should)$/.test(lastName(isMember(callee) ? callee.expression : callee) ?? "")
   );
 }

@@ -44,6 +44,7 @@ export class Packages {
   private readonly manifests = new Map<string, Manifest | undefined>();
   private readonly byBaseName = new Map<string, File[]>();
   private readonly byName = new Map<string, Package>();
+  private readonly resolutions = new Map<string, Resolution>();
   private readonly installations = new Map<string, Package | undefined>();
   private readonly configs = new Map<string, { folder: string; options: ts.CompilerOptions } | undefined>();
 
@@ -114,6 +115,12 @@ export class Packages {
   }
 
   resolve(specifier: string, from: File): Resolution {
+    const key = `${dirname(from.path)}\0${specifier}`;
+    if (!this.resolutions.has(key)) this.resolutions.set(key, this.resolveAnew(specifier, from));
+    return this.resolutions.get(key);
+  }
+
+  private resolveAnew(specifier: string, from: File): Resolution {
     if (isBuiltin(specifier)) return { module: specifier.replace(/^node:/, "") };
     const file = /^\.\.?(\/|$)|^\//.test(specifier)
       ? this.find(resolve(dirname(from.path), specifier))
