@@ -1,5 +1,6 @@
 // The few callees that hold back most: each refusal is traced down to where its trouble starts.
 import { callbackOf } from "../analysis/callbacks/callbacks.js";
+import { isIterating, isListening } from "../analysis/contracts/callees.js";
 import { combinatorOf, matchBoundTask, placeOfTask } from "../analysis/contracts/combinators.js";
 import { asWritten } from "../analysis/contracts/vouches.js";
 import { callableOf, thingOf } from "../analysis/flow/query.js";
@@ -9,7 +10,7 @@ import { isErrorFirstFunction } from "../select/candidates.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { fileOf, locationOf } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
-import { enclosingFunction, functionName, type FunctionNode, isCall, type ts } from "../syntax/nodes.js";
+import { enclosingFunction, functionName, type FunctionNode, isCall, lastName, type ts } from "../syntax/nodes.js";
 import type { Refused } from "../tree/refusal.js";
 import type { Output } from "./output.js";
 
@@ -27,10 +28,18 @@ export function rootOf({ code, root }: Refused, cwd: string): Omit<Blocker, "hol
   const callee = start ? commonestNameOf(start) : combinatorOf(root.callee) ? undefined : asWritten(root.callee);
   if (!callee || callee.length > 60) return undefined;
   const isOwn = start !== undefined && !fileOf(start).path.includes("node_modules");
-  const flag = ANSWERED_BY_VOUCHING.has(code)
+  const mayBeVouchedFor = ANSWERED_BY_VOUCHING.has(code) && (start !== undefined || !repeatsByNature(root.callee));
+  const flag = mayBeVouchedFor
     ? `--once ${/^[\w$.]+$/.test(callee) ? callee : `'${callee.replaceAll("'", "'\\''")}'`}`
     : undefined;
   return { code, callee, location: locationOf(isOwn ? root.origin! : root.callee, cwd), ...(flag && { flag }) };
+}
+
+/** Nobody should be invited to vouch for `app.use` or `list.forEach`. */
+function repeatsByNature(callee: ts.Expression): boolean {
+  return (
+    isListening(callee) || isIterating(callee) || /^(then|catch|bind|proxy|register\w*)$/.test(lastName(callee) ?? "")
+  );
 }
 
 /** The named function that the place is in, or the one that all its calls come from. */

@@ -298,3 +298,10 @@ export function isHoistedIn(root: ts.Node, node: ts.Node): boolean {
 export function isRepeatedIn(root: ts.Node, node: ts.Node): boolean {
   return ts.findAncestor(node, (each) => (each === root ? "quit" : ts.isIterationStatement(each, false))) !== undefined;
 }
+
+/** `a.b.c` for its `a`. */
+export function memberPathFrom(start: ts.Node): ts.Node {
+  let path = start;
+  while (isMember(path.parent) && path.parent.expression === path) path = path.parent;
+  return path;
+}

@@ -69,3 +69,32 @@ test("a function that its module neither calls nor exports changes in place", as
   const { folder } = await migrated({ "main.js": REQUIRE_FS + sizeBefore() });
   expect(text(folder, "main.js")).toBe(REQUIRE_FS + sizeAfter());
 });
+
+test("a blocker that listens or iterates gets no flag to vouch for it", async () => {
+  const { blockers } = await migrated({
+    "main.js": `exports.start = function (app, store) {
+  app.use(function (err, value) { console.log(err, value); });
+  store.fetch("a", function (err, value) { console.log(err, value); });
+};
+`,
+  });
+  expect(Object.fromEntries(blockers.map(({ callee, flag }) => [callee, flag]))).toEqual({
+    "app.use": undefined,
+    "store.fetch": "--once store.fetch",
+  });
+});
+
+test("a handler that would hide what its call throws at once is reported as a difference", async () => {
+  const differencesFor = async (path) => {
+    const { changes } = await migrated({
+      "main.js": `${REQUIRE_FS}fs.stat(${path}, function (err, stats) {
+  if (err) return console.log("missing");
+  console.log(stats.size);
+});
+`,
+    });
+    return changes[0].differences;
+  };
+  expect(await differencesFor("process.argv[2]")).toContain("crashes-become-errors");
+  expect(await differencesFor('"a"')).not.toContain("crashes-become-errors");
+});

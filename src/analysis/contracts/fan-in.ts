@@ -10,6 +10,7 @@ import {
   K,
   lastName,
   literalIn,
+  memberPathFrom,
   parametersOf,
   some,
   statementOf,
@@ -119,8 +120,7 @@ export function matchFanIn(call: ts.Node, callback: Binding): FanIn | undefined 
 
 function changesAfter(list: ts.Expression, counter: Binding): boolean {
   const isChange = (use: ts.Node): boolean => {
-    let path = use;
-    while (isMember(path.parent) && path.parent.expression === path) path = path.parent;
+    const path = memberPathFrom(use);
     const isResized = isMember(path) && /^(push|pop|shift|unshift|splice)$/.test(path.name.text);
     const changed = isResized ? (path as ts.PropertyAccessExpression).expression : isWritten(path) ? path : undefined;
     const isOfList =

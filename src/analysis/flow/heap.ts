@@ -1,6 +1,7 @@
-// Propagates values between cells until nothing changes. Order of execution is ignored, so the answer is a superset.
+// The members of objects, and what follows when code out of sight gets hold of one.
 import type { ts } from "../../syntax/nodes.js";
 import { memberOf } from "./foreign.js";
+import { Propagation } from "./propagation.js";
 import {
   type Callable,
   Cell,
@@ -18,14 +19,7 @@ import {
   type Value,
   type Watcher,
   withCell,
-  withValue,
 } from "./values.js";
-
-/** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
-export const MAX_VALUES = { own: 24, dependency: 8 };
-
-/** Up to here a list is copied, since `push` would reserve room for sixteen more. */
-const MAX_EXACT_WATCHERS = 6;
 
 /** Where the heap leaves a decision to the parts that know about libraries and files. */
 export interface Hooks {
@@ -41,16 +35,11 @@ export interface Hooks {
   requests: { supply(callable: Callable): void };
 }
 
-export class Heap {
-  readonly unknown = this.holding("unknown");
-  readonly primitive = this.holding("primitive");
-  readonly assumed = this.holding("assumed");
+export class Heap extends Propagation {
   /** `module` or `module.member`, for built-ins and dependencies that the package patches or mocks. */
   readonly patchedForeign = new Set<string>();
   /** Their parameters wait until their callers are known. */
   readonly unlikelyCalled: Thing[] = [];
-  private readonly queue: Cell[] = [];
-  private readonly watched: Cell[] = [];
   private readonly exposers: Watcher[] = [];
   private unchecked: [Thing, string, Cell][] = [];
   private readonly orphans: Thing[] = [];
@@ -58,69 +47,13 @@ export class Heap {
 
   constructor(
     private readonly hooks: Hooks,
-    private readonly maxValues: number,
-  ) {}
-
-  holding(value: Value): Cell {
-    const cell = new Cell();
-    cell.values = withValue(cell.values, value);
-    cell.shown = 1;
-    return cell;
+    maxValues: number,
+  ) {
+    super(maxValues);
   }
 
-  add(cell: Cell, value: Value): void {
-    const { values } = cell;
-    for (let index = values.length; index-- > 0;) if (values[index] === value) return;
-    if (typeof value !== "string") {
-      if (value.kind === "foreign" && value.isResult && values.some(isOpaque)) return this.add(cell, "unknown");
-      if (values.length >= this.maxValues) {
-        this.add(cell, "unknown");
-        return this.expose(value, ESCAPED);
-      }
-    }
-    if (values.length === cell.shown) this.queue.push(cell);
-    cell.values = withValue(values, value);
-  }
-
-  watch(cell: Cell, watcher: Watcher): void {
-    const { watchers } = cell;
-    if (watchers && watchers.length >= MAX_EXACT_WATCHERS) watchers.push(watcher);
-    else if (watchers) cell.watchers = watchers.toSpliced(watchers.length, 0, watcher);
-    else if (cell !== this.unknown && cell !== this.primitive && cell !== this.assumed) {
-      cell.watchers = [watcher];
-      this.watched.push(cell);
-    }
-    for (let index = 0, shown = cell.shown; index < shown; index++) this.show(watcher, cell.values[index]);
-  }
-
-  /** For a watcher that is shared, and does the same each time. */
-  watchOnce(cell: Cell, watcher: Watcher): void {
-    const { watchers } = cell;
-    if (!watchers || watchers.length > MAX_EXACT_WATCHERS || !watchers.includes(watcher)) this.watch(cell, watcher);
-  }
-
-  flow(from: Cell, to: Cell): void {
-    if (from !== to) this.watch(from, to);
-  }
-
-  union(...cells: Cell[]): Cell {
-    const result = new Cell();
-    for (const cell of cells) this.flow(cell, result);
-    return result;
-  }
-
-  solve(): void {
-    for (let cell = this.queue.pop(); cell; cell = this.queue.pop()) {
-      while (cell.shown < cell.values.length) {
-        const value = cell.values[cell.shown++];
-        for (let index = 0, count = cell.watchers?.length ?? 0; index < count; index++)
-          this.show(cell.watchers![index], value);
-      }
-    }
-  }
-
-  releaseWatchers(): void {
-    for (const cell of this.watched.splice(0)) cell.watchers = undefined;
+  override releaseWatchers(): void {
+    super.releaseWatchers();
     this.inherited.clear();
   }
 
@@ -252,11 +185,6 @@ export class Heap {
     const array = createThing("array", node);
     this.flow(elements, array.rest);
     return this.holding(array);
-  }
-
-  private show(watcher: Watcher, value: Value): void {
-    if (typeof watcher !== "function") this.add(watcher, value);
-    else if (value !== "assumed") watcher(value);
   }
 
   lookUp(thing: Thing, name: string): Cell {

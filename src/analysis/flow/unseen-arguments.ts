@@ -4,9 +4,9 @@ import { fileOf } from "../../syntax/file.js";
 import {
   type FunctionNode,
   isFunctionLiteral,
-  isMember,
   isOperator,
   K,
+  memberPathFrom,
   parametersOf,
   type ts,
   unwrap,
@@ -30,8 +30,7 @@ export function addsMethodsToParameter(node: FunctionNode): boolean {
 }
 
 function gainsMethod(reference: ts.Node): boolean {
-  let target = reference;
-  while (isMember(target.parent) && target.parent.expression === target) target = target.parent;
+  const target = memberPathFrom(reference);
   const { parent } = target;
   const isAssigned = target !== reference && isOperator(parent, K.EqualsToken) && parent.left === target;
   return isAssigned && isFunctionLiteral(unwrap(parent.right));
