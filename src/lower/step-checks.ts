@@ -1,5 +1,11 @@
 // Whether awaiting a call keeps its behaviour, and what has to be assumed for that.
-import { callbackOf, isCallbackName, isCallee, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
+import {
+  callbackOf,
+  isCallbackName,
+  isCallee,
+  takesCallbackLast,
+  takesErrorFirst,
+} from "../analysis/callbacks/callbacks.js";
 import { type Callee, timerOf } from "../analysis/contracts/callees.js";
 import { tasksIn } from "../analysis/contracts/combinator-calls.js";
 import { combinatorOf } from "../analysis/contracts/combinators.js";
@@ -51,9 +57,11 @@ export function checkPosition(call: ts.CallExpression): void {
     refuse("unsupported-syntax", call, "the call is optional, so the callback may never run");
   const { callee, args } = shapeOf(call);
   const spread = args.findLast(ts.isSpreadElement);
-  // A function of the package would need its face inside the bridge.
+  // A function of the package that shuffles its arguments would need its face inside a bridge.
   const mustBeRead = (): boolean =>
-    timerOf(callee) !== undefined || combinatorOf(callee) !== undefined || functionsOf(callee).length > 0;
+    timerOf(callee) !== undefined ||
+    combinatorOf(callee) !== undefined ||
+    !functionsOf(callee).every(takesCallbackLast);
   if (spread && (spread === args.at(-1) || mustBeRead()))
     refuse("unsupported-syntax", call, "the call's arguments are spread");
 }
@@ -120,7 +128,7 @@ function checkPlace(call: ts.CallExpression, argument: ts.Expression, { definiti
       !mayBeCalledAs(parametersOf(node)[index])
     );
   };
-  if (!evidence && definitions?.every(takesItLater))
+  if (!evidence && !args.some(ts.isSpreadElement) && definitions?.every(takesItLater))
     refuse("may-never-fire", call, `${quote(callee)} takes its callback after more arguments than this call has`);
 }
 

@@ -13,7 +13,7 @@ import { continuationArgument, continuationIn } from "../analysis/contracts/cont
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
 import { isTest } from "../analysis/contracts/outcomes.js";
 import { interestInResult } from "../analysis/hazards/results.js";
-import { appliedListOf } from "../syntax/arguments.js";
+import { appliedArgumentsOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { chainOf } from "../syntax/chains.js";
 import { fileOf, functionNamedBy, functionOf } from "../syntax/file.js";
@@ -76,7 +76,7 @@ export function lowerStep(
   if (!argument) refuse("unsupported-syntax", call, "the callback is not one of the call's arguments");
   const others = args.filter((each) => each !== argument);
   const known = asTakenBy(argument, calleeOfCall(call, argument));
-  if (appliedListOf(call)) checkApplied(call, argument, known, context);
+  if (appliedArgumentsOf(call)) checkApplied(call, argument, known, context);
   if (!known.combinator) for (const other of others) checkFree(other, context);
   if (known.timer) return lowerTimer(known.timer, call, at, context);
 

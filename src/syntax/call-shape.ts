@@ -1,5 +1,5 @@
 // What a call calls, with which receiver and which arguments.
-import { appliedListOf } from "./arguments.js";
+import { appliedArgumentsOf } from "./arguments.js";
 import { helperNamedBy } from "./helpers.js";
 import { importedBy } from "./imports.js";
 import { isCall, isMember, receiverOf, ts, unwrap } from "./nodes.js";
@@ -27,8 +27,8 @@ export function shapeOf(call: ts.CallExpression): CallShape {
     if (!ts.isSpreadElement(call.arguments[0]))
       shape = { callee, receiver: call.arguments[0], args: call.arguments.slice(1) };
   }
-  const list = appliedListOf(call);
-  if (list) shape = { callee: unwrap(receiverOf(call.expression)!), receiver: call.arguments[0], args: list.elements };
+  const applied = appliedArgumentsOf(call);
+  if (applied) shape = { callee: unwrap(receiverOf(call.expression)!), receiver: call.arguments[0], args: applied };
   const inner = shape.callee;
   if (!isCall(inner) || inner.arguments.length !== 1) return shape;
   const isResults = helperNamedBy(inner.expression) === "promisifyResults";

@@ -1,5 +1,5 @@
 // Argument lists for calls that are written again.
-import { appliedListOf } from "../syntax/arguments.js";
+import { appliedListOf, matchExtendedList } from "../syntax/arguments.js";
 import { fileOf } from "../syntax/file.js";
 import { isCall, ts } from "../syntax/nodes.js";
 import { type Code, joined, type Site, slice } from "./code.js";
@@ -35,5 +35,12 @@ export function callOf(site: Site, args: readonly Code[], callee: Code = site.ca
   const target = callee === site.callee && !ts.isLeftHandSideExpression(site.callee) ? ["(", callee, ")"] : callee;
   if (site.receiver && isCall(site.node) && appliedListOf(site.node))
     return [target, ".apply(", site.receiver, ", [", joined(args), "])"];
+  const list = site.receiver && isCall(site.node) ? matchExtendedList(site.node) : undefined;
+  if (list) return [target, ".apply(", site.receiver!, ", ", extendedList(list.start, list.added, args.slice(1)), ")"];
   return [target, site.receiver ? ".call" : typeArgumentsOf(site.node), argumentList(site, args)];
+}
+
+function extendedList(start: ts.Expression, added: ts.Expression, items: readonly Code[]): Code {
+  if (items.length === 0) return start;
+  return [start, ".concat(", ts.isArrayLiteralExpression(added) ? ["[", joined(items), "]"] : items, ")"];
 }

@@ -1,6 +1,6 @@
 // A function that takes a callback loses it, because every caller changes with it or its framework takes a promise.
 import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
-import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
+import { callbackOf, takesCallbackLast } from "../../src/analysis/callbacks/callbacks.js";
 import { demandOn } from "../../src/analysis/hazards/demand.js";
 import { declarationsOf } from "../../src/analysis/types/declarations.js";
 import { mayBeConstructor } from "../../src/hosts/becoming-async.js";
@@ -8,7 +8,7 @@ import { asyncBlock, finishHost, type Host, type Rewrite, rewriting } from "../.
 import { asyncHead, holderOf, updateDocComment } from "../../src/hosts/signatures.js";
 import { assume, type Lowering } from "../../src/lower/context.js";
 import { fileOf } from "../../src/syntax/file.js";
-import { type FunctionNode, isCall, isFunctionLiteral, parametersOf, type ts } from "../../src/syntax/nodes.js";
+import { type FunctionNode, isCall, isFunctionLiteral, parametersOf, ts } from "../../src/syntax/nodes.js";
 import type { Site } from "../../src/tree/code.js";
 import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 import { type Logic, lowerLogic } from "./logic.js";
@@ -86,6 +86,7 @@ export function argumentsFor(
   hasDefaults: boolean,
 ): readonly (ts.Expression | undefined)[] | undefined {
   const callback = callbackOf(node)!;
+  if (args.some(ts.isSpreadElement)) return takesCallbackLast(node) ? args : undefined;
   if (callback.handling.length === 0)
     return index === callback.index && (index === args.length || args.length < parametersOf(node).length)
       ? args

@@ -50,6 +50,7 @@ export function lowerRecursion(
       isSameClosure(callee, node) &&
       !receiver &&
       args.length === index + 1 &&
+      !args.some(ts.isSpreadElement) &&
       keepsThis
     );
   };

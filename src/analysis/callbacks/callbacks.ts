@@ -12,6 +12,7 @@ import {
   isOperator,
   K,
   parametersOf,
+  requiredParametersOf,
   statementsIn,
   ts,
   unwrap,
@@ -264,4 +265,18 @@ export function receivingCall(
 
 export function isPreparation(reference: ts.Node, callback: Callback): boolean {
   return callback.defaults.some((item) => contains(item, reference));
+}
+
+/** Whether a call works only when it passes every parameter, with the callback after them. */
+export function takesCallbackLast(node: FunctionNode): boolean {
+  const callback = callbackOf(node);
+  return (
+    callback !== undefined &&
+    callback.parameter === node.parameters.at(-1) &&
+    callback.handling.length === 0 &&
+    !callback.isPresent &&
+    callback.binding.references.some(isCallee) &&
+    callback.binding.references.every((use) => isCallee(use) || receivingCall(use)) &&
+    requiredParametersOf(node) === parametersOf(node).length
+  );
 }

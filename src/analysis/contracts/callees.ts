@@ -18,7 +18,7 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callbackOf } from "../callbacks/callbacks.js";
+import { callbackOf, takesCallbackLast } from "../callbacks/callbacks.js";
 import { entryOf, foreignName, inRange } from "../flow/foreign.js";
 import { functionIn, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { type Foreign, isForeign, type Value } from "../flow/values.js";
@@ -178,14 +178,16 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
   return vouched || isRepeating ? { ...contract, fires: "many" } : contract;
 }
 
-/** After a spread nobody knows which parameter the function becomes, so the callee's source only counts against it. */
+/** After a spread nobody knows which parameter the function becomes, so the callee's source proves nothing. */
 function describeSpread(value: Value, args: readonly ts.Expression[], index: number, program: Program): Callee {
-  const source =
-    functionIn(value) ?? (isForeign(value) && !entryOf(value) ? program.dependencies.definitionOf(value) : undefined);
-  const known = source
+  const own = functionIn(value);
+  const source = own ?? (isForeign(value) && !entryOf(value) ? program.dependencies.definitionOf(value) : undefined);
+  const contract = source
     ? contractAt(source, args, callbackOf(source)?.index ?? parametersOf(source).length)
     : describe(value, args, index, program).contract;
-  return { contract: mergeContracts(known, UNKNOWN_CONTRACT) };
+  const isAtItsPlace =
+    own !== undefined && index === args.length && takesCallbackLast(own) && contract.whenAbsent !== "other";
+  return isAtItsPlace ? { contract, definitions: [own] } : { contract: mergeContracts(contract, UNKNOWN_CONTRACT) };
 }
 
 function describe(value: Value, args: readonly ts.Expression[], index: number, program: Program): Callee {

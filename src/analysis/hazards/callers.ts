@@ -25,7 +25,7 @@ import {
   wrapped,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
+import { callbackOf, takesCallbackLast, takesErrorFirst } from "../callbacks/callbacks.js";
 import { matchRelay } from "../callbacks/relays.js";
 import { placeOfTask, type TaskPlace } from "../contracts/combinators.js";
 import { inputsOfTask } from "../contracts/shown-results.js";
@@ -82,8 +82,12 @@ function mayPassCallback(call: ts.CallExpression): boolean {
 function askedBy(use: ts.Node, node: FunctionNode): Asks[] {
   const place = placeOfTask(use);
   if (place) return [...askedOfTask(place), ...((place.combinator.major ?? 3) >= 3 ? [{ cancelsAt: place.call }] : [])];
-  if (!isCall(use) || shapeOf(use).args.some(ts.isSpreadElement)) return [{ hasOutsiders: true }];
+  if (!isCall(use)) return [{ hasOutsiders: true }];
   const { bridge, args } = shapeOf(use);
+  if (args.some(ts.isSpreadElement))
+    return bridge || ts.isSpreadElement(args.at(-1)!) || !takesCallbackLast(node)
+      ? [{ hasOutsiders: true }]
+      : askedByCallback(args.at(-1)!);
   if (bridge) return [{ reads: bridge === "promisify" ? 1 : 2 }];
   if (/^(apply|bind)$/.test(lastName(use.expression) ?? "") && !appliedListOf(use)) return [{ hasOutsiders: true }];
   const argument = args[callbackOf(node)?.index ?? -1] ?? args.at(-1);
