@@ -22,10 +22,11 @@ function listGivenTo({ expression, arguments: args }: ts.CallExpression): ts.Exp
     receiver.kind === K.ThisKeyword ||
     isNull(receiver) ||
     isUndefined(receiver) ||
-    /^(self|that|_this)$/.test(receiver.getText()) ||
+    /^(self|that|_this|(module\.)?exports)$/.test(receiver.getText()) ||
     owner?.getText() === receiver.getText() ||
     (owner !== undefined && lastName(owner) === "prototype");
-  return isReceiver ? list : undefined;
+  const endsInFunction = ts.isArrayLiteralExpression(list) && list.elements.slice(-1).some(isFunctionLiteral);
+  return isReceiver || (owner !== undefined && endsInFunction) ? list : undefined;
 }
 
 function isWrittenOut(list: ts.Node): list is ts.ArrayLiteralExpression {
