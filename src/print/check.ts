@@ -41,6 +41,7 @@ export function findFaults(
     ...lostComments(before, after),
     ...reboundNames(before, after, marks, variables),
     ...misplacedSyntax(before, after),
+    ...usedTooEarly(before, after),
   ];
 }
 
@@ -109,4 +110,18 @@ function misplacedSyntax(before: File, after: File): Fault[] {
     }
   }
   return faults;
+}
+
+/** An import or a constant that is new has to stand above the top-level code that uses it. */
+function usedTooEarly(before: File, after: File): Fault[] {
+  return [...after.scopes.top.bindings.values()].flatMap(({ name, kind, declarations, references }) => {
+    const isNew = /^(var|let|const)$/.test(kind) && before.scopes.top.bindings.get(name)?.kind !== kind;
+    const early = isNew
+      ? references.find((use) => use.pos < declarations[0].pos && !enclosingFunction(use))
+      : undefined;
+    const isInExport = early?.parent.kind === K.ExportSpecifier;
+    return early && !isInExport
+      ? [{ message: `\`${name}\` would be used before it is set`, position: early.end - 1 }]
+      : [];
+  });
 }

@@ -5,9 +5,9 @@ import { commentsOf } from "../syntax/comments.js";
 import { type File, fileOf, parseFile } from "../syntax/file.js";
 import { contains, enclosingFunction, statementsIn, type ts } from "../syntax/nodes.js";
 import { append } from "../syntax/scopes.js";
-import { closuresIn, type Code, expressionsIn } from "../tree/code.js";
+import { type Adapter, closuresIn, type Code, expressionsIn, isExpression } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
-import type { Statement } from "../tree/tree.js";
+import { codeOf, type Statement } from "../tree/tree.js";
 import { type Fault, findFaults } from "./check.js";
 import { CodePrinter } from "./code.js";
 import { Attachments, blockAround } from "./comments.js";
@@ -206,11 +206,17 @@ function innermostHost(marks: readonly Mark[], position: number): number {
 
 /** A face is made while the file loads, so its helper has to be there by then. */
 function firstUseIn(hosts: readonly Host[]): number {
-  const places = hosts.flatMap(({ rewrites, effects }) => [
-    ...rewrites.filter(({ code }) => expressionsIn(code, "adapter").length > 0).map(({ pos }) => pos),
+  const places = hosts.flatMap(({ root, rewrites, effects }) => [
+    ...rewrites.filter((each) => adaptersOf(each, root).length > 0).map(({ pos }) => pos),
     ...effects.flatMap((each) =>
       each.kind === "after" || (each.kind === "beside" && !enclosingFunction(each.node)) ? [each.node.getStart()] : [],
     ),
   ]);
   return Math.min(...places);
+}
+
+/** A function that is replaced whole by statements has become a constant. */
+function adaptersOf({ code, pos }: Rewrite, root: ts.Node): Adapter[] {
+  const isConstant = isExpression(code, "closure") && code.only === "statements" && pos === root.getStart();
+  return expressionsIn(isConstant ? code.body.map(codeOf) : code, "adapter");
 }

@@ -30,8 +30,21 @@ function isImport(node: ts.Statement): boolean {
   const isOtherCall = (each: ts.Node): boolean =>
     (isCall(each) && !isRequire(each) && !some(each.expression, isRequire)) || ts.isNewExpression(each);
   const isPlainRequire =
-    ts.isVariableStatement(node) && some(node, isRequire) && !some(node, isOtherCall) && !mentionsExports(node);
+    ts.isVariableStatement(node) &&
+    some(node, isRequire) &&
+    !some(node, isOtherCall) &&
+    !mentionsExports(node) &&
+    !handsOverOwnCode(node);
   return ts.isImportDeclaration(node) || ts.isImportEqualsDeclaration(node) || isPlainRequire;
+}
+
+/** As in `require("./worker")(handle)`, which may call it at once. */
+function handsOverOwnCode(node: ts.Statement): boolean {
+  return some(node, (each) => isCall(each) && (some(each, isFunction) || namesOwnCode(each)));
+}
+
+function namesOwnCode(node: ts.Node): boolean {
+  return identifiersIn(node).some((name) => functionNamedBy(name) !== undefined || bindingOf(name)?.kind === "class");
 }
 
 function mentionsExports(node: ts.Node): boolean {
@@ -46,13 +59,11 @@ function loadsOwnFile(node: ts.Node): boolean {
 function mayRunOwnCode(statement: ts.Statement, hasExported: boolean): boolean {
   if (ts.isFunctionDeclaration(statement) || isDirective(statement)) return false;
   const calls = some(statement, (each) => isCall(each) || ts.isNewExpression(each));
-  const namesOwnCode = identifiersIn(statement).some(
-    (name) => functionNamedBy(name) !== undefined || bindingOf(name)?.kind === "class",
-  );
+
   return (
     some(statement, isFunction) ||
     ts.isClassDeclaration(statement) ||
-    (calls && (hasExported || namesOwnCode || mentionsExports(statement)))
+    (calls && (hasExported || namesOwnCode(statement) || mentionsExports(statement)))
   );
 }
 

@@ -191,7 +191,7 @@ export class Imports {
     const name = this.names.reserve(`${lastName(callee)}Async`);
     append(
       this.hoisted,
-      Math.max(this.anchor, endOfLine(statement)),
+      ts.isImportDeclaration(statement) ? this.anchor : Math.max(this.anchor, endOfLine(statement)),
       `${this.usesImports ? "const" : this.style.declaration} ${name} = ${written}${this.style.semicolon}`,
     );
     return name;

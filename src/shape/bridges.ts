@@ -2,8 +2,8 @@
 import { isInImportCycle } from "../analysis/packages/import-graph.js";
 import { programOf } from "../analysis/program-of.js";
 import { fileOf } from "../syntax/file.js";
-import { importedBy } from "../syntax/imports.js";
-import { isMember, lastName, ts } from "../syntax/nodes.js";
+import { importedBy, isRequire } from "../syntax/imports.js";
+import { isCall, isMember, lastName, some, stringValue, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { argumentList, callOf } from "../tree/calls.js";
 import { arrow, type Closure, helper, type Site, type Spelling, type Step, variable } from "../tree/code.js";
@@ -81,6 +81,21 @@ function isFixed({ site: { callee, receiver, args, index }, known: { api }, form
   const isPlain =
     (foreign.library?.builtIn || !entry.promise) && Boolean(entry.promisifyKeys) === (typeof form !== "string");
   const keepsTypes = !file.isTypeScript || program.types.survivesPromisify(callee);
-  const isReady = !program.isPatched(foreign) && !isInImportCycle(program, file);
-  return isLoaded && Boolean(needsNoReceiver) && Boolean(isPlain) && keepsTypes && isReady;
+  const isReady = !program.isPatched(foreign) && !isInImportCycle(program, file) && isLoaded && !isFollowedByWork(root);
+  return Boolean(needsNoReceiver) && Boolean(isPlain) && keepsTypes && isReady;
+}
+
+/** The wrapper goes below the whole `var`, whose later parts may run the code that needs it. */
+function isFollowedByWork({ declarations: [name] }: Binding): boolean {
+  const list = ts.findAncestor(name, ts.isVariableDeclarationList);
+  const mayRunOwnCode = (node: ts.Node): boolean =>
+    isRequire(node)
+      ? (stringValue(node.arguments[0]) ?? ".").startsWith(".") && hasExportedBefore(node)
+      : isCall(node) || ts.isNewExpression(node);
+  return list?.declarations.some((each) => each.pos > name.pos && some(each, mayRunOwnCode)) ?? false;
+}
+
+function hasExportedBefore(node: ts.Node): boolean {
+  const { unbound } = fileOf(node).scopes;
+  return ["module", "exports"].some((name) => unbound.get(name)?.some((use) => use.pos < node.pos));
 }

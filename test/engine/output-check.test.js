@@ -15,6 +15,7 @@ test.each([
   ["a syntax error", "run();", "run(;", "the output does not parse"],
   ["an unbound name", "run();", "run(missing);", "`missing` would refer to something else"],
   ["a stray await", "run(() => {});", "run(() => { await run(); });", "outside an async function"],
+  ["an import below its use", "run();", "run(wrap); const wrap = require('wrap');", "used before it is set"],
 ])("output with %s is caught", (_, before, after, message) => {
   expect(faultsOf(before, after)).toEqual([expect.stringContaining(message)]);
 });
