@@ -5,9 +5,9 @@ import type { Rule } from "../lower/rules.js";
 import { scopeMergedVars } from "../lower/scopes.js";
 import { TRANSFORM_NAMES, type TransformName } from "../model/verdicts.js";
 import type { Delivery, Face } from "../syntax/helpers.js";
-import type { ts } from "../syntax/nodes.js";
+import { ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
-import type { Closure, Code, Need, Site, Step } from "../tree/code.js";
+import { type Closure, type Code, isExpression, type Need, type Site, type Step } from "../tree/code.js";
 import { type Effect, effectsOf } from "../tree/effects.js";
 import { findDeep, type Statement } from "../tree/tree.js";
 import { checkDeclared } from "./dead-declarations.js";
@@ -104,4 +104,14 @@ export function finishHost(lowering: Lowering, rewrites: Rewrite[], least: Trans
 /** The block of an async function, for a head that is written separately. */
 export function asyncBlock(parameters: Closure["parameters"], body: Statement[]): Closure {
   return { kind: "closure", isAsync: true, only: "block", parameters, body };
+}
+
+/** A function declaration that is replaced whole by a statement has become a constant that holds its face. */
+export function makesConstant({ code, pos }: Rewrite, root: ts.Node): boolean {
+  return (
+    ts.isFunctionDeclaration(root) &&
+    pos === root.getStart() &&
+    isExpression(code, "closure") &&
+    code.only === "statements"
+  );
 }

@@ -3,7 +3,9 @@ import { commentsIn } from "../syntax/comments.js";
 import { endOfParameters, fileOf } from "../syntax/file.js";
 import { type FunctionNode, isAsync, isFunctionLiteral, isOperator, K, ts, wrapped } from "../syntax/nodes.js";
 import { type Code, joined, slice } from "../tree/code.js";
+import { refuse } from "../tree/refusal.js";
 import type { Rewrite } from "./host.js";
+import { isReadForImports } from "./named-exports.js";
 
 export interface SignatureChange {
   name?: string;
@@ -17,6 +19,12 @@ export interface SignatureChange {
 /** Everything up to the body, or the whole of a declaration that has none. */
 export function asyncHead(node: ts.SignatureDeclaration, change: SignatureChange): Code {
   const { body, equalsGreaterThanToken: arrowToken } = node as ts.ArrowFunction;
+  if (ts.isMethodDeclaration(node) && !isAsync(node) && !change.name && isReadForImports(node))
+    refuse(
+      "async-is-noticed",
+      node,
+      "with `async` before its name, an ES module could no longer import it by that name",
+    );
   const rest = slice(node, node.type?.end ?? parenthesesOf(node).end, body ? body.getStart() : node.end);
   return [signatureOf(node, change, body && !isAsync(node) ? "async " : ""), arrowToken ? " => " : rest];
 }

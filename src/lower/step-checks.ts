@@ -1,11 +1,6 @@
 // Whether awaiting a call keeps its behaviour, and what has to be assumed for that.
-import {
-  callbackOf,
-  isCallbackName,
-  isCallee,
-  takesCallbackLast,
-  takesErrorFirst,
-} from "../analysis/callbacks/callbacks.js";
+import { fillsParametersOf } from "../analysis/callbacks/arguments.js";
+import { callbackOf, isCallbackName, isCallee, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { type Callee, timerOf } from "../analysis/contracts/callees.js";
 import { tasksIn } from "../analysis/contracts/combinator-calls.js";
 import { combinatorOf } from "../analysis/contracts/combinators.js";
@@ -61,7 +56,7 @@ export function checkPosition(call: ts.CallExpression): void {
   const mustBeRead = (): boolean =>
     timerOf(callee) !== undefined ||
     combinatorOf(callee) !== undefined ||
-    !functionsOf(callee).every(takesCallbackLast);
+    !functionsOf(callee).every((node) => fillsParametersOf(node, args.slice(0, -1)));
   if (spread && (spread === args.at(-1) || mustBeRead()))
     refuse("unsupported-syntax", call, "the call's arguments are spread");
 }
@@ -104,12 +99,10 @@ function noteHiddenThrows(
   const { callee, args } = shapeOf(call);
   const computed = args.filter((each) => each !== argument && stringValue(each) === undefined);
   if (computed.length === 0) return;
+  const mayThrow = (each: ts.Node): boolean => ts.isSpreadElement(each) || readsIn(each).length > 0;
   const checksArguments = api?.foreign.library?.builtIn === true;
   if (checksArguments && isInExecutor(call)) assume(context, "valid-arguments", callee);
-  else if (
-    checksArguments ||
-    [...computed, ...definitions.map(({ body }) => body!)].some((each) => readsIn(each).length > 0)
-  )
+  else if (checksArguments || [...computed, ...definitions.map(({ body }) => body!)].some(mayThrow))
     record(context, { kind: "differs", difference: "crashes-become-errors" });
 }
 

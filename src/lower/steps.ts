@@ -12,6 +12,7 @@ import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { continuationArgument, continuationIn } from "../analysis/contracts/continuations.js";
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
 import { isTest } from "../analysis/contracts/outcomes.js";
+import { functionsOf } from "../analysis/flow/query.js";
 import { interestInResult } from "../analysis/hazards/results.js";
 import { appliedArgumentsOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
@@ -120,7 +121,8 @@ export function lowerStep(
 function checkApplied(call: ts.CallExpression, argument: ts.Expression, known: Callee, context: Context): void {
   const isRecursive = known.definitions?.some((node) => contains(node, call) && fileOf(node) === fileOf(call));
   const isShared = isLocalCarrier(bindingOf(argument), context) && !continuationIn(argument);
-  if (known.timer || known.combinator || isRecursive || isShared)
+  const isOwnMethod = functionsOf(call.expression).length > 0;
+  if (known.timer || known.combinator || isRecursive || isShared || isOwnMethod)
     refuse("unsupported-syntax", call, "the callback is in the list of an `.apply`");
 }
 

@@ -1,22 +1,24 @@
 // Prints one file with its hosts rewritten, and checks the result.
 import type { Program } from "../analysis/program/program.js";
-import { asyncBlock, codeOfHost, type Host, type Rewrite } from "../hosts/host.js";
+import { asyncBlock, codeOfHost, type Host, makesConstant, type Rewrite } from "../hosts/host.js";
 import { commentsOf } from "../syntax/comments.js";
 import { type File, fileOf, parseFile } from "../syntax/file.js";
-import { contains, enclosingFunction, statementsIn, type ts } from "../syntax/nodes.js";
+import { contains, statementsIn, type ts } from "../syntax/nodes.js";
 import { append } from "../syntax/scopes.js";
-import { type Adapter, closuresIn, type Code, expressionsIn, isExpression } from "../tree/code.js";
+import { closuresIn, type Code, slice } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
-import { codeOf, type Statement } from "../tree/tree.js";
+import type { Statement } from "../tree/tree.js";
 import { type Fault, findFaults } from "./check.js";
 import { CodePrinter } from "./code.js";
 import { Attachments, blockAround } from "./comments.js";
 import type { HelperFiles } from "./helper-files.js";
+import { firstUseIn } from "./import-places.js";
 import { Imports } from "./imports.js";
 import { ANY_MARK, extractMarks, HOST_END, HOST_START, mark, type Mark } from "./marks.js";
 import { Names } from "./names.js";
 import { removalRanges } from "./removal.js";
 import { type Edit, SourceText } from "./source-text.js";
+import { ownEndOf, separatorAt } from "./statement-edges.js";
 import { styleOf } from "./style.js";
 import { withoutUnused } from "./unused.js";
 
@@ -72,7 +74,15 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
           isHere(host, each) &&
           !(each.node && each.pos === each.node.getStart() && seen.size === seen.add(each.node).size),
       )
-      .map((each) => ({ host, ...edit(each, [mark(HOST_START, id), each.code, mark(HOST_END, id)]) })),
+      .map((each) => ({
+        host,
+        ...edit(each, [
+          mark(HOST_START, id),
+          each.code,
+          makesConstant(each, host.root) ? separatorAt(file, each.end) : "",
+          mark(HOST_END, id),
+        ]),
+      })),
   );
   const removals = own.flatMap((host) =>
     removalRanges(
@@ -91,8 +101,8 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     for (const { node, statement } of effectsOf(host.effects, "after")) append(appended, node, { host, statement });
   const followers = [...appended].map(([node, lines]) => ({
     host: lines[0].host,
-    ...edit(range(node), [
-      node,
+    ...edit({ pos: node.getStart(), end: ownEndOf(node) }, [
+      slice(node, node.getStart(), ownEndOf(node)),
       "\n\n",
       {
         ...asyncBlock(
@@ -101,6 +111,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
         ),
         only: "statements",
       },
+      separatorAt(file, ownEndOf(node)),
     ]),
   }));
   const edits: Edit[] = [
@@ -202,21 +213,4 @@ function innermostHost(marks: readonly Mark[], position: number): number {
     else if (kind === HOST_END && open.at(-1) === id) open.pop();
   }
   return open.at(-1) ?? -1;
-}
-
-/** A face is made while the file loads, so its helper has to be there by then. */
-function firstUseIn(hosts: readonly Host[]): number {
-  const places = hosts.flatMap(({ root, rewrites, effects }) => [
-    ...rewrites.filter((each) => adaptersOf(each, root).length > 0).map(({ pos }) => pos),
-    ...effects.flatMap((each) =>
-      each.kind === "after" || (each.kind === "beside" && !enclosingFunction(each.node)) ? [each.node.getStart()] : [],
-    ),
-  ]);
-  return Math.min(...places);
-}
-
-/** A function that is replaced whole by statements has become a constant. */
-function adaptersOf({ code, pos }: Rewrite, root: ts.Node): Adapter[] {
-  const isConstant = isExpression(code, "closure") && code.only === "statements" && pos === root.getStart();
-  return expressionsIn(isConstant ? code.body.map(codeOf) : code, "adapter");
 }

@@ -1,9 +1,20 @@
 // Where in a file new imports go.
+import { type Host, makesConstant, type Rewrite } from "../hosts/host.js";
 import { commentsIn, endOfLine } from "../syntax/comments.js";
 import { type File, functionNamedBy, identifiersIn } from "../syntax/file.js";
 import { isRequire } from "../syntax/imports.js";
-import { isCall, isDirective, isFunction, isIdentifier, some, stringValue, ts } from "../syntax/nodes.js";
+import {
+  enclosingFunction,
+  isCall,
+  isDirective,
+  isFunction,
+  isIdentifier,
+  some,
+  stringValue,
+  ts,
+} from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
+import { expressionsIn } from "../tree/code.js";
 
 /** After the last of the imports at the top, as long as nothing before it can run converted code. `firstUse` runs on load. */
 export function anchorOf(file: File, firstUse: number): number {
@@ -78,4 +89,17 @@ function topOf(file: File, code: ts.Statement): number {
   }
   if (start === 0 && !/^\/\*\*[^]*@param/.test(text.slice(0, code.getStart()))) start = code.getStart();
   return start === 0 || text[start - 1] === "\n" ? start : Math.max(code.pos, /^#!.*/.exec(text)?.[0].length ?? 0);
+}
+
+/** A face is made while the file loads, so its helper has to be there by then. */
+export function firstUseIn(hosts: readonly Host[]): number {
+  const makesFace = (rewrite: Rewrite, root: ts.Node): boolean =>
+    makesConstant(rewrite, root) || expressionsIn(rewrite.code, "adapter").length > 0;
+  const places = hosts.flatMap(({ root, rewrites, effects }) => [
+    ...rewrites.filter((each) => makesFace(each, root)).map(({ pos }) => pos),
+    ...effects.flatMap((each) =>
+      each.kind === "after" || (each.kind === "beside" && !enclosingFunction(each.node)) ? [each.node.getStart()] : [],
+    ),
+  ]);
+  return Math.min(...places);
 }

@@ -14,6 +14,7 @@ import { helperSource, lacksProcess, withDependencies } from "./helper-source.js
 import { anchorOf } from "./import-places.js";
 import { indentAt } from "./marks.js";
 import type { Names } from "./names.js";
+import { separatorAt } from "./statement-edges.js";
 import { type Style, styleOf } from "./style.js";
 
 const LINE_WIDTH = 80;
@@ -87,7 +88,8 @@ export class Imports {
       ...(this.hoisted.get(this.anchor) ?? []),
     ])) {
       const isTop = position === this.anchor && (position === 0 || text[position - 1] === "\n");
-      if (lines.length > 0) inserted.push([position, isTop ? `${lines.join("\n")}\n\n` : `\n${lines.join("\n")}`]);
+      const joined = lines.join("\n") + separatorAt(this.file, position);
+      if (lines.length > 0) inserted.push([position, isTop ? `${joined}\n\n` : `\n${joined}`]);
     }
     const end = text.trimEnd().length;
     if (this.inlineHelpers.size > 0)

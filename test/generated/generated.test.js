@@ -41,6 +41,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["a rethrown failure that a caller out of sight catches", 21001371],
     ["a missing return before counted calls that never succeed", 21000495],
     ["a result beside an error, read behind `.apply` with another receiver", 22018510],
+    ["a waterfall's task whose face gives a result only if there is one", 23004688],
   ])("behave the same and stay as they are with %s", async ([, seed]) => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
   });

@@ -6,8 +6,8 @@ import { completionAt, outcomesOf } from "../../src/analysis/contracts/outcomes.
 import { inputsOfTask } from "../../src/analysis/contracts/shown-results.js";
 import { functionsOf, thingOf } from "../../src/analysis/flow/query.js";
 import { assume, type Context } from "../../src/lower/context.js";
-import { spreads } from "../../src/syntax/helpers.js";
-import { collect, type FunctionNode, isFunction, ts } from "../../src/syntax/nodes.js";
+import { matchFace, spreads } from "../../src/syntax/helpers.js";
+import { collect, type FunctionNode, isCall, isFunction, ts } from "../../src/syntax/nodes.js";
 import { refuse } from "../../src/tree/refusal.js";
 import type { Task } from "./tasks.js";
 
@@ -33,10 +33,18 @@ export function countBetween({ outcomes, at }: Task, next: ts.Expression, contex
 function ownCountsOf(task: ts.Node): number[] {
   const named = matchBoundTask(task as ts.Expression)?.callee ?? (task as ts.Expression);
   return (isFunction(task) ? [task] : functionsOf(named)).flatMap((node) => {
-    const { face } = thingOf(node);
-    if (face) return spreads(face.delivery) ? returnedLengthsIn(node) : contractOfFace(face).counts;
-    return outcomesOf(callbackOf(node)?.binding.references.filter(completionAt) ?? [], node).counts;
+    const uses = callbackOf(node)?.binding.references ?? [];
+    const inlineFaces = uses.flatMap(({ parent }) =>
+      isCall(parent) && matchFace(parent.expression) ? functionsOf(parent.expression) : [],
+    );
+    return [...outcomesOf(uses.filter(completionAt), node).counts, ...[node, ...inlineFaces].flatMap(countsBehindFace)];
   });
+}
+
+function countsBehindFace(node: FunctionNode): number[] {
+  const { face } = thingOf(node);
+  if (!face) return [];
+  return spreads(face.delivery) ? returnedLengthsIn(node) : contractOfFace(face).counts;
 }
 
 function returnedLengthsIn(node: FunctionNode): number[] {

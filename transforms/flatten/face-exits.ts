@@ -1,15 +1,11 @@
 // Whether a function can stay plain in its module, and be wrapped at each place where it leaves.
 import { isCallee, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
-import { functionsOf, valuesOf } from "../../src/analysis/flow/query.js";
-import { isThing, PUBLIC } from "../../src/analysis/flow/values.js";
-import { importedFiles } from "../../src/analysis/packages/import-graph.js";
-import { programOf } from "../../src/analysis/program-of.js";
-import { type File, fileOf } from "../../src/syntax/file.js";
+import { functionsOf } from "../../src/analysis/flow/query.js";
+import { isReadForImports } from "../../src/hosts/named-exports.js";
 import {
   enclosingFunction,
   isFunction,
-  isIdentifier,
   isMember,
   isOperator,
   K,
@@ -52,24 +48,8 @@ function mayBeCompared(reference: ts.Node): boolean {
   return functionsOf(callee).length > 0 || COMPARES.test(lastName(callee) ?? "");
 }
 
-/** Node finds the names that an ES module can import from `module.exports = { a, b }` by reading up to the first call. */
+/** A call in the place of a name would hide the members from there on. */
 function hidesNamedExports({ parent: property }: ts.Node): boolean {
-  const literal = property.parent;
-  const assignment = literal.parent;
-  if (!ts.isObjectLiteralExpression(literal) || !isOperator(assignment, K.EqualsToken)) return false;
-  const isPlain = (each: ts.Node): boolean =>
-    ts.isShorthandPropertyAssignment(each) ||
-    ts.isSpreadAssignment(each) ||
-    (ts.isPropertyAssignment(each) && isIdentifier(each.initializer));
-  const isRead = literal.properties.every((each) => each.pos > property.pos || isPlain(each));
-  return (
-    assignment.left.getText() === "module.exports" && literal.properties.length > 1 && isRead && mayBeImported(literal)
-  );
-}
-
-function mayBeImported(exports: ts.Expression): boolean {
-  const file = fileOf(exports);
-  const program = programOf(file);
-  const imports = (each: File): boolean => each.usesImports && importedFiles(program, each).includes(file);
-  return valuesOf(exports).some((value) => isThing(value) && value.exposure & PUBLIC) || program.files.some(imports);
+  const isMember = ts.isShorthandPropertyAssignment(property) || ts.isPropertyAssignment(property);
+  return isMember && property.parent.properties.length > 1 && isReadForImports(property);
 }

@@ -9,12 +9,14 @@ import { asyncBlock, finishHost, type Host, rewriting, startLowering } from "../
 import { asyncHead } from "../../src/hosts/signatures.js";
 import type { Lowering } from "../../src/lower/context.js";
 import { lowerExecutor } from "../../src/lower/executors.js";
+import { bridgedSite } from "../../src/lower/operations.js";
 import { readList } from "../../src/lower/read.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink } from "../../src/lower/sinks.js";
 import { preview } from "../../src/shape/passes.js";
 import { chainOf } from "../../src/syntax/chains.js";
 import { isThisAt } from "../../src/syntax/file.js";
+import { matchBridge } from "../../src/syntax/helpers.js";
 import { importedBy } from "../../src/syntax/imports.js";
 import {
   enclosingFunction,
@@ -41,7 +43,12 @@ function startsSafely(call: ts.CallExpression): boolean {
   const known = argument && calleeOfCall(call, argument);
   const receiver = (known?.api ?? known?.definitions) ? receiverOf(call.expression) : undefined;
   const mayLackReceiver = receiver !== undefined && receiverOf(receiver) !== undefined && !importedBy(receiver);
-  return !mayLackReceiver && !some(call, (each) => isCall(each) && !each.arguments.every(isSafe));
+  // A bridge to a function of the package may yet become a direct call.
+  const isRisky = (each: ts.Node): boolean =>
+    isCall(each) &&
+    (!each.arguments.every(isSafe) ||
+      (bridgedSite(each) !== undefined && some(matchBridge(each)?.call ?? each.expression, isRisky)));
+  return !mayLackReceiver && !some(call, isRisky);
 }
 
 function readsData(node: ts.Node): boolean {

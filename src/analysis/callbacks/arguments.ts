@@ -22,7 +22,7 @@ import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { alwaysLeaves } from "../facts/conditions.js";
 import { assuming, NO_FACTS, simplify } from "../facts/facts.js";
 import { functionsOf } from "../flow/query.js";
-import { type Callback, callbackOf } from "./callbacks.js";
+import { type Callback, callbackOf, takesCallbackLast } from "./callbacks.js";
 
 const CALLBACK = Symbol("the callback");
 
@@ -190,4 +190,9 @@ export function mayHoldFunction(value: ts.Expression): boolean {
     simplify(statement.expression, assuming(NO_FACTS, [binding], "function")) === true &&
     (alwaysLeaves(statement.thenStatement, NO_FACTS) || isReplaced(statement.thenStatement));
   return !(binding!.writes.every(isHarmless) && callbackOf(owner)?.handling.some(sortsOut));
+}
+
+/** Whether arguments with a spread among them can only be meant for the parameters before the callback. */
+export function fillsParametersOf(node: FunctionNode, args: readonly ts.Expression[]): boolean {
+  return takesCallbackLast(node) && !args.some(mayHoldFunction);
 }

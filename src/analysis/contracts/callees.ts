@@ -18,9 +18,10 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callbackOf, takesCallbackLast } from "../callbacks/callbacks.js";
+import { fillsParametersOf } from "../callbacks/arguments.js";
+import { callbackOf } from "../callbacks/callbacks.js";
 import { entryOf, foreignName, inRange } from "../flow/foreign.js";
-import { functionIn, onlyForeignOf, targetsOf } from "../flow/query.js";
+import { functionIn, functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
 import { type Foreign, isForeign, type Value } from "../flow/values.js";
 import { isRunByTestRunner } from "../hazards/crashes.js";
 import { programOf } from "../program-of.js";
@@ -95,6 +96,7 @@ export function calleeOfCall(call: ts.CallExpression, argument: ts.Expression): 
   const index = args.indexOf(argument);
   // What a timer passes on is read from the call's own arguments.
   if (index < 0 || (receiver && timerOf(callee))) return { contract: UNKNOWN_CONTRACT };
+  if (receiver && functionsOf(call.expression).length > 0) return describeNamesake(call, argument);
   return solverAt(call).remember(argument, () =>
     calleeOf(
       callee,
@@ -102,6 +104,19 @@ export function calleeOfCall(call: ts.CallExpression, argument: ts.Expression): 
       index,
     ),
   );
+}
+
+/** A method of the package that is itself named `call` or `apply`. It is only ever reached through a bridge. */
+function describeNamesake({ expression, arguments: all }: ts.CallExpression, argument: ts.Expression): Callee {
+  const index = all.indexOf(argument);
+  // In a list, the function is only data to it.
+  if (index < 0) return { contract: { ...UNKNOWN_CONTRACT, fires: "many" } };
+  const { contract, evidence } = calleeOf(
+    expression,
+    all.filter((each) => each !== argument),
+    index,
+  );
+  return { contract, evidence };
 }
 
 /** `args` are the arguments other than the callback, which is passed at `index`. */
@@ -186,7 +201,7 @@ function describeSpread(value: Value, args: readonly ts.Expression[], index: num
     ? contractAt(source, args, callbackOf(source)?.index ?? parametersOf(source).length)
     : describe(value, args, index, program).contract;
   const isAtItsPlace =
-    own !== undefined && index === args.length && takesCallbackLast(own) && contract.whenAbsent !== "other";
+    own !== undefined && index === args.length && fillsParametersOf(own, args) && contract.whenAbsent !== "other";
   return isAtItsPlace ? { contract, definitions: [own] } : { contract: mergeContracts(contract, UNKNOWN_CONTRACT) };
 }
 

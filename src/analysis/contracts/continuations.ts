@@ -1,4 +1,5 @@
 // Finds the argument of a call that continues after it.
+import { matchExtendedList } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { chainOf } from "../../syntax/chains.js";
 import { functionGivenAs, matchBoundName, usesOfLocal } from "../../syntax/file.js";
@@ -30,6 +31,7 @@ export function continuationIn(argument: ts.Expression): { node: FunctionNode; b
 /** The argument that looks like the call's continuation, where no outer callback shows which one it is. */
 export function continuationArgument(call: ts.CallExpression): ts.Expression | undefined {
   const { callee, args } = shapeOf(call);
+  if (isCall(call.parent) && call.parent.arguments[1] === call && matchExtendedList(call.parent)) return undefined;
   if (
     /^(then|catch|finally|on|once|addListener|forEach|map|filter|some|every|find|sort|reduce)$/.test(
       lastName(callee) ?? "",

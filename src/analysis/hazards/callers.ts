@@ -25,7 +25,8 @@ import {
   wrapped,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { callbackOf, takesCallbackLast, takesErrorFirst } from "../callbacks/callbacks.js";
+import { fillsParametersOf } from "../callbacks/arguments.js";
+import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { matchRelay } from "../callbacks/relays.js";
 import { placeOfTask, type TaskPlace } from "../contracts/combinators.js";
 import { inputsOfTask } from "../contracts/shown-results.js";
@@ -85,7 +86,7 @@ function askedBy(use: ts.Node, node: FunctionNode): Asks[] {
   if (!isCall(use)) return [{ hasOutsiders: true }];
   const { bridge, args } = shapeOf(use);
   if (args.some(ts.isSpreadElement))
-    return bridge || ts.isSpreadElement(args.at(-1)!) || !takesCallbackLast(node)
+    return bridge || ts.isSpreadElement(args.at(-1)!) || !fillsParametersOf(node, args.slice(0, -1))
       ? [{ hasOutsiders: true }]
       : askedByCallback(args.at(-1)!);
   if (bridge) return [{ reads: bridge === "promisify" ? 1 : 2 }];
