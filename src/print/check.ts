@@ -3,7 +3,8 @@ import { commentsOf } from "../syntax/comments.js";
 import { type File, firstEndingAfter } from "../syntax/file.js";
 import { enclosingFunction, isAsync, K, some } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { type Mark, VARIABLE } from "./marks.js";
+import { BEFORE_STATEMENT, type Mark, VARIABLE } from "./marks.js";
+import { looseStatementAfter } from "./statement-edges.js";
 
 export interface Fault {
   message: string;
@@ -42,6 +43,7 @@ export function findFaults(
     ...reboundNames(before, after, marks, variables),
     ...misplacedSyntax(before, after),
     ...usedTooEarly(before, after),
+    ...joinedStatements(after, marks),
   ];
 }
 
@@ -124,4 +126,10 @@ function usedTooEarly(before: File, after: File): Fault[] {
       ? [{ message: `\`${name}\` would be used before it is set`, position: early.end - 1 }]
       : [];
   });
+}
+
+function joinedStatements(after: File, marks: readonly Mark[]): Fault[] {
+  return marks
+    .filter(({ kind, offset }) => kind === BEFORE_STATEMENT && !looseStatementAfter(after, offset))
+    .map(({ offset }) => ({ message: "two statements would run into one", position: offset - 1 }));
 }

@@ -6,8 +6,10 @@ const CLOSE = "\uFDD3";
 /** A line break inside a literal, which re-indenting must not touch. */
 export const FIXED_BREAK = "\uFDD4";
 
-export const ANY_MARK = /[\uFDD0-\uFDD4]/;
-const MARKS = /([\uFDD0-\uFDD2])(\d+)\uFDD3/g;
+/** The next token started a statement, and has to go on doing so. */
+export const BEFORE_STATEMENT = "\uFDD5";
+export const ANY_MARK = /[\uFDD0-\uFDD5]/;
+const MARKS = /([\uFDD0-\uFDD2\uFDD5])(\d+)\uFDD3/g;
 
 export interface Mark {
   kind: string;

@@ -1,10 +1,11 @@
 // Ranges of the original text, with the edits and renamings that fall inside them.
-import type { Names } from "./names.js";
 import { type Comment, commentsOf } from "../syntax/comments.js";
 import { type File, firstEndingAfter } from "../syntax/file.js";
 import { K, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
-import { dedented, FIXED_BREAK, indentAt, indented, mark, VARIABLE } from "./marks.js";
+import { BEFORE_STATEMENT, dedented, FIXED_BREAK, indentAt, indented, mark, VARIABLE } from "./marks.js";
+import type { Names } from "./names.js";
+import { looseStatementAfter } from "./statement-edges.js";
 import { lineEndOf } from "./style.js";
 
 export interface Edit extends ts.TextRange {
@@ -79,8 +80,15 @@ export class SourceText {
       const isCrlf = isFinal && lineEndOf(around.includes("\n") ? around : text) === "\r\n";
       result += isCrlf ? replacement.replaceAll("\n", "\r\n") : replacement;
       cursor = edit.end;
+      if (isFinal && this.precedesLooseStatement(index)) result += mark(BEFORE_STATEMENT, 0);
     }
     return result + this.copy(cursor, end, isFinal);
+  }
+
+  private precedesLooseStatement(index: number): boolean {
+    const { end } = this.edits[index];
+    const start = looseStatementAfter(this.file, end)?.getStart();
+    return start !== undefined && !this.edits.slice(index + 1).some(({ pos }) => end <= pos && pos <= start);
   }
 
   private firstEditFrom(position: number): number {

@@ -1,6 +1,6 @@
 // Where new statements meet the old ones in a file without semicolons.
-import type { File } from "../syntax/file.js";
-import type { ts } from "../syntax/nodes.js";
+import { type File, fileOf } from "../syntax/file.js";
+import { forEachChild, isDirective, isOpenEnded, statementsIn, ts } from "../syntax/nodes.js";
 import { styleOf } from "./style.js";
 
 /** Before a `;` that starts the next line, and is there for the statement on that line. */
@@ -11,8 +11,32 @@ export function ownEndOf(statement: ts.Node): number {
 
 /** A declaration needs no `;` before a line that starts with a bracket, but a statement in its place does. */
 export function separatorAt(file: File, position: number): string {
-  const continuing = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*/y;
-  continuing.lastIndex = position;
-  const next = file.text[position + continuing.exec(file.text)![0].length] ?? "";
-  return styleOf(file).semicolon === "" && /[([`+\-/]/.test(next) ? ";" : "";
+  return styleOf(file).semicolon === "" && looseStatementAfter(file, position) ? ";" : "";
+}
+
+/** The statement that starts with the next token, if that token could also continue the line above. */
+export function looseStatementAfter({ text, tree }: File, position: number): ts.Node | undefined {
+  const trivia = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*/y;
+  trivia.lastIndex = position;
+  const start = position + trivia.exec(text)![0].length;
+  if (!/[([`+\-/]/.test(text[start] ?? "")) return undefined;
+  const find = (node: ts.Node): ts.Node | undefined => {
+    if (start < node.pos || node.end <= start) return undefined;
+    return ts.isExpressionStatement(node) && node.getStart(tree) === start ? node : forEachChild(node, find);
+  };
+  return find(tree);
+}
+
+/** Without it, a `"use strict"` below would take effect, or the line below would continue the one above. */
+export function keepsNeighboursApart(statement: ts.Statement): boolean {
+  const siblings = statementsIn(statement.parent)!;
+  const [previous, next] = [-1, 1].map((step) => siblings[siblings.indexOf(statement) + step]);
+  if (next && isDirective(next)) return true;
+  const isGuarded = ownEndOf(statement) < statement.end;
+  return (
+    previous !== undefined &&
+    isOpenEnded(previous) &&
+    !isGuarded &&
+    looseStatementAfter(fileOf(statement), statement.end) !== undefined
+  );
 }

@@ -5,9 +5,10 @@ import { commentsIn } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
 import { helperOf } from "../syntax/helpers.js";
 import { importOf } from "../syntax/imports.js";
-import { contains, hasModifier, isDirective, K, ts } from "../syntax/nodes.js";
+import { contains, hasModifier, K, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import { removalRanges } from "./removal.js";
+import { keepsNeighboursApart } from "./statement-edges.js";
 
 export function withoutUnused(before: File, after: File): string {
   const unused = [...after.scopes.top.bindings.values()].filter((binding) => {
@@ -43,10 +44,7 @@ function removable(binding: Binding, unused: Binding[]): ts.Node | undefined {
     module !== undefined && (isBuiltin(module) || helperOf(binding) !== undefined || ASYNC_LIBRARY.test(module));
   const statement = ts.findAncestor(node, ts.isStatement)!;
   if (hasModifier(statement, K.ExportKeyword) || statement.parent.kind !== K.SourceFile) return undefined;
-  // A `"use strict"` below it has no effect yet.
-  const { statements } = statement.parent as ts.SourceFile;
-  const next = statements[statements.indexOf(statement) + 1];
-  if (next && isDirective(next)) return undefined;
+  if (keepsNeighboursApart(statement)) return undefined;
   if (ts.isVariableDeclaration(node) || ts.isImportEqualsDeclaration(node)) return isHarmless ? node : undefined;
   const isUnused = (each: ts.Node): boolean => unused.some(({ declarations }) => declarations[0].parent === each);
   if (ts.isBindingElement(node) || ts.isImportSpecifier(node)) {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { findFaults } from "../../dist/src/print/check.js";
+import { BEFORE_STATEMENT } from "../../dist/src/print/marks.js";
 import { commentsOf } from "../../dist/src/syntax/comments.js";
 import { parseFile } from "../../dist/src/syntax/file.js";
 
@@ -18,6 +19,19 @@ test.each([
   ["an import below its use", "run();", "run(wrap); const wrap = require('wrap');", "used before it is set"],
 ])("output with %s is caught", (_, before, after, message) => {
   expect(faultsOf(before, after)).toEqual([expect.stringContaining(message)]);
+});
+
+test("statements that have run into one are caught", () => {
+  const parsed = (text) => parseFile({ path: "/main.js", text, rewritable: true, namedAlone: true });
+  const faultsAfter = (start) =>
+    findFaults(
+      parsed("[1].map(String)"),
+      parsed(`${start}\n[1].map(String)`),
+      [{ kind: BEFORE_STATEMENT, id: 0, offset: start.length }],
+      [],
+    );
+  expect(faultsAfter("String")).toMatchObject([{ message: "two statements would run into one" }]);
+  expect(faultsAfter("String;")).toEqual([]);
 });
 
 test("output that keeps its comments and names passes", () => {
