@@ -19,7 +19,7 @@ export function checkDeclared(rewrites: readonly Rewrite[], { effects, file, roo
   const kept = rangesIn([codes, flatten(statements, true).map(codeOf)]);
   const isDropped = (name: ts.Node, { scope }: Binding): boolean =>
     (scope.node !== root || rewrites.some((each) => contains(each, name))) &&
-    !kept.some((range) => contains(range, name)) &&
+    !kept.some((range) => contains(range, name) && !contains(range, scope.node)) &&
     !effectsOf(effects, "remove").some(({ node }) => contains(node, name) && !contains(node, scope.node));
   const lost = variables.find(
     (each) =>

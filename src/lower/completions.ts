@@ -53,6 +53,9 @@ export function lowerCompletion(reference: ts.Expression, at: ts.Node | undefine
   const sink = sinkFor(reference, context);
   for (const argument of args) checkFree(argument, context);
   if (args.some(ts.isSpreadElement)) refuse("unsupported-syntax", call, "the callback's arguments are spread");
+  const mayBeSkipped = call.questionDotToken !== undefined && context.facts.get(bindingOf(reference)!) !== "function";
+  if (mayBeSkipped && !args.every(isInert))
+    refuse("callback-optional", call, `without a callback, the arguments of ${quote(call)} are not computed`);
   const timer = timerOf(call.expression);
   const isRejection = sink.isForgiving && bindingOf(reference) !== context.owed;
   if (isRejection && args.length === 0) refuse("unsupported-syntax", call, "the promise is rejected without a reason");

@@ -52,7 +52,8 @@ interface Settled extends ts.TextRange {
 }
 
 function inPlaceOf(node: ts.Node, code: Code): Settled {
-  return { pos: node.getStart(), end: node.end, code };
+  const followsWord = /\w/.test(fileOf(node).text[node.getStart() - 1]);
+  return { pos: node.getStart(), end: node.end, code: followsWord ? [" ", code] : code };
 }
 
 /** An empty value that is only turned into text joins the text around it. */
@@ -86,8 +87,7 @@ function outermostSettled(reference: ts.Identifier, root: ts.Node, facts: Facts)
   let negated: ts.Node = best.node;
   while (negated !== root && isNegation(negated.parent)) negated = negated.parent;
   const truth = negated === best.node ? undefined : simplify(negated as ts.Expression, facts);
-  const followsWord = /\w/.test(fileOf(root).text[negated.getStart() - 1]);
-  if (typeof truth === "boolean") return inPlaceOf(negated, `${followsWord ? " " : ""}${truth}`);
+  if (typeof truth === "boolean") return inPlaceOf(negated, String(truth));
   const fact = bindingOf(best.value) ? factOf(best.value, facts) : undefined;
   const isValue =
     !isMember(best.node.parent) &&
@@ -96,11 +96,13 @@ function outermostSettled(reference: ts.Identifier, root: ts.Node, facts: Facts)
   if (isValue && (fact === "null" || fact === "undefined" || fact === "empty"))
     return emptyValueAt(best.node, fact === "undefined" ? "undefined" : "null");
   if (best.node === reference) return undefined;
+  const { parent } = best.node;
+  const isOperand =
+    best.node !== root &&
+    (ts.isBinaryExpression(parent) || (ts.isConditionalExpression(parent) && parent.condition === best.node));
   return inPlaceOf(
     best.node,
-    ts.isLeftHandSideExpression(best.value) || best.node === root || !ts.isBinaryExpression(best.node.parent)
-      ? best.value
-      : ["(", best.value, ")"],
+    isOperand && !ts.isLeftHandSideExpression(best.value) ? ["(", best.value, ")"] : best.value,
   );
 }
 

@@ -187,6 +187,7 @@ function inline(
     if (
       !source ||
       !isConstant(source) ||
+      source.declarations[0].pos > argument.pos ||
       source.kind === "import" ||
       !isConstant(parameter) ||
       isShadowed ||

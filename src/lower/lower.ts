@@ -3,6 +3,7 @@ import { isCallee } from "../analysis/callbacks/callbacks.js";
 import { hasContinuation } from "../analysis/contracts/continuations.js";
 import { matchErrorCheck } from "../analysis/contracts/error-checks.js";
 import { completedBy } from "../analysis/contracts/outcomes.js";
+import { mayCleanUpAfter } from "../analysis/hazards/iterators.js";
 import { assignsFunction } from "../syntax/assigned-functions.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { chainOf } from "../syntax/chains.js";
@@ -166,6 +167,8 @@ function lowerCompound(
 ): Statement {
   const { node, bodies } = statement;
   for (const frame of framesOf(statement)) checkFree(frame, context);
+  if (carries(node, context) && mayCleanUpAfter(node))
+    refuse("work-after-callback", node, "the loop's iterator is closed before the step inside it has finished");
   const lowerBody = (statements: Statement[], index: number): Statement[] => {
     if (ts.isBlock(node)) return lower(statements, context, isLast, breakIsTail);
     if (ts.isSwitchStatement(node)) return lower(statements, context, isLast && index === bodies.length - 1, isLast);

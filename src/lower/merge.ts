@@ -2,6 +2,8 @@
 import { isIgnored } from "../analysis/hazards/ignored.js";
 import { argumentsUsesOf, fileOf, initializerOf, isThisAt, thisUsesOf } from "../syntax/file.js";
 import {
+  collect,
+  contains,
   type FunctionNode,
   isAsync,
   isIdentifier,
@@ -50,6 +52,9 @@ export function merge(
   if (first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression))
     refuse("unsupported-syntax", first, "the callback has a directive of its own");
 
+  const label = sharedLabelOf(node, context.lowering.root);
+  if (label && !keepsFrame)
+    refuse("unsupported-syntax", label, `the label ${quote(label)} is used outside the callback too`);
   const witness = context.lowering.synchronous.get(node);
   if (witness)
     refuse("relies-on-sync", node, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);
@@ -87,4 +92,10 @@ export function declareRedeclared(node: FunctionNode, context: Context, onlyInBl
       code: [writes.length > 0 ? "let" : "const", slice(list, list.getStart() + "var".length, list.end)],
     });
   }
+}
+
+function sharedLabelOf(node: FunctionNode, root: ts.Node): ts.Node | undefined {
+  const own = collect(node.body!, ts.isLabeledStatement).map(({ label }) => label);
+  const all = own.length > 0 ? collect(root, ts.isLabeledStatement, true) : [];
+  return own.find(({ text }) => all.some((other) => other.label.text === text && !contains(node, other)));
 }

@@ -1,4 +1,5 @@
 // Nothing is offered unless it parses, keeps its comments, and every name means what it meant.
+import { compileFunction } from "node:vm";
 import { commentsOf } from "../syntax/comments.js";
 import { type File, firstEndingAfter } from "../syntax/file.js";
 import { enclosingFunction, isAsync, K, some } from "../syntax/nodes.js";
@@ -38,13 +39,14 @@ export function findFaults(
 ): Fault[] {
   if (after.problem)
     return [{ message: `the output does not parse: ${after.problem.message}`, position: after.problem.position }];
-  return [
+  const faults = [
     ...lostComments(before, after),
     ...reboundNames(before, after, marks, variables),
     ...misplacedSyntax(before, after),
     ...usedTooEarly(before, after),
     ...joinedStatements(after, marks),
   ];
+  return faults.length > 0 ? faults : earlyErrors(before, after);
 }
 
 function lostComments(before: File, after: File): Fault[] {
@@ -132,4 +134,17 @@ function joinedStatements(after: File, marks: readonly Mark[]): Fault[] {
   return marks
     .filter(({ kind, offset }) => kind === BEFORE_STATEMENT && !looseStatementAfter(after, offset))
     .map(({ offset }) => ({ message: "two statements would run into one", position: offset - 1 }));
+}
+
+/** The parser lets pass some of what Node rejects, such as a label inside its namesake. Compiling runs nothing. */
+function earlyErrors(before: File, after: File): Fault[] {
+  const errorIn = ({ text }: File): string | undefined => {
+    try {
+      return void compileFunction(text);
+    } catch (error) {
+      return (error as Error).message;
+    }
+  };
+  const message = before.isTypeScript || before.usesImports ? undefined : errorIn(after);
+  return message && !errorIn(before) ? [{ message: `Node would reject the output: ${message}` }] : [];
 }

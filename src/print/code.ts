@@ -22,6 +22,7 @@ import { printCompound, printConditional, printLoop } from "./control.js";
 import { JumpTargets } from "./jump-targets.js";
 import { dedented, indentAt, indented, unmarked } from "./marks.js";
 import type { SourceText } from "./source-text.js";
+import { CONTINUES_LINE, looseStatementAfter } from "./statement-edges.js";
 import type { Style } from "./style.js";
 
 export interface Surroundings {
@@ -142,9 +143,9 @@ export class CodePrinter {
       if (text === "") return;
       const hadGuard = statement.kind === "source" && this.guardsNextLine(statement.node);
       if (hadGuard) text = text.replace(/\s*;$/, "");
-      if (needsSeparator && /^[([`]/.test(unmarked(text.slice(0, 40)))) text = `;${text}`;
+      if (needsSeparator && CONTINUES_LINE.test(unmarked(text.slice(0, 40)))) text = `;${text}`;
       const isBraced = /^(if|try|loop|block|compound)$/.test(statement.kind)
-        ? text.endsWith("\n}")
+        ? text.endsWith("\n}") && !endsInOpenBranch(statement)
         : isHoisted(statement);
       needsSeparator =
         statement.kind === "source"
@@ -174,7 +175,8 @@ export class CodePrinter {
     return (
       isSimple &&
       style.semicolon === "" &&
-      /^;\s*[([`]/.test(file.text.slice(node.end - 1, node.end + 80)) &&
+      file.text[node.end - 1] === ";" &&
+      looseStatementAfter(file, node.end) !== undefined &&
       !commentsIn(file, node).some(({ end }) => /^\s*;$/.test(file.text.slice(end, node.end)))
     );
   }
@@ -292,4 +294,11 @@ function startOfRun(node: ts.Node, previous: Statement | undefined): number {
     contains(before!.parent, node) &&
     /^[ \t]*\r?\n[ \t\r]*\n[ \t]*$/.test(fileOf(node).text.slice(next.pos, next.getStart()));
   return (hasGap ? next : node).getStart();
+}
+
+/** An `else if` of the original, whose last `}` closes an object or a function. */
+function endsInOpenBranch(statement: Statement): boolean {
+  const [only, more] = statement.kind === "if" ? statement.otherwise : [];
+  if (!only || more) return false;
+  return only.kind === "source" ? ts.isIfStatement(only.node) && isOpenEnded(only.node) : endsInOpenBranch(only);
 }

@@ -44,7 +44,8 @@ function printBranch(
   if (!isSimple || (isBlock && (!isOneLine || comments)) || comments?.leading.length || comments?.following.length)
     return ` ${printer.block(list)}`;
   const text = printer.list(list);
-  if (text.includes("\n") && (isBlock || isOneLine)) return ` ${printer.block(list)}`;
+  // A last line that is only `}` has to be the end of a block.
+  if (text.includes("\n") && (isBlock || isOneLine || text.endsWith("\n}"))) return ` ${printer.block(list)}`;
   if (isBlock) return ` { ${text} }`;
   return original && file.text.slice(original.pos, original.getStart()).includes("\n")
     ? indented(`\n${text}`, style.indent)

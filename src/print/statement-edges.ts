@@ -3,6 +3,9 @@ import { type File, fileOf } from "../syntax/file.js";
 import { forEachChild, isDirective, isOpenEnded, statementsIn, ts } from "../syntax/nodes.js";
 import { styleOf } from "./style.js";
 
+/** A line that starts so would continue the one above. `++` and `--` would not. */
+export const CONTINUES_LINE = /^([([`/]|\+(?!\+)|-(?!-))/;
+
 /** Before a `;` that starts the next line, and is there for the statement on that line. */
 export function ownEndOf(statement: ts.Node): number {
   const guard = /\s*\n[ \t]*;$/.exec(statement.getText());
@@ -19,7 +22,7 @@ export function looseStatementAfter({ text, tree }: File, position: number): ts.
   const trivia = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*/y;
   trivia.lastIndex = position;
   const start = position + trivia.exec(text)![0].length;
-  if (!/[([`+\-/]/.test(text[start] ?? "")) return undefined;
+  if (!CONTINUES_LINE.test(text.slice(start, start + 2))) return undefined;
   const find = (node: ts.Node): ts.Node | undefined => {
     if (start < node.pos || node.end <= start) return undefined;
     return ts.isExpressionStatement(node) && node.getStart(tree) === start ? node : forEachChild(node, find);

@@ -3,16 +3,18 @@ import { fileOf } from "../syntax/file.js";
 import { type Code, type Expression, isNode, isVariable, joined, standsFor } from "../tree/code.js";
 import { codeOf, listsOf, type Statement } from "../tree/tree.js";
 
+const LINE_BREAK = /\s*\n\s*/g;
+
 export function dumpCode(code: Code, margin = ""): string {
   if (typeof code === "string") return code;
   if (Array.isArray(code)) return code.map((each: Code) => dumpCode(each, margin)).join("");
   if (isVariable(code)) return code.name;
-  if (isNode(code)) return code.pos < 0 ? dumpCode(standsFor(code)) : code.getText().replace(/\s+/g, " ");
+  if (isNode(code)) return code.pos < 0 ? dumpCode(standsFor(code)) : code.getText().replace(LINE_BREAK, " ");
   const part = code as Expression;
   const inner = (each: Code): string => dumpCode(each, margin);
   switch (part.kind) {
     case "slice":
-      return fileOf(part.from).text.slice(part.pos, part.end).replace(/\s+/g, " ");
+      return fileOf(part.from).text.slice(part.pos, part.end).replace(LINE_BREAK, " ");
     case "need":
       return `<${"promisified" in part ? inner(part.promisified) : Object.values(part).slice(1).join(" ").trim()}>`;
     case "layout":

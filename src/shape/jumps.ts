@@ -1,9 +1,21 @@
 // Replaces jumps by structure: `if`/`else` instead of labelled blocks, conditions instead of `while (true)`.
-import { ts } from "../syntax/nodes.js";
+import type { Test } from "../analysis/facts/facts.js";
+import { isAssignmentOperator, K, ts } from "../syntax/nodes.js";
+import { type Binding, bindingOf } from "../syntax/scopes.js";
+import { isNode } from "../tree/code.js";
 import { conditionCode, negated } from "../tree/conditions.js";
-import { jumpsTo, terminates } from "../tree/control.js";
-import { referencesIn } from "../tree/references.js";
-import { isHoisted, type Label, mapDeep, mapLists, type Statement, type StatementOf } from "../tree/tree.js";
+import { jumpsTo, LEAVE_SWITCH, terminates } from "../tree/control.js";
+import { identifiersOf, rangesIn, referencesIn } from "../tree/references.js";
+import {
+  codeOf,
+  isHoisted,
+  type Label,
+  mapDeep,
+  mapLists,
+  type Statement,
+  type StatementOf,
+  targetsIn,
+} from "../tree/tree.js";
 
 export function structureJumps(list: readonly Statement[]): Statement[] {
   return list.flatMap((original, index): Statement[] => {
@@ -40,7 +52,7 @@ export function withoutTrailing(
   if (!ts.isSwitchStatement(last.node))
     return ts.isTryStatement(last.node) && last.node.finallyBlock ? [...list] : replacing(mapLists(last, strip));
   const leave = (inner: Statement[]): Statement[] =>
-    inner.length > 0 && isRedundant(inner.at(-1)!) ? [...inner.slice(0, -1), { kind: "code", code: "break" }] : inner;
+    inner.length > 0 && isRedundant(inner.at(-1)!) ? [...inner.slice(0, -1), { ...LEAVE_SWITCH }] : inner;
   return replacing(mapLists(last, leave));
 }
 
@@ -54,26 +66,27 @@ function openBlock(block: StatementOf<"block">, next: Statement | undefined): St
     list.map((each) => (isJump(each) ? { ...next!, at: each.at } : mapLists(each, redirect)));
   if (isShortcut) return redirect(trimmed);
   const nested = withoutTrailing(nestRest(block.body, label), isJump);
-  const opened =
-    jumpsTo(nested, label) === 0
-      ? nested
-      : withoutTrailing(
-          nested.map((each) => (each.kind === "if" ? mapLists(each, (inner) => withoutEarly(inner, isJump)) : each)),
-          isJump,
-        );
+  const opened = jumpsTo(nested, label) === 0 ? nested : withoutTrailing(withoutEarly(nested, isJump), isJump);
   return jumpsTo(opened, label) === 0 ? opened : [{ ...block, body: trimmed }];
 }
 
+/** Drops the jumps after which nothing else would run. */
 function withoutEarly(list: Statement[], isJump: (statement: Statement) => boolean): Statement[] {
-  const last = list.at(-1);
-  if (last && isJump(last)) return list.slice(0, -1);
-  return last?.kind === "if" ? [...list.slice(0, -1), mapLists(last, (inner) => withoutEarly(inner, isJump))] : list;
+  const index = list.findLastIndex((each) => !isHoisted(each));
+  const last = list[index];
+  if (last && isJump(last)) return list.toSpliced(index, 1);
+  return last?.kind === "if"
+    ? list.with(
+        index,
+        mapLists(last, (inner) => withoutEarly(inner, isJump)),
+      )
+    : list;
 }
 
 /** `if (a) { …; jump } rest` becomes `if (a) { …; jump } else { rest }`. */
 function nestRest(list: readonly Statement[], label: Label): Statement[] {
   const index = list.findIndex((each) => jumpsTo([each], label) > 0);
-  const statement = list[index];
+  const statement = list[index] && withJoinedTests(list[index]);
   const isAtEnd = list.slice(index + 1).every((each) => each.kind === "jump" && each.label === label);
   if (statement?.kind === "try" && isAtEnd)
     return list.with(
@@ -87,7 +100,12 @@ function nestRest(list: readonly Statement[], label: Label): Statement[] {
   const continued = (branch: Statement[], leaves: boolean): Statement[] =>
     nestRest(leaves ? branch : [...branch, ...rest], label);
   const hoisted = list.slice(index + 1).filter(isHoisted);
-  if (hoisted.length > 0 && rest.length > 0) return [...list];
+  if (
+    rest
+      .flatMap(declaredIn)
+      .some((variable) => referencesIn([...list.slice(0, index + 1), ...hoisted], variable, []).length > 0)
+  )
+    return [...list];
   return [
     ...list.slice(0, index),
     {
@@ -97,6 +115,33 @@ function nestRest(list: readonly Statement[], label: Label): Statement[] {
     },
     ...hoisted,
   ];
+}
+
+/** `if (a) { if (b) … }` is `if (a && b) …`. */
+function withJoinedTests(statement: Statement): Statement {
+  if (statement.kind !== "if" || statement.otherwise.length > 0 || "code" in statement.test) return statement;
+  const [only, more] = statement.whenTrue.map(withJoinedTests);
+  if (more || only?.kind !== "if" || only.otherwise.length > 0 || "code" in only.test) return statement;
+  const [left, right] = [statement.test, only.test];
+  return bindsTightly(left) && bindsTightly(right)
+    ? { ...statement, test: { operator: "&&", left, right }, whenTrue: only.whenTrue }
+    : statement;
+}
+
+function bindsTightly(test: Test): boolean {
+  if (!isNode(test)) return true;
+  const operator = ts.isBinaryExpression(test) ? test.operatorToken.kind : K.Unknown;
+  return !ts.isConditionalExpression(test) && operator !== K.CommaToken && !isAssignmentOperator(operator);
+}
+
+/** The variables that would be hidden from the statement's neighbours if it went into a block. */
+function declaredIn(statement: Statement): readonly Binding[] {
+  if (statement.kind === "declare") return statement.variables;
+  if (statement.kind === "assign") return statement.keyword ? targetsIn(statement.pattern) : [];
+  const names = rangesIn(statement.kind === "source" || statement.kind === "code" ? codeOf(statement) : []).flatMap(
+    identifiersOf,
+  );
+  return names.flatMap((name) => (bindingOf(name)?.declarations.includes(name) ? bindingOf(name)! : []));
 }
 
 export function withoutLastContinue(body: readonly Statement[], label: StatementOf<"loop">["label"]): Statement[] {

@@ -1,12 +1,12 @@
 // Passes over `try` statements.
 import { takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { commentsIn } from "../syntax/comments.js";
-import { fileOf } from "../syntax/file.js";
+import { fileOf, within } from "../syntax/file.js";
 import { isFunction, statementsIn, ts } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { arrow, type Code, isExpression, isNode } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
-import { identifiersOf, rangesIn, referencesIn } from "../tree/references.js";
+import { identifiersOf, rangesIn, referencesIn, variablesIn } from "../tree/references.js";
 import {
   awaiting,
   codeOf,
@@ -60,7 +60,7 @@ export function mergeTries(body: Statement[]): Statement[] {
       const text = handlerText(statement);
       if (text === undefined || text !== handlerText(merged[index])) return [...merged, statement];
       const [first, second] = [merged[index], statement] as StatementOf<"try">[];
-      if (!namesSameVariables(first, second)) return [...merged, statement];
+      if (!meansTheSame(first, second)) return [...merged, statement];
       return [
         ...merged.slice(0, index),
         ...merged.slice(index + 1),
@@ -70,15 +70,20 @@ export function mergeTries(body: Statement[]): Statement[] {
   );
 }
 
-/** An inlined function's parameter may have the name of an outer variable. */
-function namesSameVariables(first: StatementOf<"try">, second: StatementOf<"try">): boolean {
+/** What the text leaves open: an inlined function's parameter may have the name of an outer variable, and jumps look alike. */
+function meansTheSame(first: StatementOf<"try">, second: StatementOf<"try">): boolean {
+  const traitsOf = (statement: Statement): unknown[] => {
+    const code = codeOf(statement);
+    const variables = [...rangesIn(code).flatMap(identifiersOf).map(bindingOf), ...variablesIn(code)];
+    if (statement.kind === "jump") return [statement.how, statement.label];
+    return statement.kind === "assign"
+      ? [statement.isAwaited, String(statement.pattern.form), ...variables]
+      : variables;
+  };
   const [ours, theirs] = [first, second].map(({ handler, error }) =>
-    rangesIn(handler!.map(codeOf))
-      .flatMap(identifiersOf)
-      .map(bindingOf)
-      .filter((binding) => binding !== error),
+    handler!.flatMap(traitsOf).filter((each) => !error || each !== error),
   );
-  return ours.length === theirs.length && ours.every((binding, index) => binding === theirs[index]);
+  return ours.length === theirs.length && ours.every((each, index) => each === theirs[index]);
 }
 
 /** Only code without comments, whose names cannot mean something else in the other handler, may be dropped as a repeat. */
@@ -90,8 +95,14 @@ function isSelfContained({ error }: StatementOf<"try">): (statement: Statement) 
     const owner = binding.scope.node;
     return isFunction(owner) && (binding === error || (owner !== home && !takesErrorFirst(owner)));
   };
-  const isPlain = (range: ReturnType<typeof rangesIn>[number]): boolean =>
-    identifiersOf(range).every(isShared) && commentsIn(fileOf(isNode(range) ? range : range.from), range).length === 0;
+  const isPlain = (range: ReturnType<typeof rangesIn>[number]): boolean => {
+    const file = fileOf(isNode(range) ? range : range.from);
+    return (
+      identifiersOf(range).every(isShared) &&
+      commentsIn(file, range).length === 0 &&
+      within(file.scopes.multiline, range).length === 0
+    );
+  };
   return (statement) => listsOf(statement).length === 0 && rangesIn(codeOf(statement)).every(isPlain);
 }
 

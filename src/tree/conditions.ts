@@ -1,5 +1,7 @@
 // Conditions that are turned round or put together again.
 import type { Test } from "../analysis/facts/facts.js";
+import { valuesOf } from "../analysis/flow/query.js";
+import { isThing } from "../analysis/flow/values.js";
 import { isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 import { type Code, isNode } from "./code.js";
@@ -9,11 +11,16 @@ type Condition = StatementOf<"if">["test"];
 
 export function negated(test: Condition): Condition {
   if (!isNode(test as Test))
-    return "not" in test ? test.not : "code" in test ? { code: ["!(", test.code, ")"] } : { not: test as Test };
+    return "not" in test ? test.not : "code" in test ? negatedCode(test.code) : { not: test as Test };
   const node = unwrap(test as ts.Expression);
   return ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken
     ? unwrap(node.operand)
     : { not: node };
+}
+
+function negatedCode(code: Code): { code: Code } {
+  const isNegation = Array.isArray(code) && code.length === 3 && code[0] === "!(" && code[2] === ")";
+  return { code: isNegation ? (code[1] as Code) : ["!(", code, ")"] };
 }
 
 const OPPOSITES: Record<string, string> = { "===": "!==", "!==": "===", "==": "!=", "!=": "==" };
@@ -47,7 +54,9 @@ function comparesIndexWithLength({ left, right }: ts.BinaryExpression): boolean 
     ts.isPostfixUnaryExpression(parent)
       ? indexes(parent)
       : ts.isElementAccessExpression(parent) && parent.expression.getText() === list;
-  return index?.references.some(indexes) ?? false;
+  const mayLackLength =
+    isMember(right) && valuesOf(right.expression).some((each) => isThing(each) && each.kind === "object");
+  return !mayLackLength && (index?.references.some(indexes) ?? false);
 }
 
 function isLoose(test: Test): boolean {

@@ -5,6 +5,8 @@ import { some, ts } from "../syntax/nodes.js";
 import { expressionsIn } from "./code.js";
 import { codeOf, flatten, type Label, type Statement, type StatementOf } from "./tree.js";
 
+export const LEAVE_SWITCH: StatementOf<"code"> = { kind: "code", code: "break" };
+
 export function jumpsTo(list: readonly Statement[], label: Label, how?: "break" | "continue"): number {
   return flatten(list).filter((each) => each.kind === "jump" && each.label === label && (!how || each.how === how))
     .length;
@@ -42,9 +44,10 @@ function compoundTerminates({ node, bodies }: StatementOf<"compound">): boolean 
   if (ts.isBlock(node)) return terminates(lists[0]);
   if (ts.isTryStatement(node)) return lists.slice(0, node.catchClause ? 2 : 1).every(terminates);
   if (!ts.isSwitchStatement(node) || !node.caseBlock.clauses.some(ts.isDefaultClause)) return false;
-  const hasBreak = flatten(lists.flat()).some(
-    (each) =>
-      each.kind === "source" && some(each.node, ts.isBreakStatement) && !ts.isIterationStatement(each.node, false),
+  const hasBreak = flatten(lists.flat()).some((each) =>
+    each.kind === "source"
+      ? some(each.node, ts.isBreakStatement) && !ts.isIterationStatement(each.node, false)
+      : each.kind === "code" && each.code === LEAVE_SWITCH.code,
   );
   return !hasBreak && terminates(lists.at(-1)!);
 }

@@ -17,6 +17,7 @@ test.each([
   ["an unbound name", "run();", "run(missing);", "`missing` would refer to something else"],
   ["a stray await", "run(() => {});", "run(() => { await run(); });", "outside an async function"],
   ["an import below its use", "run();", "run(wrap); const wrap = require('wrap');", "used before it is set"],
+  ["a label inside its namesake", "run();", "a: { a: run(); }", "Node would reject the output"],
 ])("output with %s is caught", (_, before, after, message) => {
   expect(faultsOf(before, after)).toEqual([expect.stringContaining(message)]);
 });

@@ -1,13 +1,15 @@
 // `whilst`, `until`, their `do` forms, and `retry`.
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
+import { isThenable } from "../../src/analysis/contracts/delivered.js";
 import { waitPromise } from "../../src/lower/completions.js";
 import type { Context, Sink } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { storeSink, storing } from "../../src/lower/sinks.js";
 import { functionNamedBy, thisUsesOf } from "../../src/syntax/file.js";
-import { isAsync, isCall, isNull, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
+import { isAsync, isCall, isNull, isOperator, K, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
-import { type Code, variable } from "../../src/tree/code.js";
+import { awaited, type Code, variable } from "../../src/tree/code.js";
+import { negated } from "../../src/tree/conditions.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { awaiting, type Label, type Statement } from "../../src/tree/tree.js";
 import { readTask } from "./tasks.js";
@@ -30,13 +32,23 @@ export function lowerRepetition(
     refuse("unsupported-combinator", bodyArgument, "the results of the last round are used");
   }
   const label: Label = { name: "rounds" };
-  const test = kind.toLowerCase() === "until" ? condition : { not: condition };
+  const isUntil = kind.toLowerCase() === "until";
+  const waited =
+    isAsync(literalIn(testArgument)!.node) && mayBePromise(condition) ? { code: awaited(condition) } : undefined;
+  const test = isUntil ? (waited ?? condition) : waited ? negated(waited) : { not: condition };
   const stop: Statement = { kind: "if", test, whenTrue: [{ kind: "jump", label, how: "break" }], otherwise: [] };
   const inner = { ...context, inLoop: true };
   const body = bodyFirst
     ? [storing([], context.guard, undefined, (round) => task.run(round, inner)).block, stop]
     : [stop, ...task.run(storeSink([], label, context.guard, "continue"), inner)];
   return [...task.before, { kind: "loop", label, declares: [], body, at }, ...sink.resolve([], undefined)];
+}
+
+function mayBePromise(value: ts.Expression): boolean {
+  const node = unwrap(value);
+  if (isOperator(node, K.AmpersandAmpersandToken, K.BarBarToken, K.QuestionQuestionToken, K.CommaToken))
+    return mayBePromise(node.left) || mayBePromise(node.right);
+  return isCall(node) || ts.isNewExpression(node) || ts.isConditionalExpression(node) || isThenable(node);
 }
 
 /** Up to version 2 the test returns its answer; from 3 it calls back with it, or is an async function. */

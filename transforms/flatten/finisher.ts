@@ -3,7 +3,15 @@ import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { NEVER_CALLED } from "../../src/analysis/contracts/contract.js";
 import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import { assuming } from "../../src/analysis/facts/facts.js";
-import { attempt, carriers, type Context, type Operation, type Sink, withSink } from "../../src/lower/context.js";
+import {
+  attempt,
+  carriers,
+  carries,
+  type Context,
+  type Operation,
+  type Sink,
+  withSink,
+} from "../../src/lower/context.js";
 import { takeLocal } from "../../src/lower/local-functions.js";
 import { lower } from "../../src/lower/lower.js";
 import { merge } from "../../src/lower/merge.js";
@@ -57,12 +65,13 @@ function lowerAround(finisher: Binding, statements: readonly Statement[], contex
     /^(let|const|function|class)$/.test(name?.kind ?? "") &&
     !contains(node, name!.declarations[0]) &&
     rest.some((each) => !isHoisted(each) && each.at && contains(each.at, name!.declarations[0]));
+  const staying = rest.filter(isHoisted).flatMap(({ at }) => (at && !carries(at, context) ? at : []));
   const outcomes = outcomesOf(finisher.references, callback.scope.node);
   if (
     start < 0 ||
     mentions(node, finisher) ||
     outcomes.valueFirstAt ||
-    identifiersIn(node).some((name) => isInRest(bindingOf(name)))
+    [node, ...staying].flatMap(identifiersIn).some((name) => isInRest(bindingOf(name)))
   ) {
     refuse("unsupported-syntax", node, `\`${finisher.name}\` cannot be moved to the end of the function`);
   }

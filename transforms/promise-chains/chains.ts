@@ -2,8 +2,8 @@
 import { isBuiltin } from "node:module";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { foreignName } from "../../src/analysis/flow/foreign.js";
-import { callableOf, functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
-import { isThing } from "../../src/analysis/flow/values.js";
+import { callableOf, functionsOf, onlyForeignOf, targetsOf } from "../../src/analysis/flow/query.js";
+import { mayCleanUpAfter } from "../../src/analysis/hazards/iterators.js";
 import type { Program } from "../../src/analysis/program/program.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
 import { type Chain, chainOf } from "../../src/syntax/chains.js";
@@ -91,15 +91,8 @@ export function isNative(expression: ts.Expression, depth: number): boolean {
 
 /** A `return` there runs clean-up at once, which an `await` in its place would put off: a `finally`, or an iterator's. */
 export function leavesThroughCleanUp(value: ts.Expression): boolean {
-  const isLoop = (node: ts.Node): boolean => ts.isForOfStatement(node) && isOwnIterable(node.expression);
   return (
     isInsideTry(value) ||
-    ts.findAncestor(value.parent, (each) => (isFunction(each) ? "quit" : isLoop(each))) !== undefined
+    ts.findAncestor(value.parent, (each) => (isFunction(each) ? "quit" : mayCleanUpAfter(each))) !== undefined
   );
-}
-
-function isOwnIterable(expression: ts.Expression): boolean {
-  const source = initializerOf(bindingOf(expression)) ?? expression;
-  const isGenerated = isCall(source) && functionsOf(source.expression).some((each) => each.asteriskToken);
-  return isGenerated || valuesOf(expression).some((value) => isThing(value) && value.kind !== "array");
 }

@@ -6,7 +6,16 @@ import { rejectionListenerFor } from "../../src/analysis/hazards/crashes.js";
 import { interestInResult } from "../../src/analysis/hazards/results.js";
 import { catching } from "../../src/lower/catching.js";
 import { refuseBypass, sinkFor } from "../../src/lower/completions.js";
-import { assume, carries, type Context, insideTry, type Operation, record } from "../../src/lower/context.js";
+import {
+  assume,
+  carries,
+  type Context,
+  insideTry,
+  type Operation,
+  type Promised,
+  record,
+  type Sink,
+} from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { merge } from "../../src/lower/merge.js";
@@ -14,9 +23,13 @@ import { bridgedSite, runInto, stepOperation } from "../../src/lower/operations.
 import { usedParameters } from "../../src/lower/paths.js";
 import { readBody, specialise } from "../../src/lower/read.js";
 import { applyRules } from "../../src/lower/rules.js";
+import { storing } from "../../src/lower/sinks.js";
+import { shapeOf } from "../../src/syntax/call-shape.js";
 import { chainOf } from "../../src/syntax/chains.js";
+import { matchBridge } from "../../src/syntax/helpers.js";
 import { type FunctionNode, isCall, literalIn, statementsIn, ts, unwrap } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
+import { variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import type { Statement } from "../../src/tree/tree.js";
 
@@ -97,13 +110,12 @@ function lowerSettlement(
     ? stepOperation(site!, known, at)
     : {
         contract: NEVER_CALLED,
-        run: (sink, inner) =>
-          (chainOf(promise) ? applyRules(inner, "promise", promise, sink, at, inner) : undefined) ??
-          sink.settle({ code: promise, form, count: elements?.length ?? 1 }, at),
+        run: (sink, inner) => settleWith({ code: promise, form, count: elements?.length ?? 1 }, sink, at, inner),
       };
   const results = elements ?? usedParameters(onValue.node).slice(0, 1);
   const [error] = onError ? usedParameters(onError.node) : [];
-  const failed = assuming(context.facts, [error], "truthy");
+  // Any other promise may be rejected without a reason.
+  const failed = isBridge(promise) ? assuming(context.facts, [error], "truthy") : context.facts;
   const handler = onError
     ? lower(specialise(readBody(onError.node, mattersIn(context, error)), failed), { ...context, facts: failed })
     : [];
@@ -118,4 +130,26 @@ function lowerSettlement(
   record(context, { kind: "needs", transform: "try-catch" });
   const [declaration, body] = runInto(operation, results, at, insideTry(context));
   return [...declaration, catching(body, error, handler, at, context), ...following];
+}
+
+function isBridge(promise: ts.Expression): boolean {
+  return isCall(promise) && (shapeOf(promise).bridge ?? matchBridge(promise)) !== undefined;
+}
+
+/** An earlier chain is taken apart too. It gives one value, which a pattern then unpacks. */
+function settleWith(
+  promised: Promised & { code: ts.Expression },
+  sink: Sink,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] {
+  const { code: promise, form } = promised;
+  if (!chainOf(promise)) return sink.settle(promised, at);
+  const runChain = (target: Sink): Statement[] =>
+    applyRules(context, "promise", promise, target, at, context) ??
+    target.settle({ code: promise, form: "first", count: 1 }, at);
+  if (form === "first") return runChain(sink);
+  const whole = variable("result");
+  const { declaration, block } = storing([whole], context.guard, at, runChain);
+  return [...declaration, block, ...sink.settle({ ...promised, code: whole, isPlain: true }, at)];
 }

@@ -97,6 +97,8 @@ export function isFalsy(fact: Fact | undefined): boolean {
 /** The part of the expression that gives its value, where the facts decide that. */
 export function reduce(expression: ts.Expression, facts: Facts): ts.Expression {
   const node = unwrap(expression);
+  // Wherever it is written next, it needs its parentheses.
+  if (isOperator(node, K.CommaToken)) return expression;
   if (facts.size === 0) return node;
   if (ts.isConditionalExpression(node)) {
     const test = simplify(node.condition, facts);
