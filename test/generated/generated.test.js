@@ -42,6 +42,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["a missing return before counted calls that never succeed", 21000495],
     ["a result beside an error, read behind `.apply` with another receiver", 22018510],
     ["a waterfall's task whose face gives a result only if there is one", 23004688],
+    ["a result that the error path only assigns", 24010123],
   ])("behave the same and stay as they are with %s", async ([, seed]) => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
   });

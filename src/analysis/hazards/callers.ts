@@ -24,7 +24,7 @@ import {
   withBinding,
   wrapped,
 } from "../../syntax/nodes.js";
-import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { type Binding, bindingOf, isWritten } from "../../syntax/scopes.js";
 import { fillsParametersOf } from "../callbacks/arguments.js";
 import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { matchRelay } from "../callbacks/relays.js";
@@ -168,7 +168,8 @@ function readContinuation(node: FunctionNode): Asks {
     if (owner)
       asks.passesResultsTo = { owner, evenOnFailure: isOnFailure || asks.passesResultsTo?.evenOnFailure === true };
     else if (isOnFailure && !bindingOf(reference)!.writes.includes(reference)) asks.besideErrorAt ??= reference;
-    if (isOnFailure && expectsResultAt(reference, node, error)) asks.expectsBesideAt ??= reference;
+    if (isOnFailure && !isWritten(reference) && expectsResultAt(reference, node, error))
+      asks.expectsBesideAt ??= reference;
   }
   return asks;
 }

@@ -113,6 +113,8 @@ export function createWorld(outcomes, pattern) {
   /** A waterfall's task that logs its own callback has been given fewer results than it names. */
   function print(...values) {
     if (values[0] === "done" && values.some((value) => typeof value === "function")) breach("one-result");
+    // One in a dependency depends on a result that is there but undefined.
+    if (isCountNeeded && values[0] === "done" && values.includes(undefined)) breach("result-count-unseen");
     log(...values);
   }
 
