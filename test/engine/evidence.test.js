@@ -98,3 +98,36 @@ test("a handler that would hide what its call throws at once is reported as a di
   expect(await differencesFor("process.argv[2]")).toContain("crashes-become-errors");
   expect(await differencesFor('"a"')).not.toContain("crashes-become-errors");
 });
+
+test.for([
+  [
+    "optional-argument",
+    `exports.load = function (file, options, cb) {
+  if (typeof options === "function") { cb = options; options = {}; }
+  let limit;
+  try { limit = options.limit; } catch (error) { limit = 99; }
+  fs.stat(file, function (err, stats) { if (err) return cb(err); cb(null, stats.size > limit); });
+};`,
+  ],
+  [
+    "collection-is-array",
+    `exports.load = function (word, cb) {
+  let pending = word.length;
+  let failed = false;
+  if (!pending) return cb(null);
+  for (let i = 0; i < word.length; i++) {
+    fs.stat(word[i], function (err) {
+      if (failed) return;
+      if (err) { failed = true; return cb(err); }
+      if (--pending === 0) cb(null);
+    });
+  }
+};`,
+  ],
+])("%s is declared where the code leaves it open", async ([name, code]) => {
+  const { changes } = await migrated({
+    "package.json": '{ "name": "p", "main": "main.js" }',
+    "main.js": REQUIRE_FS + code,
+  });
+  expect(changes.flatMap(({ assumptions }) => assumptions.map((each) => each.name))).toContain(name);
+});

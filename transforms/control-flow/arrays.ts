@@ -110,10 +110,12 @@ export function sourcesOf(expression: ts.Expression, depth = 0): ts.Expression[]
   return [node, ...[...given, ...(first ? [first] : [])].flatMap((each) => sourcesOf(each, depth + 1))];
 }
 
-/** A set, a map, an iterator, or a match that may be `null`. */
+/** A set, a map, a buffer, an iterator, or a match that may be `null`. */
 function isOtherCollection(node: ts.Expression): boolean {
-  if (ts.isNewExpression(node)) return /^(Set|Map|URLSearchParams)$/.test(lastName(node.expression) ?? "");
+  if (ts.isNewExpression(node))
+    return /^(Set|Map|URLSearchParams|Buffer|\w+\d+Array)$/.test(lastName(node.expression) ?? "");
   if (!isCall(node) || !isMember(node.expression) || functionsOf(node.expression).length > 0) return false;
+  if (lastName(node.expression.expression) === "Buffer") return true;
   const { text } = node.expression.name;
   return node.arguments.length === 0
     ? /^(keys|values|entries)$/.test(text)

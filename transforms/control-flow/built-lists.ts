@@ -1,4 +1,6 @@
 // `series` and `parallel` over a list that the function fills with tasks, or maps from a collection.
+import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
+import { isIterating } from "../../src/analysis/contracts/callees.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
 import { assume, type Context, record, type Sink } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
@@ -7,6 +9,7 @@ import { usedParameters } from "../../src/lower/paths.js";
 import { functionNamedBy, identifiersIn, initializerOf } from "../../src/syntax/file.js";
 import {
   contains,
+  enclosingFunction,
   type FunctionNode,
   isCall,
   isFunctionLiteral,
@@ -20,7 +23,7 @@ import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, type Code, variable } from "../../src/tree/code.js";
 import { effectsOf } from "../../src/tree/effects.js";
 import { awaiting, type Statement } from "../../src/tree/tree.js";
-import { checkNotShortened } from "./list-changes.js";
+import { checkNotReplaced, checkNotShortened } from "./list-changes.js";
 import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
@@ -56,7 +59,9 @@ export function lowerBuiltList(
   }
   const task = variable("task");
   if (name === "series") {
-    const head: Code = ["for (const ", task, " of ", args[0], ")"];
+    // The library reads the length once.
+    const mayGrow = list.references.some((use) => memberAskedOf(use) === "push" && runsLater(use, args[0]));
+    const head: Code = ["for (const ", task, " of ", args[0], mayGrow ? ".slice())" : ")"];
     const body = [awaiting([task, "()"])];
     return [
       { kind: "loop", label: { name: "tasks" }, head, declares: [task], body, at },
@@ -82,6 +87,7 @@ function lowerMappedList(
 
   checkFree(list.expression, context);
   checkNotShortened(receiverOf(list.expression)!, made);
+  checkNotReplaced(receiverOf(list.expression)!);
   merge({ node: maker }, context, { keepsFrame: true });
   const work = asTaskClosure(readTask(made, [], context), Math.min(sink.wanted, 1), context, usedParameters(maker));
   return (
@@ -117,6 +123,14 @@ function tasksPutIn(list: Binding, use: ts.Expression): FunctionNode[] | undefin
 function mayRun(task: ts.Node, code: ts.Node): boolean {
   const named = identifiersIn(task).flatMap((name) => functionNamedBy(name) ?? []);
   return [task, ...named].some((each) => contains(each, code));
+}
+
+/** Whether the code stands in a function of its own, other than one that a `forEach` runs on the spot. */
+function runsLater(code: ts.Node, use: ts.Node): boolean {
+  const owner = enclosingFunction(code);
+  if (!owner || contains(owner, use)) return false;
+  const callee = receivingCall(owner)?.call.expression;
+  return !callee || !isIterating(callee) || runsLater(owner, use);
 }
 
 function memberAskedOf({ parent }: ts.Node): string | undefined {

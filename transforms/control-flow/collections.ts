@@ -1,6 +1,7 @@
 // `each`, `map`, `filter`, `reduce` and `times`, over collections that are known to be arrays.
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
 import { assume, type Context, type Sink } from "../../src/lower/context.js";
+import { isStable } from "../../src/lower/early-arguments.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { isCaptured } from "../../src/lower/scopes.js";
 import { collectSink, storeSink } from "../../src/lower/sinks.js";
@@ -26,10 +27,15 @@ function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, con
   assume(context, "collection-is-array", collection);
 }
 
+/** Or no number at all. */
 function mayBeFraction(count: ts.Expression): boolean {
   if (isOperator(count, K.AsteriskToken, K.PlusToken, K.MinusToken))
     return [count.left, count.right].map(unwrap).some(mayBeFraction);
-  return isOperator(count, K.SlashToken) || (ts.isNumericLiteral(count) && count.text.includes("."));
+  return (
+    /^(process\.(env|argv)\b|parseFloat\()/.test(count.getText()) ||
+    isOperator(count, K.SlashToken) ||
+    (ts.isNumericLiteral(count) && count.text.includes("."))
+  );
 }
 
 function operand(expression: ts.Expression): Code {
@@ -81,6 +87,8 @@ export function lowerCollection(
   const wanted = kind === "each" || sink.wanted === 0 ? 0 : 1;
   if (kind === "reduce")
     return [...task.before, ...reduce(collection, args[1], combinator.major === 0, task, sink, at, context)];
+  // There, `mapSeries` works on a copy.
+  if (inSeries && kind === "map" && combinator.major === 0) checkNotReplaced(collection);
   if (inSeries && kind !== "filter")
     return [
       ...task.before,
@@ -233,6 +241,9 @@ function reduce(
   context: Context,
 ): Statement[] {
   checkFree(initial, context);
+  const isOrderFree = isStable(initial) || isStable(collection) || (isInert(initial) && isInert(collection));
+  if (!isOrderFree)
+    refuse("unsupported-combinator", initial, `${quote(initial)} would be computed before ${quote(collection)}`);
   const label: Label = { name: "items" };
   const memo = task.inputs[0] ?? variable("memo");
   const body = task.run(

@@ -2,7 +2,7 @@
 import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { type FanIn, matchFanIn } from "../../src/analysis/contracts/fan-in.js";
-import { type Context, insideClosure, record } from "../../src/lower/context.js";
+import { assume, type Context, insideClosure, record } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { merge } from "../../src/lower/merge.js";
@@ -81,6 +81,8 @@ export function lowerFanIn(
   );
   if (mayBeOtherObject(list))
     refuse("unsupported-syntax", list, "the list may be an object with a `forEach` of its own");
+  // A text has more indexes than items.
+  if (ts.isForStatement(match.visitor) && !isArray(list, context)) assume(context, "collection-is-array", list);
   if (watcher) refuse("callback-escapes", watcher, `other code reads \`${counter.name}\` while it counts`);
   for (const binding of [...(isCounterLeft ? [] : [counter]), ...(flag ? [flag] : [])])
     record(context, { kind: "remove", node: binding.declarations[0].parent as ts.VariableDeclaration });
@@ -129,7 +131,11 @@ function lowerItem({ list, visitor, parameters, start, step, continuation, work 
 /** `results[i] = value`, into a variable that nobody sees after a failure. */
 function isLocalStore(statement: ts.Statement, { visitor }: FanIn, callback: Binding): boolean {
   const assignment = ts.isExpressionStatement(statement) ? statement.expression : undefined;
-  if (!assignment || !isOperator(assignment, K.EqualsToken, K.PlusEqualsToken) || !isInert(assignment.right))
+  if (
+    !assignment ||
+    !isOperator(assignment, K.EqualsToken, K.PlusEqualsToken) ||
+    ![assignment.left, assignment.right].every(isInert)
+  )
     return false;
   const target = bindingOf(
     ts.isElementAccessExpression(assignment.left) ? assignment.left.expression : assignment.left,

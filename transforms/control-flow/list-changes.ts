@@ -23,11 +23,16 @@ function isAtEnd({ argumentExpression }: ts.ElementAccessExpression): boolean {
   return lastName(argumentExpression) === "length";
 }
 
-/** A loop over a copy would not see an item that is replaced before its turn. */
+function reorders({ name }: ts.PropertyAccessExpression): boolean {
+  return name.text === "sort" || name.text === "reverse";
+}
+
+/** For where either the library or the new code works on a copy, which would keep an item that is replaced. */
 export function checkNotReplaced(collection: ts.Expression): void {
-  const change = changesTo(collection).find((each) => ts.isElementAccessExpression(each) && !isAtEnd(each));
-  if (change)
-    refuse("unsupported-combinator", change, `${quoteWithPlace(change)} may replace an item while the list grows`);
+  const change = changesTo(collection).find((each) =>
+    ts.isElementAccessExpression(each) ? !isAtEnd(each) : reorders(each),
+  );
+  if (change) refuse("unsupported-combinator", change, `${quoteWithPlace(change)} may replace an item before its turn`);
 }
 
 /** The library would go on to the old length, with items that are no longer there. */
@@ -35,7 +40,7 @@ export function checkNotShortened(collection: ts.Expression, task: ts.Node): voi
   const isOwn = (change: ts.AccessExpression): boolean =>
     contains(task, change) && fileOf(change) === fileOf(task) && bindingOf(change.expression) !== undefined;
   const change = changesTo(collection).find(
-    (each) => !ts.isElementAccessExpression(each) && (isOwn(each) || each.name.text !== "push"),
+    (each) => !ts.isElementAccessExpression(each) && !reorders(each) && (isOwn(each) || each.name.text !== "push"),
   );
   if (change)
     refuse("unsupported-combinator", change, `${quoteWithPlace(change)} may change the list while it is iterated`);
@@ -69,7 +74,9 @@ function changesIn(file: File): ts.AccessExpression[] {
     if (ts.isElementAccessExpression(node)) return isWritten(node);
     return (
       isMember(node) &&
-      (node.name.text === "length" ? isWritten(node) : /^(push|pop|shift|unshift|splice)$/.test(node.name.text))
+      (node.name.text === "length"
+        ? isWritten(node)
+        : /^(push|pop|shift|unshift|splice|sort|reverse)$/.test(node.name.text))
     );
   };
   return changes.of(file, ({ tree }) => collect(tree, isChange, true));

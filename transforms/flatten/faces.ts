@@ -11,7 +11,7 @@ import { asyncBlock, type Awaitable, type Host, type Rewrite, rewriting } from "
 import { holderOf, signatureOf, updateDocComment } from "../../src/hosts/signatures.js";
 import { assume, type Lowering } from "../../src/lower/context.js";
 import { endOfLine } from "../../src/syntax/comments.js";
-import { endOfParameters, fileOf } from "../../src/syntax/file.js";
+import { endOfParameters, fileOf, identifiersIn, mentions, within } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
 import {
   functionName,
@@ -27,6 +27,7 @@ import {
   parametersOf,
   requiredParametersOf,
   some,
+  statementsIn,
   ts,
 } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
@@ -173,14 +174,20 @@ function givesPromise({ layout, face, node }: Logic): boolean {
   return !layout.chained && !face!.delivery.startsWith("partial") && isOrdinary(node);
 }
 
-/** Whether the first lines let a call without a callback through. */
-function canSkipCallback({ node, callback }: Logic): boolean {
+/** Whether the first lines let a call without a callback through, and do the same with arguments that are already in place. */
+function canSkipCallback({ node, callback, layout }: Logic): boolean {
+  const { binding, handling, parameter } = callback;
+  const isShuffledLater = (name: ts.Identifier): boolean =>
+    handling.some((each) => each.pos >= name.end && within(bindingOf(name)?.writes ?? [], each).length > 0);
+  const isInTheWay = (statement: ts.Statement): boolean =>
+    !handling.includes(statement) && (mentions(statement, binding) || identifiersIn(statement).some(isShuffledLater));
   return (
     !callback.isPresent &&
     !callback.isWrapped &&
     callback.defaults.length === 0 &&
-    callback.parameter === parametersOf(node).at(-1) &&
-    callback.handling.every((each) => isTypeTest(each, node))
+    parameter === parametersOf(node).at(-1) &&
+    handling.every((each) => isTypeTest(each, node)) &&
+    !statementsIn(node.body!)?.slice(0, layout.prologue).some(isInTheWay)
   );
 }
 

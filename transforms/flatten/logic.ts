@@ -184,6 +184,11 @@ function checkFunction(
   const contract = contractOf(node)!;
   if (isAlwaysSync(contract) && mode !== "in-place")
     refuse("always-synchronous", node, `\`${callback.binding.name}\` is always called before it returns`);
+  const [firstDefault] = callback.isPresent ? callback.defaults : [];
+  const isAskedEarly = (use: ts.Node): boolean =>
+    use.end <= firstDefault.pos && isTest(use) && enclosingFunction(use) === node;
+  const asked = firstDefault && parts.flatMap((part) => within(callback.binding.references, part)).find(isAskedEarly);
+  if (asked) refuse("callback-optional", asked, `${quote(asked)} is tested before it gets its default`);
   const uses = parts.flatMap((part) => within(argumentsUsesOf(node), part));
   if (uses.length > 0) refuse("callback-escapes", uses[0], "`arguments` holds the callback");
   if (

@@ -1,6 +1,7 @@
 // A function that shuffles its arguments to find its callback has optional parameters, which default values can say.
 import { bindArguments, mayHoldFunction } from "../../src/analysis/callbacks/arguments.js";
 import { type Callback, callbackOf, isCallee } from "../../src/analysis/callbacks/callbacks.js";
+import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { CurrentFacts } from "../../src/analysis/facts/conditions.js";
 import { assuming, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
 import { callableOf } from "../../src/analysis/flow/query.js";
@@ -102,15 +103,22 @@ function treatsAsOmitted(parameter: ts.ParameterDeclaration, fallback: string, {
     filling !== undefined &&
     !mentions(filling, bindingOf(parameter.name)!) &&
     (fallback === "null" || filling.getText() === fallback);
-  return isFilledIn || references.every(({ parent }) => isMember(parent) && !parent.questionDotToken);
+  return (
+    isFilledIn || references.every(({ parent }) => isMember(parent) && !parent.questionDotToken && !isInsideTry(parent))
+  );
 }
 
 /** The value that `name = name || value` or `if (!name) name = value` fills in. */
 function fillingAt(name: ts.Identifier): ts.Expression | undefined {
   const { parent } = name;
   const isSame = (node: ts.Node): boolean => bindingOf(node) === bindingOf(name);
-  if (isOperator(parent, K.EqualsToken))
-    return isOperator(parent.right, K.BarBarToken) && isSame(parent.right.left) ? parent.right.right : undefined;
+  if (isOperator(parent, K.EqualsToken)) {
+    const isUnconditional =
+      ts.isExpressionStatement(parent.parent) && parent.parent.parent.parent === bindingOf(name)!.scope.node;
+    return isUnconditional && isOperator(parent.right, K.BarBarToken) && isSame(parent.right.left)
+      ? parent.right.right
+      : undefined;
+  }
   const check =
     ts.isPrefixUnaryExpression(parent) && parent.operator === K.ExclamationToken ? parent.parent : undefined;
   const [only, more] =

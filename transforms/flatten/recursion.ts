@@ -57,6 +57,7 @@ export function lowerRecursion(
   const isLoop =
     calls.every(isSelfCall) &&
     handling.length === 0 &&
+    index === parametersOf(node).length - 1 &&
     parametersOf(node).every((each) => isIdentifier(each.name) && !each.initializer);
   const cause = `${quote(endless.expression)} leads back here with the same callback`;
   if (!isLoop || statements.some(isHoisted)) refuse("unbounded-recursion", endless, cause);

@@ -14,6 +14,7 @@ import {
   K,
   lastName,
   receiverOf,
+  some,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
@@ -33,6 +34,10 @@ const GIVES_AN_OPERAND = [
 /** Those that Node and Express define. Middleware may add others, which can be async. */
 const RESPONSE_METHOD =
   /^(append|attachment|(clearC|c)ookie|contentType|download|end|format|get|header|jsonp?|links|location|redirect|render|send(File|Status)?|set(Header)?|status|type|vary|write(Head)?)$/;
+
+const PLAIN_GLOBAL = /^(console|JSON|Math|String|Number|Boolean|parseInt|parseFloat)$/;
+/** Of what such a global gives. Not `reduce` or `pop`, whose result may be anything. */
+const PLAIN_METHOD = /^(to[A-Z]\w*|trim\w*|pad\w+|split|join|slice|replace|map|filter|sort|concat|includes|indexOf)$/;
 
 export function isPlainValue(node: ts.Expression, context: Context): boolean {
   if (ts.isConditionalExpression(node))
@@ -68,7 +73,7 @@ export function givesNoPromise(callee: ts.Expression, context: Context): boolean
   while (isMember(root) || isCall(root)) root = unwrap(root.expression);
   const binding = bindingOf(root);
   if (!binding && isIdentifier(root))
-    return /^(console|JSON|Math|String|Number|Boolean|parseInt|parseFloat)$/.test(root.text);
+    return PLAIN_GLOBAL.test(root.text) && (!some(callee, isCall) || PLAIN_METHOD.test(lastName(callee) ?? ""));
   const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
   const handler = owner && handlerOf(owner);
   const isResponse = handler?.framework === "express" && binding!.name.startsWith("res") && isOwnMethod(callee);

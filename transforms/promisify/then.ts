@@ -134,6 +134,10 @@ function fillIn(list: readonly Statement[], facts: Facts, known: ReadonlyMap<Bin
     });
     if (!call || args!.every((each, index) => each === call.arguments[index]))
       return mapLists(statement, (inner) => fillIn(inner, facts, known));
-    return { kind: "code", code: [call.expression, "(", joined(args!), ")"], at: statement.at };
+    return {
+      kind: "code",
+      code: [call.expression, call.questionDotToken ? "?.(" : "(", joined(args!), ")"],
+      at: statement.at,
+    };
   });
 }

@@ -2,7 +2,8 @@
 import { takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { continuationArgument, hasContinuation } from "../../src/analysis/contracts/continuations.js";
-import { throwsToCatcher } from "../../src/analysis/hazards/throws.js";
+import { valuesOf } from "../../src/analysis/flow/query.js";
+import { throwingDefaultOf, throwsToCatcher } from "../../src/analysis/hazards/throws.js";
 import { checkUnnoticed, isOrdinary } from "../../src/hosts/becoming-async.js";
 import { checkNativePromise } from "../../src/hosts/environment.js";
 import { asyncBlock, finishHost, type Host, rewriting, startLowering } from "../../src/hosts/host.js";
@@ -42,7 +43,9 @@ function startsSafely(call: ts.CallExpression): boolean {
   const argument = continuationArgument(call);
   const known = argument && calleeOfCall(call, argument);
   const receiver = (known?.api ?? known?.definitions) ? receiverOf(call.expression) : undefined;
-  const mayLackReceiver = receiver !== undefined && receiverOf(receiver) !== undefined && !importedBy(receiver);
+  const mayBeMissing = (value: ts.Expression): boolean =>
+    receiverOf(value) !== undefined || (!isThisAt(value) && valuesOf(value).includes("primitive"));
+  const mayLackReceiver = receiver !== undefined && !importedBy(receiver) && mayBeMissing(receiver);
   // A bridge to a function of the package may yet become a direct call.
   const isRisky = (each: ts.Node): boolean =>
     isCall(each) &&
@@ -95,7 +98,7 @@ export function convertWrapper(node: ts.NewExpression, ownsFunction: boolean, lo
     !isReturned ||
     !isOrdinary(owner) ||
     !isPlainBefore ||
-    (!isAsync(owner) && before.some((each) => throwsToCatcher(each)))
+    (!isAsync(owner) && (before.some((each) => throwsToCatcher(each)) || throwingDefaultOf(owner)))
   ) {
     return finishHost(
       lowering,

@@ -82,7 +82,9 @@ function factOfVariable(name: ts.Identifier, isError: (value: ts.Expression | un
   const binding = bindingOf(name);
   if (!binding || name.pos < 0) return undefined;
   const empty = binding.writes.length === 0 ? sourceOfError(binding)?.outcomes.empties : undefined;
-  const tested = testedFact(name, empty?.length === 1 && empty[0] !== "false" ? [empty[0]] : undefined);
+  const assigned = binding.writes.flatMap(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : []));
+  const canBeFalse = empty?.includes("false") || [name, ...assigned].some((each) => mayBeFalse(each));
+  const tested = testedFact(name, canBeFalse ? ["falsy"] : empty?.length === 1 ? (empty as Fact[]) : undefined);
   if (tested || binding.declarations.length > 1) return tested;
 
   const setsError = ({ parent }: ts.Node): boolean => isOperator(parent, K.EqualsToken) && isError(parent.right);
@@ -116,6 +118,7 @@ function wasTestedTruthy(name: ts.Identifier): boolean {
 
 /** What `catch` or a rejection handler receives is taken to be an error. */
 function isRejection(binding: Binding): boolean {
+  if (ts.isBindingElement(binding.declarations[0].parent)) return false;
   if (binding.kind !== "parameter") return binding.kind === "catch";
   const target = receivingCall(binding.scope.node);
   const name = target && lastName(target.call.expression);
@@ -215,12 +218,19 @@ export function mayBeFalse(error: ts.Expression, depth = 0): boolean {
   if (ts.isConditionalExpression(node)) return holds(node.whenTrue) || holds(node.whenFalse);
   if (isOperator(node, K.BarBarToken)) return holds(node.right);
   if (isOperator(node, K.AmpersandAmpersandToken)) return !isErrorLike(node.left, undefined) || holds(node.left);
+  if (isCall(node)) return functionsOf(node.expression).flatMap(returnedBy).some(holds);
   const declaration = bindingOf(node)?.declarations[0]?.parent;
   if (declaration)
     return (
       ts.isVariableDeclaration(declaration) && declaration.initializer !== undefined && holds(declaration.initializer)
     );
   return node.kind === K.FalseKeyword || stringValue(node) === "" || (ts.isNumericLiteral(node) && node.text === "0");
+}
+
+function returnedBy({ body }: FunctionNode): ts.Expression[] {
+  return ts.isBlock(body!)
+    ? collect(body, ts.isReturnStatement).flatMap(({ expression }) => expression ?? [])
+    : [body!];
 }
 
 export function isNoError(value: ts.Expression): boolean {

@@ -198,11 +198,13 @@ function enterHelper(call: ts.CallExpression, facts: Facts): { body: ts.ConciseB
   // A callback is no helper, even when its only caller passes one that just checks the error.
   if (bindingOf(call.expression)?.kind === "parameter") return undefined;
   const helper = functionNamedBy(call.expression) ?? onlyFunctionOf(call.expression);
-  if (!helper || helper.modifiers?.some(({ kind }) => kind === K.AsyncKeyword)) return undefined;
+  if (!helper || helper.asteriskToken || helper.modifiers?.some(({ kind }) => kind === K.AsyncKeyword))
+    return undefined;
   const inner = new Map<Binding, Fact>();
-  helper.parameters.forEach(({ name }, index) => {
+  helper.parameters.forEach(({ name, initializer, dotDotDotToken }, index) => {
     const fact = call.arguments[index] && factOf(call.arguments[index], facts);
-    if (fact && bindingOf(name)) inner.set(bindingOf(name)!, fact);
+    const isAsGiven = !dotDotDotToken && (!initializer || isTruthy(fact) || fact === "null");
+    if (fact && isAsGiven && bindingOf(name)) inner.set(bindingOf(name)!, fact);
   });
   return { body: helper.body!, facts: inner };
 }
@@ -219,8 +221,10 @@ export function runAssertion(call: ts.CallExpression, facts: Facts): ts.Expressi
   if (!action || extra || !ts.isThrowStatement(action)) return undefined;
   const test = simplify(check!.expression, helper!.facts);
   if (test === false) return "passes";
-  const index = (helper!.body.parent as ts.FunctionLikeDeclaration).parameters.findIndex(
-    ({ name }) => bindingOf(name) === bindingOf(action.expression),
+  const thrown = bindingOf(action.expression);
+  const { parameters } = helper!.body.parent as ts.FunctionLikeDeclaration;
+  const index = parameters.findIndex(
+    ({ name, initializer, dotDotDotToken }) => thrown && bindingOf(name) === thrown && !initializer && !dotDotDotToken,
   );
   return test === true ? call.arguments[index] : undefined;
 }
