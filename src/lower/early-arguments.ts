@@ -6,7 +6,8 @@ import { conditionsAt } from "../analysis/facts/conditions.js";
 import { foreignName } from "../analysis/flow/foreign.js";
 import { functionsOf, onlyForeignOf, standFor } from "../analysis/flow/query.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
-import { identifiersIn, initializerOf, isConstant, isThisAt } from "../syntax/file.js";
+import { fileOf, identifiersIn, initializerOf, isConstant, isThisAt } from "../syntax/file.js";
+import { mayRunBefore } from "../syntax/hoisting.js";
 import { importedBy } from "../syntax/imports.js";
 import { resultNameFor } from "../syntax/naming.js";
 import {
@@ -19,6 +20,7 @@ import {
   isIdentifier,
   isInert,
   isMember,
+  isOperator,
   isRepeatedIn,
   isUsableName,
   K,
@@ -29,12 +31,15 @@ import {
   statementOf,
   statementsIn,
   ts,
+  wrapped,
 } from "../syntax/nodes.js";
-import { bindingOf } from "../syntax/scopes.js";
+import { bindingOf, isWritten } from "../syntax/scopes.js";
 import { placeholder, variable } from "../tree/code.js";
 import { quote, refuse } from "../tree/refusal.js";
 import { assigning, type Statement } from "../tree/tree.js";
 import { isBlind } from "./step-checks.js";
+
+const CHANGING_METHODS = /^(push|pop|shift|unshift|splice|sort|reverse|fill|write\w*|set[A-Z]\w*)$/;
 
 export function settled(
   args: readonly ts.Expression[],
@@ -91,8 +96,27 @@ export function isStable(node: ts.Node): boolean {
     (isMember(part) && !ts.isNewExpression(part.parent)) ||
     ts.isSpreadAssignment(part) ||
     ts.isSpreadElement(part) ||
-    ts.isElementAccessExpression(part);
+    ts.isElementAccessExpression(part) ||
+    isOperator(part, K.InKeyword) ||
+    (part !== node && isOperand(part) && isChangedInPlace(part));
   return isInert(node) && !some(node, readsObject) && identifiersIn(node).every(isSettledBy(node));
+}
+
+function isOperand(node: ts.Node): boolean {
+  const { parent } = wrapped(node);
+  return ts.isBinaryExpression(parent) || ts.isTemplateSpan(parent) || ts.isPrefixUnaryExpression(parent);
+}
+
+/** A list or a date, whose text or number is not the same later on. */
+function isChangedInPlace(name: ts.Node): boolean {
+  const binding = bindingOf(name);
+  const value = initializerOf(binding);
+  if (value && (ts.isArrayLiteralExpression(value) || ts.isNewExpression(value))) return true;
+  const changes = ({ parent }: ts.Identifier): boolean =>
+    isMember(parent)
+      ? CHANGING_METHODS.test(parent.name.text)
+      : ts.isElementAccessExpression(parent) && isWritten(parent) && parent.expression.getText() === binding!.name;
+  return binding?.references.some(changes) ?? false;
 }
 
 function isPlainProperty(member: ts.ObjectLiteralElementLike): boolean {
@@ -114,7 +138,13 @@ export function isSettledBy(expression: ts.Node): (name: ts.Identifier) => boole
       !isHoistedIn(binding!.scope.node, expression) &&
       enclosingFunction(write) === binding!.scope.node &&
       !isRepeatedIn(binding!.scope.node, write);
-    return !binding || (binding.declarations.length === 1 && binding.writes.every(isOver));
+    if (!binding) return !fileOf(name).scopes.unbound.get(name.text)?.some(isWritten);
+    const [declared, another] = binding.declarations;
+    const isSetLater =
+      binding.kind === "var" && (declared.pos > name.pos || mayRunBefore(name, declared.pos, binding.scope.node));
+    // Its module can assign it, and the importer sees that.
+    const isLive = binding.kind === "import" && ts.isImportSpecifier(declared.parent);
+    return !another && !isSetLater && !isLive && binding.writes.every(isOver);
   };
 }
 

@@ -38,6 +38,8 @@ export function scopeMergedVars({ effects, file, root }: Lowering): void {
   const variablesOf = (node: ts.Node): Binding[] => [...(file.scopes.of.get(node)?.bindings.values() ?? [])];
   const all = [root, ...merged.map(({ node }) => node)].flatMap(variablesOf);
   for (const { node, inLoop } of merged) {
+    const hoisted = inLoop ? variablesOf(node).find(isUsedOutsideItsBlock) : undefined;
+    if (hoisted) refuseShared(hoisted);
     const variables = variablesOf(node).filter(({ kind }) => kind === "var");
     const needsOwn = (each: Binding): boolean => inLoop && (isCaptured(each, effects) || !isAlwaysAssigned(each));
     const hasNamesake = (each: Binding): boolean =>
@@ -47,12 +49,7 @@ export function scopeMergedVars({ effects, file, root }: Lowering): void {
     for (const list of new Set(variables.filter((each) => needsOwn(each) || hasNamesake(each)).flatMap(listsOf))) {
       const declared = declaredBy(list);
       const loose = declared.find((each) => !fitsBlock(each, list, effects));
-      if (loose && variables.some((each) => needsOwn(each) && listsOf(each).includes(list)))
-        refuse(
-          "loop-variable",
-          loose.declarations[0],
-          `each round needs its own \`${loose.name}\`, which cannot be given block scope`,
-        );
+      if (loose && variables.some((each) => needsOwn(each) && listsOf(each).includes(list))) refuseShared(loose);
       if (loose) continue;
       const isFixed =
         declared.every((each) => each.writes.length === 0) &&
@@ -64,6 +61,15 @@ export function scopeMergedVars({ effects, file, root }: Lowering): void {
       });
     }
   }
+}
+
+function refuseShared({ name, declarations }: Binding): never {
+  refuse("loop-variable", declarations[0], `each round needs its own \`${name}\`, which cannot be given block scope`);
+}
+
+/** Sloppy code hoists a function out of its block, as it does a `var`. */
+function isUsedOutsideItsBlock({ kind, declarations, references }: Binding): boolean {
+  return kind === "function" && !references.every((use) => contains(declarations[0].parent.parent, use));
 }
 
 function declaredBy({ declarations }: ts.VariableDeclarationList): Binding[] {
@@ -118,7 +124,8 @@ export function isAlwaysAssigned(binding: Binding): boolean {
     reference.pos >= declaration.end &&
     !(skipped && contains(skipped, reference)) &&
     !mayRunBefore(reference, declaration.end, block);
-  return isAssigned && binding.references.every(isAfter);
+  const isOnlyBranch = ts.isVariableStatement(list.parent) && ts.isIfStatement(list.parent.parent);
+  return isAssigned && !isOnlyBranch && binding.references.every(isAfter);
 }
 
 /** `var self = this` goes once every use of `self` stands where `this` means the same. */

@@ -3,7 +3,7 @@ import type { Program } from "../analysis/program/program.js";
 import { asyncBlock, codeOfHost, type Host, makesConstant, type Rewrite } from "../hosts/host.js";
 import { commentsOf } from "../syntax/comments.js";
 import { type File, fileOf, parseFile } from "../syntax/file.js";
-import { contains, statementsIn, type ts } from "../syntax/nodes.js";
+import { contains, statementsIn, ts } from "../syntax/nodes.js";
 import { append } from "../syntax/scopes.js";
 import { closuresIn, type Code, slice } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
@@ -120,7 +120,9 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     ...rewrites,
     ...removals,
     ...effects.flatMap((effect) =>
-      effect.kind === "replace" || effect.kind === "redeclare" ? [edit(range(effect.node), effect.code)] : [],
+      effect.kind === "replace" || effect.kind === "redeclare"
+        ? [edit(range(effect.node), withKeyOf(effect.node, effect.code))]
+        : [],
     ),
   ];
   const surroundings = {
@@ -213,4 +215,9 @@ function innermostHost(marks: readonly Mark[], position: number): number {
     else if (kind === HOST_END && open.at(-1) === id) open.pop();
   }
   return open.at(-1) ?? -1;
+}
+
+/** `{ err }` keeps its key when something else takes the variable's place. */
+function withKeyOf(node: ts.Node, code: Code): Code {
+  return ts.isShorthandPropertyAssignment(node.parent) ? [`${node.parent.name.text}: `, code] : code;
 }

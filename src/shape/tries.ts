@@ -2,7 +2,7 @@
 import { takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { commentsIn } from "../syntax/comments.js";
 import { fileOf, within } from "../syntax/file.js";
-import { isFunction, statementsIn, ts } from "../syntax/nodes.js";
+import { isCall, isFunction, isMember, K, statementsIn, ts, wrapped } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { arrow, type Code, isExpression, isNode } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
@@ -95,15 +95,31 @@ function isSelfContained({ error }: StatementOf<"try">): (statement: Statement) 
     const owner = binding.scope.node;
     return isFunction(owner) && (binding === error || (owner !== home && !takesErrorFirst(owner)));
   };
+  const usesBoundThis = (range: ReturnType<typeof rangesIn>[number]): boolean =>
+    [...fileOf(isNode(range) ? range : range.from).scopes.thisUses].some(
+      ([owner, uses]) => within(uses, range).length > 0 && isBoundToOther(owner),
+    );
   const isPlain = (range: ReturnType<typeof rangesIn>[number]): boolean => {
     const file = fileOf(isNode(range) ? range : range.from);
     return (
       identifiersOf(range).every(isShared) &&
+      !usesBoundThis(range) &&
       commentsIn(file, range).length === 0 &&
       within(file.scopes.multiline, range).length === 0
     );
   };
   return (statement) => listsOf(statement).length === 0 && rangesIn(codeOf(statement)).every(isPlain);
+}
+
+/** `function () {}.bind(other)`, whose `this` is printed as `other`. */
+function isBoundToOther(owner: ts.Node): boolean {
+  const { parent } = wrapped(owner);
+  return (
+    parent !== undefined &&
+    isMember(parent) &&
+    isCall(parent.parent) &&
+    parent.parent.arguments[0]?.kind !== K.ThisKeyword
+  );
 }
 
 /** A step whose failure is ignored, or only leaves its result empty, needs no `try`. */

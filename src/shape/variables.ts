@@ -4,7 +4,7 @@ import { placeOfTask } from "../analysis/contracts/combinators.js";
 import { isCaptured } from "../lower/scopes.js";
 import { commentsIn } from "../syntax/comments.js";
 import { fileOf, identifiersIn } from "../syntax/file.js";
-import { enclosingFunction, isMember, ts } from "../syntax/nodes.js";
+import { enclosingFunction, isMember, ts, wrapped } from "../syntax/nodes.js";
 import { type Binding, isWritten } from "../syntax/scopes.js";
 import { isExpression, isNode, piecesOf } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
@@ -101,7 +101,7 @@ function readOf({ parent }: ts.Identifier, keys: readonly string[]): ts.Property
     keys.includes(parent.name.text) &&
     !isWritten(parent) &&
     !isCallee(parent) &&
-    !ts.isDeleteExpression(parent.parent)
+    !ts.isDeleteExpression(wrapped(parent).parent)
     ? parent
     : undefined;
 }

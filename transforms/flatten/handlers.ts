@@ -8,7 +8,7 @@ import { readBody } from "../../src/lower/read.js";
 import { evaluated } from "../../src/lower/sinks.js";
 import { lastArgumentOf } from "../../src/syntax/arguments.js";
 import { type FunctionNode, isCall, isMember, isOperator, K, some, ts, unwrap } from "../../src/syntax/nodes.js";
-import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { type Binding, bindingOf, isWritten } from "../../src/syntax/scopes.js";
 import { isNode, isVariable, piecesOf, variable } from "../../src/tree/code.js";
 import { countAwaits } from "../../src/tree/control.js";
 import { effectsOf } from "../../src/tree/effects.js";
@@ -109,6 +109,7 @@ function mayThrow(statement: Statement): boolean {
     ts.isThrowStatement(node) ||
     ts.isObjectBindingPattern(node) ||
     ts.isArrayBindingPattern(node) ||
+    ((ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node)) && isWritten(node)) ||
     ts.isForOfStatement(node) ||
     ts.isSpreadElement(node) ||
     isOperator(node, K.InKeyword) ||

@@ -31,9 +31,7 @@ import { matchFanIn } from "./fan-in.js";
 import { type Firing, inherit, MANY, NONE, ONE } from "./fire-counts.js";
 import { handlesException, isCounted, isErrorGuarded, isInsideTry } from "./guards.js";
 import { handedOver } from "./handing-over.js";
-import { completedBy, isTest } from "./outcomes.js";
-
-const NEVER_CALLS = /^(removeListener|removeEventListener|off|clearTimeout|clearImmediate)$/;
+import { completedBy, isTest, isUnsubscribing } from "./outcomes.js";
 
 export function firingOf(callback: Binding, statements: readonly ts.Node[]): Firing {
   const firing: Firing = { isUncertain: false, leansOn: [], repeatingParameters: [] };
@@ -44,6 +42,8 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   let exits = 0;
   let breaks = 0;
   let continues = 0;
+  /** The states in which a `break` has left for each label. */
+  const leaving = new Map<string, number>();
   /** The states in which a statement of the `try` block may have thrown. */
   let throws = 0;
   let answered: ts.Node | undefined;
@@ -102,10 +102,11 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       ) {
         handlers.push(...link.arguments.map(effectOfArgument).filter(Boolean));
       }
-      if (node.arguments.length !== 2 || handlers.length > 2) firing.isUncertain = true;
+      const areAlternatives = node.arguments.length === 2 && handlers.length === node.arguments.filter(carries).length;
+      if (!areAlternatives) firing.isUncertain = true;
       return add(step(state, link), handlers.reduce((all, each) => all | each, 0) || NONE, node);
     }
-    if (NEVER_CALLS.test(name)) return state;
+    if (isUnsubscribing(node) || /^clear(Timeout|Immediate)$/.test(name)) return state;
     const direct =
       bindingOf(callee) === callback || (name === "apply" && carries(callee) && !isFunctionLiteral(callee));
     const local = isFunctionLiteral(callee) ? callee : carries(callee) ? functionNamedBy(callee) : undefined;
@@ -158,10 +159,23 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
         answered = undefined;
         return 0;
       case K.ThrowStatement:
+        throws |= state;
         return 0;
-      case K.BreakStatement:
+      case K.BreakStatement: {
+        const label = (node as ts.BreakStatement).label?.text;
         breaks |= state;
+        if (label !== undefined) leaving.set(label, (leaving.get(label) ?? 0) | state);
         return 0;
+      }
+      case K.LabeledStatement: {
+        const { label, statement } = node as ts.LabeledStatement;
+        const outer = leaving.get(label.text) ?? 0;
+        leaving.set(label.text, 0);
+        const passed = step(state, statement);
+        const left = leaving.get(label.text)!;
+        leaving.set(label.text, outer);
+        return ts.isIterationStatement(statement, false) ? passed : passed | left;
+      }
       case K.ContinueStatement:
         continues |= state;
         return 0;
@@ -200,7 +214,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       firing.repeatsAt ??= fanIn.step;
     if (fanIn) return add(state, afterCounting(fanIn.final, node), node);
     if (ts.isIterationStatement(node, false)) return repeat(state, node);
-    if (!carries(node) && !ts.isLabeledStatement(node)) return state;
+    if (!carries(node)) return state;
     if (ts.isVariableDeclaration(node) && bindingOf(node.name) && functionOf(bindingOf(node.name)!)) return state;
     if (isOperator(node, K.AmpersandAmpersandToken)) return branch(state, node.left, node.right, undefined);
     if (isCall(node)) return call(state, node);
@@ -291,7 +305,10 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
   const repeat = (state: number, node: ts.IterationStatement): number => {
     const outer = { breaks, continues, exits };
     [breaks, continues, exits] = [0, 0, 0];
-    const round = step(NONE, node.statement) | continues;
+    let round = step(NONE, node.statement) | continues;
+    forEachChild(node, (part) => {
+      if (part !== node.statement && carries(part)) round |= step(NONE, part);
+    });
     exits = outer.exits | add(state, exits, node);
     if (round & ~NONE) firing.isUncertain = true;
     if (round & ~NONE && !isCounted(node.statement, callback)) firing.repeatsAt ??= node;

@@ -37,8 +37,8 @@ export function handedOver(
   firing: Firing,
 ): number {
   const listeners = listenersAround(call, callback);
-  if (listeners)
-    return listeners.some(({ registration, event }) => registration === call && event !== "error") ? ONE : NONE;
+  const listener = listeners?.find(({ registration }) => registration === call);
+  if (listener) return listener.event === "error" ? NONE : ONE;
 
   const { contract } = calleeOfCall(call, argument);
   const isAssumed = contract.fires === "unknown" && isTakenToFireOnce(call, argument);

@@ -89,14 +89,19 @@ export function isTest(reference: ts.Node): boolean {
   return parent.kind === K.IfStatement || parent.kind === K.TypeOfExpression || parent.kind === K.PrefixUnaryExpression;
 }
 
+/** `emitter.off("end", listener)`, unless the project defines that method to take a callback. */
+export function isUnsubscribing({ expression, arguments: args }: ts.CallExpression | ts.NewExpression): boolean {
+  return (
+    /^(removeListener|removeEventListener|off)$/.test(lastName(expression) ?? "") &&
+    (args?.length ?? 0) > 1 &&
+    !functionsOf(expression).some((definition) => callbackOf(definition) !== undefined)
+  );
+}
+
 function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
   if (bindingOf(reference)!.writes.includes(reference)) return {};
-  if (
-    /^(removeListener|removeEventListener|off)$/.test(
-      lastName(receivingCall(reference)?.call.expression ?? reference) ?? "",
-    )
-  )
-    return {};
+  const receiving = receivingCall(reference)?.call;
+  if (receiving && isUnsubscribing(receiving)) return {};
   if (isTest(reference)) return { whenAbsent: "silent" };
   const timing = timingAt(reference, root, new Set());
   const context = surroundingsOf(reference, root);
