@@ -31,6 +31,7 @@ export function withoutVariable(
 function settleIn(root: ts.Node, variable: Binding, facts: Facts, effects: readonly Effect[]): Code {
   const parts: Code[] = [];
   let cursor = root.getStart();
+  const upTo = (end: number): Code => ({ ...slice(root, cursor, end), isContinued: true });
   for (const reference of within(variable.references, root)) {
     const isPlain =
       reference.getStart() >= cursor &&
@@ -41,10 +42,10 @@ function settleIn(root: ts.Node, variable: Binding, facts: Facts, effects: reado
         ? outermostSettled(reference, root, facts)
         : undefined;
     if (!found || found.pos < cursor) continue;
-    parts.push(slice(root, cursor, found.pos), found.code);
+    parts.push(upTo(found.pos), found.code);
     cursor = found.end;
   }
-  return parts.length === 0 ? root : [...parts, slice(root, cursor, root.end)];
+  return parts.length === 0 ? root : [...parts, upTo(root.end)];
 }
 
 interface Settled extends ts.TextRange {

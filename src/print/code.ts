@@ -62,7 +62,11 @@ export class CodePrinter {
   private expression(part: Expression): string {
     switch (part.kind) {
       case "slice":
-        return this.around.source.of(part.pos, part.end);
+        return this.around.source.of(
+          part.pos,
+          part.end,
+          indentAt(this.around.file.text, part.isContinued ? part.from.getStart() : part.pos),
+        );
       case "need":
         return this.around.provide(part);
       case "layout":

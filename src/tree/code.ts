@@ -15,6 +15,8 @@ export interface Slice {
   from: ts.Node;
   pos: number;
   end: number;
+  /** Its lines are indented relative to the first line of `from`, not to its own. */
+  isContinued?: boolean;
 }
 
 export interface Closure {
