@@ -1,5 +1,5 @@
 // Where new statements meet the old ones in a file without semicolons.
-import { type File, fileOf } from "../syntax/file.js";
+import { type File, fileOf, nextTokenAt } from "../syntax/file.js";
 import { forEachChild, isDirective, isOpenEnded, statementsIn, ts } from "../syntax/nodes.js";
 import { styleOf } from "./style.js";
 
@@ -19,9 +19,7 @@ export function separatorAt(file: File, position: number): string {
 
 /** The statement that starts with the next token, if that token could also continue the line above. */
 export function looseStatementAfter({ text, tree }: File, position: number): ts.Node | undefined {
-  const trivia = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*/y;
-  trivia.lastIndex = position;
-  const start = position + trivia.exec(text)![0].length;
+  const start = nextTokenAt(text, position);
   if (!CONTINUES_LINE.test(text.slice(start, start + 2))) return undefined;
   const find = (node: ts.Node): ts.Node | undefined => {
     if (start < node.pos || node.end <= start) return undefined;

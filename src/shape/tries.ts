@@ -1,7 +1,7 @@
 // Passes over `try` statements.
 import { takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { commentsIn } from "../syntax/comments.js";
-import { fileOf, within } from "../syntax/file.js";
+import { type File, fileOf, within } from "../syntax/file.js";
 import { isCall, isFunction, isMember, K, statementsIn, ts, wrapped } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { arrow, type Code, isExpression, isNode } from "../tree/code.js";
@@ -95,20 +95,20 @@ function isSelfContained({ error }: StatementOf<"try">): (statement: Statement) 
     const owner = binding.scope.node;
     return isFunction(owner) && (binding === error || (owner !== home && !takesErrorFirst(owner)));
   };
-  const usesBoundThis = (range: ReturnType<typeof rangesIn>[number]): boolean =>
-    [...fileOf(isNode(range) ? range : range.from).scopes.thisUses].some(
-      ([owner, uses]) => within(uses, range).length > 0 && isBoundToOther(owner),
-    );
   const isPlain = (range: ReturnType<typeof rangesIn>[number]): boolean => {
     const file = fileOf(isNode(range) ? range : range.from);
     return (
       identifiersOf(range).every(isShared) &&
-      !usesBoundThis(range) &&
+      !usesBoundThis(file, range) &&
       commentsIn(file, range).length === 0 &&
       within(file.scopes.multiline, range).length === 0
     );
   };
   return (statement) => listsOf(statement).length === 0 && rangesIn(codeOf(statement)).every(isPlain);
+}
+
+function usesBoundThis({ scopes }: File, range: ts.TextRange): boolean {
+  return [...scopes.thisUses].some(([owner, uses]) => within(uses, range).length > 0 && isBoundToOther(owner));
 }
 
 /** `function () {}.bind(other)`, whose `this` is printed as `other`. */

@@ -137,11 +137,16 @@ export function callsIn(node: FunctionNode): readonly ts.CallExpression[] {
   return ownCalls.of(node, ({ body }) => collect(body!, isCall));
 }
 
+/** Past the blanks and comments that start at the position. */
+export function nextTokenAt(text: string, position: number): number {
+  const trivia = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*/y;
+  trivia.lastIndex = position;
+  return position + trivia.exec(text)![0].length;
+}
+
 /** The end of the `)` after the parameters. */
 export function endOfParameters(node: ts.SignatureDeclaration): number {
-  const closing = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*\)/y;
-  closing.lastIndex = node.parameters.end;
-  return node.parameters.end + closing.exec(fileOf(node).text)![0].length;
+  return nextTokenAt(fileOf(node).text, node.parameters.end) + ")".length;
 }
 
 export function scopeAt(node: ts.Node): Scope {

@@ -3,6 +3,7 @@ import { functionNamedBy } from "../../syntax/file.js";
 import {
   contains,
   enclosingFunction,
+  isAsync,
   isCall,
   isIdentifier,
   isInert,
@@ -16,8 +17,8 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { CurrentFacts } from "./conditions.js";
 import { onlyFunctionOf } from "../flow/query.js";
+import { CurrentFacts } from "./conditions.js";
 
 /** "empty" is null or undefined; "falsy" may also be false, 0 or "". */
 export type Fact = "truthy" | "function" | "null" | "undefined" | "empty" | "falsy";
@@ -198,8 +199,7 @@ function enterHelper(call: ts.CallExpression, facts: Facts): { body: ts.ConciseB
   // A callback is no helper, even when its only caller passes one that just checks the error.
   if (bindingOf(call.expression)?.kind === "parameter") return undefined;
   const helper = functionNamedBy(call.expression) ?? onlyFunctionOf(call.expression);
-  if (!helper || helper.asteriskToken || helper.modifiers?.some(({ kind }) => kind === K.AsyncKeyword))
-    return undefined;
+  if (!helper || helper.asteriskToken || isAsync(helper)) return undefined;
   const inner = new Map<Binding, Fact>();
   helper.parameters.forEach(({ name, initializer, dotDotDotToken }, index) => {
     const fact = call.arguments[index] && factOf(call.arguments[index], facts);
