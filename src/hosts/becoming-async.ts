@@ -35,7 +35,7 @@ import {
   withBinding,
 } from "../syntax/nodes.js";
 import { bindingOf, isWritten } from "../syntax/scopes.js";
-import { effectsOf } from "../tree/effects.js";
+import { continuationsIn, effectsOf } from "../tree/effects.js";
 import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 
 export function isOrdinary(node: FunctionNode): boolean {
@@ -118,7 +118,7 @@ export function checkFloating(context: Context): void {
       root,
       "the test runner would no longer see an exception in it as this test's failure",
     );
-  const thrown = effectsOf(effects, "merged").find(({ node }) => throwsOnPurpose(node.body!, 0));
+  const thrown = continuationsIn(effects).find((node) => throwsOnPurpose(node.body!, 0));
   const odd =
     thrown &&
     effectsOf(effects, "use").find(({ step }) => step.known.contract.oddFailureAt)?.step.known.contract.oddFailureAt;

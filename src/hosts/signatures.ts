@@ -9,7 +9,7 @@ import { isReadForImports } from "./named-exports.js";
 
 export interface SignatureChange {
   name?: string;
-  drop?: ts.ParameterDeclaration;
+  drop?: ts.ParameterDeclaration | ts.ParameterDeclaration[];
   add?: Code;
   /** Default values to add, as text. */
   defaults?: ReadonlyMap<ts.ParameterDeclaration, string>;
@@ -60,7 +60,7 @@ export function parameterList(node: ts.SignatureDeclaration, { drop, add, defaul
   const { text } = fileOf(node);
   const { pos, end, isBare } = parenthesesOf(node);
   if (!drop && !add) return slice(node, pos, end);
-  const kept = node.parameters.filter((parameter) => parameter !== drop);
+  const kept = node.parameters.filter((parameter) => ![drop].flat().includes(parameter));
   const items: Code[] = kept.map((each) => [
     each,
     defaults?.has(each) && !each.initializer ? ` = ${defaults.get(each)}` : "",
@@ -80,8 +80,13 @@ export function holderOf(node: FunctionNode): ts.Node {
   return holder;
 }
 
-/** The doc comment loses the callback and gains the promise. */
-export function updateDocComment(holder: ts.Node, callback: string | undefined, hasResult: boolean): Rewrite[] {
+/** The doc comment loses the callback, and an `error` parameter that goes with it, and gains the promise. */
+export function updateDocComment(
+  holder: ts.Node,
+  callback: string | undefined,
+  hasResult: boolean,
+  error?: string,
+): Rewrite[] {
   const file = fileOf(holder);
   const comment = commentsIn(file, { pos: holder.pos, end: holder.getStart() }).at(-1);
   if (!comment?.text.startsWith("/**")) return [];
@@ -95,9 +100,11 @@ export function updateDocComment(holder: ts.Node, callback: string | undefined, 
     const next = lines.findIndex((line, index) => index > from && /^\s*\*?\s*(@|$)|\*\/\s*$/.test(line));
     return [from, next];
   };
-  const parameter =
-    callback &&
-    tagAt(new RegExp(`@(param|arg|argument)\\s+(\\{.*\\}\\s*)?\\[?${callback.replaceAll("$", "\\$")}(?![\\w$.])`));
+  const tagOf = (name: string | undefined): [number, number] | undefined =>
+    name === undefined
+      ? undefined
+      : tagAt(new RegExp(`@(param|arg|argument)\\s+(\\{.*\\}\\s*)?\\[?${name.replaceAll("$", "\\$")}(?![\\w$.])`));
+  const parameter = tagOf(callback);
   if (!parameter) return [];
   const tag = lines.slice(...parameter).join(" ");
   const declared =
@@ -110,10 +117,11 @@ export function updateDocComment(holder: ts.Node, callback: string | undefined, 
   const isEmpty =
     returns !== undefined &&
     /@returns?\s*(\{(void|undefined|null)\}|(void|undefined|nothing))?\s*$/i.test(lines[returns[0]]);
+  const dropped = [parameter, tagOf(error)];
   const updated = lines.flatMap((line, index) => {
     if (index === parameter[0] && !returns) return promise;
     if (isEmpty && index === returns[0]) return promise;
-    return index >= parameter[0] && index < parameter[1] ? [] : [line];
+    return dropped.some((tag) => tag && index >= tag[0] && index < tag[1]) ? [] : [line];
   });
   return [{ pos: comment.pos, end: comment.end, code: updated.join("\n"), node: holder }];
 }

@@ -9,6 +9,7 @@ import { handlerOf } from "../analysis/hazards/frameworks.js";
 import { fileOf, identifiersIn, initializerOf, isConstant, isThisAt } from "../syntax/file.js";
 import { mayRunBefore } from "../syntax/hoisting.js";
 import { importedBy } from "../syntax/imports.js";
+import { changesInPlace } from "../syntax/mutations.js";
 import { resultNameFor } from "../syntax/naming.js";
 import {
   contains,
@@ -38,8 +39,6 @@ import { placeholder, variable } from "../tree/code.js";
 import { quote, refuse } from "../tree/refusal.js";
 import { assigning, type Statement } from "../tree/tree.js";
 import { isBlind } from "./step-checks.js";
-
-const CHANGING_METHODS = /^(push|pop|shift|unshift|splice|sort|reverse|fill|write\w*|set[A-Z]\w*)$/;
 
 export function settled(
   args: readonly ts.Expression[],
@@ -112,11 +111,7 @@ function isChangedInPlace(name: ts.Node): boolean {
   const binding = bindingOf(name);
   const value = initializerOf(binding);
   if (value && (ts.isArrayLiteralExpression(value) || ts.isNewExpression(value))) return true;
-  const changes = ({ parent }: ts.Identifier): boolean =>
-    isMember(parent)
-      ? CHANGING_METHODS.test(parent.name.text)
-      : ts.isElementAccessExpression(parent) && isWritten(parent) && parent.expression.getText() === binding!.name;
-  return binding?.references.some(changes) ?? false;
+  return binding?.references.some(changesInPlace) ?? false;
 }
 
 function isPlainProperty(member: ts.ObjectLiteralElementLike): boolean {

@@ -1,4 +1,5 @@
 // What the transforms add to lowering. A rule gives undefined for code that is not its business.
+import type { BoundContinuation } from "../analysis/callbacks/bound-continuations.js";
 import type { Callee } from "../analysis/contracts/callees.js";
 import type { FunctionNode, ts } from "../syntax/nodes.js";
 import type { Statement } from "../tree/tree.js";
@@ -33,6 +34,8 @@ export interface Rule {
     at: At,
     context: Context,
   ): Statement[] | undefined;
+  /** A step whose callback is a function with arguments bound to it. */
+  bound(continuation: BoundContinuation, operation: Operation, at: At, context: Context): Statement[] | undefined;
   /** The body of a function that takes a callback. */
   body(statements: readonly Statement[], host: FunctionNode, context: Context): Statement[] | undefined;
 }

@@ -1,5 +1,6 @@
 // Whether awaiting a call keeps its behaviour, and what has to be assumed for that.
 import { fillsParametersOf } from "../analysis/callbacks/arguments.js";
+import { matchBoundContinuation } from "../analysis/callbacks/bound-continuations.js";
 import { callbackOf, isCallbackName, isCallee, takesErrorFirst } from "../analysis/callbacks/callbacks.js";
 import { type Callee, timerOf } from "../analysis/contracts/callees.js";
 import { tasksIn } from "../analysis/contracts/combinator-calls.js";
@@ -41,6 +42,7 @@ import { bindingOf, isWritten } from "../syntax/scopes.js";
 import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 import { assume, carriers, type Context, record } from "./context.js";
 import { checkContinuation, checkPlaceholder } from "./continuation-checks.js";
+import { isHandedBackToFramework } from "./handed-back.js";
 import { checkRemoved } from "./removed.js";
 import { readsIn } from "./risky-reads.js";
 
@@ -68,7 +70,13 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
     refuse("callback-escapes", argument, `${quote(callee)} only stores the callback`);
   checkPlace(call, argument, known);
   const isTyped = !known.evidence && context.lowering.program.types.declaresOneShot(call, argument);
-  checkContract(call, callee, known, context);
+  const isHandedBack = known.contract.workAfterAt && isHandedBackToFramework(argument, known, context);
+  checkContract(
+    call,
+    callee,
+    isHandedBack ? { contract: { ...known.contract, workAfterAt: undefined } } : known,
+    context,
+  );
   const evidence =
     known.evidence ??
     (removedCallbackAt(call)
@@ -131,7 +139,7 @@ function mayBeCalledAs(parameter: ts.ParameterDeclaration): boolean {
 
 /** Whether the continuation itself assigns to a variable of the module, which other callbacks can read. */
 function writesSharedVariable(argument: ts.Expression): boolean {
-  const body = continuationIn(argument)?.node.body;
+  const body = (continuationIn(argument)?.node ?? matchBoundContinuation(argument)?.helper)?.body;
   const isShared = (node: ts.Node): boolean =>
     isIdentifier(node) && isWritten(node) && bindingOf(node) !== undefined && !bindingOf(node)!.scope.parent;
   return body !== undefined && some(body, isShared);
@@ -244,7 +252,8 @@ export function isBlind(argument: ts.Expression): boolean {
 /** Lowering goes on to show that every path through the continuation completes the callback, which is due once. */
 function completesOwed(argument: ts.Expression, { owed, guard }: Context): boolean {
   const node = functionGivenAs(argument);
-  if (!owed || guard.mayEnd || !node || (!takesErrorFirst(node) && parametersOf(node).length > 0)) return false;
+  const continues = node ? takesErrorFirst(node) || parametersOf(node).length === 0 : matchBoundContinuation(argument);
+  if (!owed || guard.mayEnd || !continues) return false;
   return (
     carriers(owed).some((carrier) => mentions(argument, carrier)) && !isMeantToRepeat(owed.scope.node as FunctionNode)
   );

@@ -1,4 +1,5 @@
 // A step is a call that takes a callback. This decides what becomes of the callback.
+import { matchBoundContinuation } from "../analysis/callbacks/bound-continuations.js";
 import {
   callbackOf,
   isCallbackName,
@@ -12,7 +13,8 @@ import { combinatorOf } from "../analysis/contracts/combinators.js";
 import { continuationArgument, continuationIn } from "../analysis/contracts/continuations.js";
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
 import { isTest } from "../analysis/contracts/outcomes.js";
-import { functionsOf } from "../analysis/flow/query.js";
+import { functionsOf, valuesOf } from "../analysis/flow/query.js";
+import { isThing } from "../analysis/flow/values.js";
 import { interestInResult } from "../analysis/hazards/results.js";
 import { appliedArgumentsOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
@@ -103,6 +105,9 @@ export function lowerStep(
   }
   const relay = known.combinator ? undefined : matchRelay(argument);
   if (relay && context.sinks.has(relay.callback)) return [...first, ...lowerRelay(relay, operation, at, context)];
+  const bound = matchBoundContinuation(argument);
+  if (bound && context.sinks.has(bindingOf(bound.callback)!))
+    return applyRules(context, "bound", bound, operation, at, context)!;
   const continuation = continuationIn(argument) ?? repeatableIn(argument, context);
   if (!continuation) return lowerIntoShared(call, argument, operation, at, context);
   const { node } = continuation;
@@ -122,7 +127,9 @@ function checkApplied(call: ts.CallExpression, argument: ts.Expression, known: C
   const isRecursive = known.definitions?.some((node) => contains(node, call) && fileOf(node) === fileOf(call));
   const isShared = isLocalCarrier(bindingOf(argument), context) && !continuationIn(argument);
   const isOwnMethod = functionsOf(call.expression).length > 0;
-  if (known.timer || known.combinator || isRecursive || isShared || isOwnMethod)
+  // `concat` would spread a list, whatever its name.
+  const mayBeList = valuesOf(argument).some((value) => isThing(value) && value.kind === "array");
+  if (known.timer || known.combinator || isRecursive || isShared || isOwnMethod || mayBeList)
     refuse("unsupported-syntax", call, "the callback is in the list of an `.apply`");
 }
 

@@ -49,6 +49,7 @@ export const ASSUMPTIONS = {
     "The function now gives a native promise, where its callee's may have had more methods. No caller out of sight uses those.",
   "valid-arguments":
     "Node accepts the arguments. One of a wrong type rejected the promise, and would now count as an ordinary failure.",
+  "whole-count": "The count of `async.times` is a whole number, and not negative.",
 } satisfies Record<string, string>;
 
 export type AssumptionName = keyof typeof ASSUMPTIONS;

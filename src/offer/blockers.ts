@@ -26,7 +26,9 @@ export function rootOf({ code, root }: Refused, cwd: string): Omit<Blocker, "hol
   if (!root) return undefined;
   const start = root.origin && fileOf(root.origin) && sourceOf(root.origin);
   const callee = start ? commonestNameOf(start) : combinatorOf(root.callee) ? undefined : asWritten(root.callee);
-  if (!callee || callee.length > 60) return undefined;
+  // Nothing can be done about `app.use` or `list.forEach`.
+  if (!callee || callee.length > 60 || (code === "fires-many-times" && !start && repeatsByNature(root.callee)))
+    return undefined;
   const isOwn = start !== undefined && !fileOf(start).path.includes("node_modules");
   const mayBeVouchedFor = ANSWERED_BY_VOUCHING.has(code) && (start !== undefined || !repeatsByNature(root.callee));
   const flag = mayBeVouchedFor

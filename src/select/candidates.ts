@@ -1,4 +1,5 @@
 // The functions and calls of a file that could be converted, and the ways of converting each, best first.
+import { boundErrorOf } from "../analysis/callbacks/bound-continuations.js";
 import { callbackOf, isCallbackName } from "../analysis/callbacks/callbacks.js";
 import { placeOfTask } from "../analysis/contracts/combinators.js";
 import { hasContinuation, isWrapper } from "../analysis/contracts/continuations.js";
@@ -99,6 +100,7 @@ export function waysFor(node: FunctionNode, options: PlanOptions): FunctionWay[]
     exposure === PUBLIC &&
     !(name && program.unresolvedCalls(name, node).some((call) => call.arguments.length > 0));
   const inPlace: FunctionWay[] = isDeclared ? [] : isKnown ? ["in-place"] : isBreakable ? ["broken"] : [];
+  if (boundErrorOf(node)) return inPlace;
   // A task with an adapter inside a combinator that stays is worse than the task.
   if (isFunctionLiteral(node) && placeOfTask(node)) return [];
   return [...inPlace, ...(options.public === "twins" && exposure !== 0 ? ["twin" as const] : []), "face", "inline"];

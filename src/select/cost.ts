@@ -74,6 +74,15 @@ export function objectionTo(
 ): Refused | undefined {
   const marked = way === "face" ? exits.find(isIgnored) : undefined;
   if (marked) return new Refused("ignored", marked, "a use that would need its face is marked `uncallback-ignore`");
+  const unserved = findDeep(codeOfHost(host), "step").find(
+    ({ site, spelling }) => site.continues && spelling!.how !== "direct",
+  );
+  if (unserved)
+    return new Refused(
+      "callback-escapes",
+      unserved.site.node,
+      `${quote(unserved.site.callee)} keeps the callback that is bound to it`,
+    );
   const blemishes = blemishesOf(host, covered);
   const { removed, links, bridged, tries, repeats, revived, isIdle, hasLabel } = tallies.of(host, () =>
     tallyOf(host, way),

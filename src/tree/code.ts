@@ -69,6 +69,8 @@ export interface Site {
   index: number;
   /** The callback as written, when the call can be copied around it. */
   argument?: ts.Expression;
+  /** The callee was bound as a continuation. These arguments fit it only once it has lost its callback and its error. */
+  continues?: true;
 }
 
 /** A promise for the outcome of a call that took a callback. How it is spelled is decided after selection. */

@@ -41,3 +41,9 @@ export function effectsOf<Kind extends Effect["kind"]>(
 ): Extract<Effect, { kind: Kind }>[] {
   return effects.filter((effect): effect is Extract<Effect, { kind: Kind }> => effect.kind === kind);
 }
+
+/** The functions that ran as continuations: those that the host has taken in, and helpers that were bound as one. */
+export function continuationsIn(effects: readonly Effect[]): FunctionNode[] {
+  const helpers = effectsOf(effects, "use").flatMap(({ step }) => (step.site.continues ? step.known.definitions! : []));
+  return [...effectsOf(effects, "merged").map(({ node }) => node), ...helpers];
+}

@@ -34,6 +34,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
   });
 
   test.for([
+    ["a callback that is only handed on, from a spread call", 26004553],
     ["a failure that is no Error, behind `.call`", 15000011],
     ["a callback that only `promisify` passes", 15002859],
     ["a result forwarded beside an error, two calls above a face", 15004825],

@@ -7,6 +7,7 @@ import type { Program } from "../../src/analysis/program/program.js";
 import { isSettledBy, isStable } from "../../src/lower/early-arguments.js";
 import { fileOf, identifiersIn, isThisAt, within } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
+import { changesInPlace } from "../../src/syntax/mutations.js";
 import {
   collect,
   enclosingFunction,
@@ -14,9 +15,7 @@ import {
   isFunctionLiteral,
   isMember,
   K,
-  lastName,
   parametersOf,
-  receiverOf,
   some,
   ts,
 } from "../../src/syntax/nodes.js";
@@ -58,10 +57,7 @@ function changes(task: ts.Expression, binding: Binding, hasRun: boolean): boolea
 }
 
 function isChanged(use: ts.Node): boolean {
-  const { parent } = use;
-  const isOwner = receiverOf(parent as ts.Expression) === use;
-  const isMutator = /^(push|pop|shift|unshift|splice|sort|reverse|next)$/.test(lastName(parent as ts.Expression) ?? "");
-  return isWritten(use) || (isOwner && (isMutator || isWritten(parent)));
+  return isWritten(use) || changesInPlace(use);
 }
 
 /** A variable or a member in the paths that may hold something else by the time that the task runs. */

@@ -6,7 +6,7 @@ import { checkFree } from "../../src/lower/leftovers.js";
 import { isCaptured } from "../../src/lower/scopes.js";
 import { collectSink, storeSink } from "../../src/lower/sinks.js";
 import { functionNamedBy, initializerOf } from "../../src/syntax/file.js";
-import { isInert, isOperator, isUsableName, K, lastName, ts, unwrap } from "../../src/syntax/nodes.js";
+import { isInert, isMember, isOperator, isUsableName, K, lastName, ts, unwrap } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Code, isInertCode, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
@@ -21,8 +21,8 @@ function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, con
   checkFree(collection, context);
   if (isArray(collection, context)) return;
   const isOtherwise = mayBeOtherObject(collection) || lastName(collection) === "arguments";
-  if (!isOtherwise && major === 0 && !isNeo) return;
-  if (isOtherwise || !looksLikeArray(collection))
+  const takesOnlyArrays = major === 0 && !isNeo;
+  if (isOtherwise || !(takesOnlyArrays || looksLikeArray(collection)))
     refuse("unsupported-combinator", collection, `${quote(collection)} may be an object or null`);
   assume(context, "collection-is-array", collection);
 }
@@ -36,6 +36,17 @@ function mayBeFraction(count: ts.Expression): boolean {
     isOperator(count, K.SlashToken) ||
     (ts.isNumericLiteral(count) && count.text.includes("."))
   );
+}
+
+function isWhole(count: ts.Expression): boolean {
+  if (isOperator(count, K.AsteriskToken, K.PlusToken)) return [count.left, count.right].map(unwrap).every(isWhole);
+  return ts.isNumericLiteral(count) || (isMember(count) && count.name.text === "length");
+}
+
+/** The library throws for a count that is no array length, where a loop would round it. */
+function checkCount(count: ts.Expression, context: Context): void {
+  checkFree(count, context);
+  if (!isWhole(initializerOf(bindingOf(count)) ?? unwrap(count))) assume(context, "whole-count", count);
 }
 
 function operand(expression: ts.Expression): Code {
@@ -73,7 +84,7 @@ export function lowerCollection(
   if (!kind || args.length !== (kind === "reduce" ? 3 : 2)) return undefined;
   const [collection] = args;
   if (kind === "times" && sourcesOf(collection).some(mayBeFraction)) return undefined;
-  if (kind === "times") checkFree(collection, context);
+  if (kind === "times") checkCount(collection, context);
   else checkArray(collection, combinator, context);
   const names =
     kind === "times"

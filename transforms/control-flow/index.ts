@@ -1,4 +1,5 @@
 import type { Transform } from "../../src/hosts/host.js";
+import { lowerBoundContinuation } from "./bound-continuations.js";
 import { combinatorOperation } from "./combinators.js";
 import { lowerCountedCalls } from "./counted-calls.js";
 import { lowerEventCompletion } from "./events.js";
@@ -16,5 +17,6 @@ export const CONTROL_FLOW: Transform = {
     operation: combinatorOperation,
     entry: lowerAsLoop,
     repeat: lowerAsRepeatedStep,
+    bound: lowerBoundContinuation,
   },
 };

@@ -4,6 +4,7 @@ import { valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, type Thing } from "../../src/analysis/flow/values.js";
 import { type File, fileOf } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
+import { resizesList, rewritesList } from "../../src/syntax/mutations.js";
 import { collect, contains, enclosingFunction, isCall, isMember, lastName, ts } from "../../src/syntax/nodes.js";
 import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
 import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
@@ -24,7 +25,7 @@ function isAtEnd({ argumentExpression }: ts.ElementAccessExpression): boolean {
 }
 
 function reorders({ name }: ts.PropertyAccessExpression): boolean {
-  return name.text === "sort" || name.text === "reverse";
+  return rewritesList(name.text);
 }
 
 /** For where either the library or the new code works on a copy, which would keep an item that is replaced. */
@@ -73,10 +74,7 @@ function changesIn(file: File): ts.AccessExpression[] {
   const isChange = (node: ts.Node): node is ts.AccessExpression => {
     if (ts.isElementAccessExpression(node)) return isWritten(node);
     return (
-      isMember(node) &&
-      (node.name.text === "length"
-        ? isWritten(node)
-        : /^(push|pop|shift|unshift|splice|sort|reverse)$/.test(node.name.text))
+      isMember(node) && (node.name.text === "length" ? isWritten(node) : resizesList(node.name.text) || reorders(node))
     );
   };
   return changes.of(file, ({ tree }) => collect(tree, isChange, true));

@@ -1,4 +1,5 @@
 // Callback bugs in the code as it stands.
+import { forwardedErrorOf } from "../../src/analysis/callbacks/bound-continuations.js";
 import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall, isIterating } from "../../src/analysis/contracts/callees.js";
 import { continuationArgument, continuationIn } from "../../src/analysis/contracts/continuations.js";
@@ -67,7 +68,7 @@ function bugsInFunction(node: FunctionNode): Bug[] {
   );
   report(
     "sometimes-synchronous",
-    isErrorFirst && answersAtOnce && contract.mayBeAsync && !isMigrated && parameter,
+    isErrorFirst && answersAtOnce && contract.mayBeAsync && !isMigrated && !forwardedErrorOf(node) && parameter,
     `${name} runs at once on some paths and later on others`,
   );
   report(

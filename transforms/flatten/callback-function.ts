@@ -1,5 +1,6 @@
 // A function that takes a callback loses it, because every caller changes with it or its framework takes a promise.
 import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
+import { boundErrorOf } from "../../src/analysis/callbacks/bound-continuations.js";
 import { callbackOf, takesCallbackLast } from "../../src/analysis/callbacks/callbacks.js";
 import { demandOn } from "../../src/analysis/hazards/demand.js";
 import { declarationsOf } from "../../src/analysis/types/declarations.js";
@@ -33,8 +34,9 @@ export function convertInPlace(node: FunctionNode, way: "in-place" | "broken" | 
   const written = new Map(
     [...(defaults ?? [])].filter(([parameter, text]) => text !== "undefined" && !parameter.questionToken),
   );
+  const dropped = [callback.parameter, boundErrorOf(node) ?? []].flat();
   const head = asyncHead(node, {
-    drop: callback.parameter,
+    drop: dropped,
     defaults: written,
     returnType: way === "test" && !node.type ? undefined : returnType,
   });
@@ -42,13 +44,13 @@ export function convertInPlace(node: FunctionNode, way: "in-place" | "broken" | 
     rewriting(node, [
       head,
       asyncBlock(
-        parametersOf(node).filter((each) => each !== callback.parameter),
+        parametersOf(node).filter((each) => !dropped.includes(each)),
         body,
       ),
     ]),
     ...(isFunctionLiteral(node) && isCall(node.parent)
       ? []
-      : updateDocComment(holderOf(node), callback.parameter.name.getText(), results > 0)),
+      : updateDocComment(holderOf(node), callback.parameter.name.getText(), results > 0, dropped[1]?.name.getText())),
     ...(lowering.file.isTypeScript && way !== "test" ? redeclare(logic) : []),
   ];
   const summary = {

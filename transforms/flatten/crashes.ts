@@ -14,13 +14,13 @@ import { fileOf, functionGivenAs } from "../../src/syntax/file.js";
 import { matchBridge } from "../../src/syntax/helpers.js";
 import { type FunctionNode, isCall, literalIn, parametersOf, statementsIn, type ts } from "../../src/syntax/nodes.js";
 import { bindingOf } from "../../src/syntax/scopes.js";
-import { type Effect, effectsOf } from "../../src/tree/effects.js";
+import { continuationsIn, type Effect } from "../../src/tree/effects.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 
 /** A `throw` in a continuation ends the process. Passed to the callback instead, it must not go unnoticed. */
 export function checkCrashes(host: FunctionNode, outcomes: Outcomes, effects: readonly Effect[]): void {
-  const thrown = effectsOf(effects, "merged")
-    .flatMap(({ node }): readonly ts.Node[] => statementsIn(node.body!) ?? [node.body!])
+  const thrown = continuationsIn(effects)
+    .flatMap((node): readonly ts.Node[] => statementsIn(node.body!) ?? [node.body!])
     .find((each: ts.Node) => throwsOnPurpose(each, 0));
   if (!thrown) return;
   const isOptional = outcomes.whenAbsent !== undefined || callbackOf(host)?.whenAbsent === "silent";

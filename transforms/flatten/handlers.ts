@@ -77,7 +77,10 @@ export function lowerHandler(node: FunctionNode, handler: Handler, start: Contex
   record(context, { kind: "needs", transform: "try-catch" });
   record(context, { kind: "differs", difference: "crashes-become-errors" });
   const safe = body.findIndex((each) => mayThrow(each) || flatten([each]).some((inner) => inner.kind !== "source"));
-  const outside = body.slice(0, Math.max(0, safe));
+  // Declarations stay with the plain code that goes on to use them.
+  const splitsPlainCode =
+    safe > 0 && body[safe - 1].at?.kind === K.VariableStatement && countAwaits([body[safe]]) === 0;
+  const outside = splitsPlainCode ? [] : body.slice(0, Math.max(0, safe));
   const whole: Statement = {
     kind: "try",
     body: body.slice(outside.length),

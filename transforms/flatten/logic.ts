@@ -1,11 +1,12 @@
 // The logic of a function that takes a callback: lowered once, whichever way the function is then written.
 import { mayHoldFunction } from "../../src/analysis/callbacks/arguments.js";
-import { type Callback, callbackOf, isPreparation } from "../../src/analysis/callbacks/callbacks.js";
+import { boundErrorOf } from "../../src/analysis/callbacks/bound-continuations.js";
+import { type Callback, callbackOf, isPreparation, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { isAlwaysSync, type Outcomes } from "../../src/analysis/contracts/contract.js";
 import { contractOf, eventOnNextTick, isBlank } from "../../src/analysis/contracts/functions.js";
 import { completionAt, isTest, outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import { assuming } from "../../src/analysis/facts/facts.js";
-import { callableOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionsOf, thingOf } from "../../src/analysis/flow/query.js";
 import { demandOn } from "../../src/analysis/hazards/demand.js";
 import { interestInReturn } from "../../src/analysis/hazards/results.js";
 import { finishHost, type FunctionWay, type Host, type Rewrite, startLowering } from "../../src/hosts/host.js";
@@ -14,7 +15,7 @@ import { checkGone } from "../../src/lower/leftovers.js";
 import { declarationOf } from "../../src/lower/local-functions.js";
 import { lower, mattersIn } from "../../src/lower/lower.js";
 import { declareRedeclared } from "../../src/lower/merge.js";
-import { readBody, readList } from "../../src/lower/read.js";
+import { readBody, readList, specialise } from "../../src/lower/read.js";
 import { applyRules } from "../../src/lower/rules.js";
 import { dropThisAliases } from "../../src/lower/scopes.js";
 import { returnSink } from "../../src/lower/sinks.js";
@@ -87,9 +88,11 @@ export function lowerLogic(node: FunctionNode, way: FunctionWay, lowering: Lower
     callback.isPresent || way === "test" ? assuming(start.facts, [callback.binding], "function") : start.facts;
   const context = withSink({ ...start, facts }, callback.binding, sink);
 
+  const error = boundErrorOf(node);
   const key = [statements.map(({ pos }) => pos), results, way === "test", Boolean(keepsBeside)].join();
   const body = lowerOnce(key, context, () => {
-    const read = readLogic(node, statements, layout, context);
+    const whole = readLogic(node, statements, layout, context);
+    const read = error ? specialise(whole, assuming(facts, [bindingOf(error.name)], "null")) : whole;
     const lowered = lowerRecursion(
       read,
       node,
@@ -103,7 +106,7 @@ export function lowerLogic(node: FunctionNode, way: FunctionWay, lowering: Lower
   if (way !== "test") checkErrorFirst(outcomes);
   if (face instanceof Refused) throw face;
   if (way !== "test") checkCrashes(node, outcomes, lowering.effects);
-  if (outcomes.mayBeSync) assume(context, "no-sync-reliance", node);
+  if (outcomes.mayBeSync && !error) assume(context, "no-sync-reliance", node);
   if (!isExplicit)
     for (const item of layout.face) if (ts.isVariableDeclaration(item)) record(context, { kind: "remove", node: item });
   // The function that only guarded the callback goes with it.
@@ -140,7 +143,7 @@ function lowerOnce(key: string, context: Context, work: () => Statement[]): Stat
 
 function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, results: number, context: Context): Face {
   const dependsOnCallee = !callback.isPresent && outcomes.whenAbsent === "other";
-  if (dependsOnCallee && !requiresCallback(node, callback))
+  if (dependsOnCallee && !requiresCallback(node))
     refuse("callback-optional", node, "the callback is handed on to code that does something else without one");
   if (dependsOnCallee) assume(context, "callback-is-given", node);
   checkCallsFromPromises(node, outcomes, context);
@@ -149,16 +152,27 @@ function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, resu
   return { delivery: faceFor(node, outcomes, results, context), isOptional };
 }
 
-/** A continuation calls it untested, and every call in sight passes it. */
-function requiresCallback(node: FunctionNode, { binding, index, handling }: Callback): boolean {
+/** Every call in sight passes it, and a continuation calls it untested, here or in the callees that it is handed on to. */
+function requiresCallback(node: FunctionNode, visited = new Set<FunctionNode>()): boolean {
+  const callback = callbackOf(node);
+  if (!callback || visited.has(node) || !thingOf(node)) return false;
+  const { binding, index, handling } = callback;
   const isCalledLater = (use: ts.Node): boolean => completionAt(use) !== undefined && enclosingFunction(use) !== node;
+  const isHandedOn = (use: ts.Node): boolean => {
+    const call = receivingCall(use)?.call;
+    const callees = call && isCall(call) ? functionsOf(shapeOf(call).callee) : [];
+    const needsIt = (callee: FunctionNode): boolean =>
+      callbackOf(callee)?.handling.length === 0 && requiresCallback(callee, new Set(visited).add(node));
+    return callees.length > 0 && callees.every(needsIt);
+  };
   const passesIt = ({ args, bridge }: CallShape): boolean =>
     args.length + Number(bridge !== undefined) > index ||
+    args.some(ts.isSpreadElement) ||
     (handling.length > 0 && (bridge !== undefined || args.slice(-1).some(mayHoldFunction)));
   const omits = (use: ts.Node): boolean => isCall(use) && !passesIt(shapeOf(use));
   return (
     !binding.references.some(isTest) &&
-    binding.references.some(isCalledLater) &&
+    (binding.references.some(isCalledLater) || binding.references.every(isHandedOn)) &&
     ![...callableOf(node).uses].some(omits)
   );
 }

@@ -2,8 +2,7 @@
 import { bindArguments, mayHoldFunction } from "../../src/analysis/callbacks/arguments.js";
 import { type Callback, callbackOf, isCallee } from "../../src/analysis/callbacks/callbacks.js";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
-import { CurrentFacts } from "../../src/analysis/facts/conditions.js";
-import { assuming, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
+import { assuming, CurrentFacts, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
 import { callableOf } from "../../src/analysis/flow/query.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
 import { mentions, within } from "../../src/syntax/file.js";

@@ -19,6 +19,7 @@ import {
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { fillsParametersOf } from "../callbacks/arguments.js";
+import { type BoundContinuation, matchBoundContinuation } from "../callbacks/bound-continuations.js";
 import { callbackOf } from "../callbacks/callbacks.js";
 import { entryOf, foreignName, inRange } from "../flow/foreign.js";
 import { functionIn, functionsOf, onlyForeignOf, targetsOf } from "../flow/query.js";
@@ -41,6 +42,7 @@ import { contractOfMode } from "./faces.js";
 import { contractAt, contractOf, solverAt } from "./functions.js";
 import { namesakesOf } from "./namesakes.js";
 import { resultsShownFor } from "./shown-results.js";
+import { through } from "./timing.js";
 import { vouchedFor } from "./vouches.js";
 
 export interface Callee {
@@ -92,6 +94,8 @@ export function timerOf(callee: ts.Expression): Timer | undefined {
 
 /** What is known of the call with respect to the function that it is given as `argument`. */
 export function calleeOfCall(call: ts.CallExpression, argument: ts.Expression): Callee {
+  const bound = matchBoundContinuation(call);
+  if (bound?.callback === argument) return { contract: throughStep(bound) };
   const { callee, receiver, args } = shapeOf(call);
   const index = args.indexOf(argument);
   // What a timer passes on is read from the call's own arguments.
@@ -104,6 +108,21 @@ export function calleeOfCall(call: ts.CallExpression, argument: ts.Expression): 
       index,
     ),
   );
+}
+
+/** The helper decides what the callback gets, and the step when and where. */
+function throughStep({ node, step, helper }: BoundContinuation): Contract {
+  const own = contractOf(helper)!;
+  const first = calleeOfCall(step, node).contract;
+  return {
+    ...own,
+    ...through(own, first),
+    contextAt: own.contextAt ?? first.contextAt,
+    leakedContextAt: own.leakedContextAt ?? first.leakedContextAt,
+    inPromiseAt: own.inPromiseAt ?? first.inPromiseAt,
+    oddFailureAt: own.oddFailureAt ?? first.oddFailureAt,
+    failsAtOnce: first.failsAtOnce,
+  };
 }
 
 /** A method of the package that is itself named `call` or `apply`. It is only ever reached through a bridge. */

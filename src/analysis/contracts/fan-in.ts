@@ -1,5 +1,6 @@
 // Recognises calls that are started together and counted as they finish.
 import { identifiersIn, mentions } from "../../syntax/file.js";
+import { resizesList } from "../../syntax/mutations.js";
 import {
   contains,
   type FunctionNode,
@@ -121,7 +122,7 @@ export function matchFanIn(call: ts.Node, callback: Binding): FanIn | undefined 
 function changesAfter(list: ts.Expression, counter: Binding): boolean {
   const isChange = (use: ts.Node): boolean => {
     const path = memberPathFrom(use);
-    const isResized = isMember(path) && /^(push|pop|shift|unshift|splice)$/.test(path.name.text);
+    const isResized = isMember(path) && resizesList(path.name.text);
     const changed = isResized ? (path as ts.PropertyAccessExpression).expression : isWritten(path) ? path : undefined;
     const isOfList =
       changed !== undefined && (changed === use || `${list.getText()}.`.startsWith(`${changed.getText()}.`));

@@ -18,6 +18,7 @@ import {
   unwrap,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { matchBoundContinuation } from "../callbacks/bound-continuations.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { relayAround } from "../callbacks/relays.js";
 import { alwaysLeaves } from "../facts/conditions.js";
@@ -85,6 +86,9 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
     if (bindingOf(value) === callback || isBoundForTimer(value, callback)) return ONE;
     const definition = functionGivenAs(value);
     if (definition) return effectOf(definition);
+    const bound = matchBoundContinuation(value);
+    if (bound && bindingOf(bound.callback) === callback && bound.node.arguments.filter(carries).length === 1)
+      return handedOver(bound.node, bound.callback, ONE, callback, firing);
     firing.isUncertain = true;
     return NONE;
   };

@@ -3,6 +3,7 @@ import { appliedListOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { isRequire } from "../../syntax/imports.js";
 import { isCall, isFunctionLiteral, K, lastName, receiverOf, stringValue, ts, unwrap } from "../../syntax/nodes.js";
+import { bindsUpToError } from "../callbacks/bound-continuations.js";
 import { addImpliedCallback, callHelper, callPromiseMethod } from "./bridges.js";
 import { lendContents } from "./combinators.js";
 import type { Flows } from "./flows.js";
@@ -199,9 +200,16 @@ export class Calls {
       heap.flow(receiver, callable.receiver);
       return heap.flow(target, call.result);
     }
-    this.callAll(target, { ...call, receiver, args, argumentNodes: [], result: new Cell() });
-    this.lend(call.node, target);
     heap.add(call.result, "unknown");
+    const bound: Invocation = { ...call, receiver, args, argumentNodes: [], result: new Cell() };
+    heap.watch(target, (value) => {
+      const self = heap.holding(value);
+      // A step's continuation is called only with what the step delivers, so it stays in sight.
+      if (isThing(value) && value.callable?.node && bindsUpToError(call.node, value.callable.node))
+        return this.callAll(self, { ...bound, rest: heap.unknown });
+      this.callAll(self, bound);
+      this.lend(call.node, self);
+    });
   }
 
   invoke(thing: Thing, call: Invocation): void {

@@ -26,6 +26,7 @@ import {
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf, isWritten } from "../../syntax/scopes.js";
 import { fillsParametersOf } from "../callbacks/arguments.js";
+import { matchBoundContinuation } from "../callbacks/bound-continuations.js";
 import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { matchRelay } from "../callbacks/relays.js";
 import { placeOfTask, type TaskPlace } from "../contracts/combinators.js";
@@ -84,6 +85,8 @@ function askedBy(use: ts.Node, node: FunctionNode): Asks[] {
   const place = placeOfTask(use);
   if (place) return [...askedOfTask(place), ...((place.combinator.major ?? 3) >= 3 ? [{ cancelsAt: place.call }] : [])];
   if (!isCall(use)) return [{ hasOutsiders: true }];
+  const bound = matchBoundContinuation(use);
+  if (bound) return askedByCallback(bound.callback);
   const { bridge, args } = shapeOf(use);
   if (args.some(ts.isSpreadElement))
     return bridge || ts.isSpreadElement(args.at(-1)!) || !fillsParametersOf(node, args.slice(0, -1))
@@ -113,6 +116,12 @@ function askedOfTask({ call, combinator, successor }: TaskPlace): Asks[] {
 }
 
 function askedByCallback(argument: ts.Expression): Asks[] {
+  const bound = matchBoundContinuation(argument);
+  if (bound) {
+    const results = parametersOf(bound.helper).slice(bound.bound.length + 1);
+    const passesResultsTo = { owner: bound.helper, evenOnFailure: false };
+    return [{ reads: results.length, subscribesAt: subscriptionIn(results), passesResultsTo }];
+  }
   const value = unwrap(argument);
   const passed = isOperator(value, K.BarBarToken) ? value.left : value;
   const forwardsTo = ownerOfCallback(matchRelay(passed)?.callback.declarations[0] ?? passed);
