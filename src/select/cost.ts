@@ -90,10 +90,10 @@ export function objectionTo(
   if (hasLabel && tries > 1 && host.transform === "promise-chains")
     return new Refused("unsupported-syntax", root, "it would need a labelled block and more than one `try`");
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
-  const isUnwanted =
-    way === "inline" && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
   // In TypeScript a face is written out, under one signature for each style.
   const isWrittenOut = way === "inline" || (way === "face" && fileOf(root).isTypeScript);
+  const isUnwanted =
+    isWrittenOut && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
   const isAwaitable =
     way === "test" ||
     way.startsWith("wrap") ||

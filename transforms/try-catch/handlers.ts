@@ -42,9 +42,29 @@ export function lowerContinuation(
   const paths = asEmptyResult(continuation, context) ?? splitPaths(continuation, context);
   const { effects } = context.lowering;
   const mark = effects.length;
-  const split = paths && lowerPaths(operation, continuation, paths, at, context);
+  const split = paths
+    ? lowerPaths(operation, continuation, paths, at, context)
+    : lowerBelowDeclarations(operation, continuation, at, context);
   if (!split) effects.length = mark;
   return [...(split ?? lowerUnsplit(operation, continuation, at, context)), ...continuation.hoisted];
+}
+
+/** A `let index;` that both paths use moves above the step, so that neither has to repeat it. */
+function lowerBelowDeclarations(
+  operation: Operation,
+  whole: Continuation,
+  at: ts.Node | undefined,
+  context: Context,
+): Statement[] | undefined {
+  const isBare = (statement: Statement): boolean =>
+    statement.kind === "source" &&
+    ts.isVariableStatement(statement.node) &&
+    statement.node.declarationList.declarations.every(({ initializer }) => !initializer);
+  const count = whole.statements.findIndex((each) => !isBare(each));
+  const continuation = { ...whole, statements: whole.statements.slice(count) };
+  const paths = count > 0 ? splitPaths(continuation, context) : undefined;
+  const split = paths && lowerPaths(operation, continuation, paths, at, context);
+  return split && [...whole.statements.slice(0, count), ...split];
 }
 
 /** A face hides that its function once forwarded a result beside an error, for which its caller was left alone. */

@@ -56,7 +56,8 @@ export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>(
   if (isAsync(node) && !isFunctionLiteral(node)) return "used";
   const local = usesOfLocal(node);
   if (local.length > 0 && local.every((use) => isIgnoringArgument(use, node))) return "none";
-  const { exposure } = thingOf(node);
+  // Its type tells code out of sight that there is nothing to use.
+  const exposure = node.type?.kind === K.VoidKeyword ? 0 : thingOf(node).exposure;
   const name = exposure ? functionName(node) : undefined;
   const unseen = name
     ? programOf(fileOf(node))
