@@ -30,7 +30,7 @@ import { assume, type Context, record, type Sink } from "./context.js";
 import { settled } from "./early-arguments.js";
 import { checkFree } from "./leftovers.js";
 import { evaluated } from "./sinks.js";
-import { showsEffect } from "./unused-results.js";
+import { looksLikeComputation, showsEffect } from "./unused-results.js";
 
 export function sinkFor(reference: ts.Expression, context: Context): Sink {
   const sink = context.sinks.get(bindingOf(reference)!)!;
@@ -130,7 +130,10 @@ export function complete(
       (each) => bindingOf(each)?.scope === name.scope && bindingOf(each)?.kind === "parameter",
     );
   const computed = given.map((result) => valueOf(result)).filter((result) => !isDoomed(result));
-  const beside = computed.filter((result) => isInert(result) || !isForwarded(result) || showsEffect(result));
+  const mayDropComputed = !isOnPurpose && isTruthy(fact) && !context.lowering.options.strict;
+  const isNeedless = (result: ts.Expression): boolean =>
+    (isForwarded(result) || (mayDropComputed && looksLikeComputation(result))) && !showsEffect(result);
+  const beside = computed.filter((result) => isInert(result) || !isNeedless(result));
   if (beside.length < computed.length) assume(context, "no-result-beside-error", error);
   for (const result of computed) if (!beside.includes(result)) assume(context, "computes-only", result);
   if (beside.some(runsGetter)) refuse("result-beside-error", error, "a getter runs for a result beside the error");

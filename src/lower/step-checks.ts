@@ -24,12 +24,11 @@ import type { ReasonCode } from "../model/reasons.js";
 import type { EvidenceKind } from "../model/verdicts.js";
 import { lastArgumentOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
-import { functionGivenAs, mentions, within } from "../syntax/file.js";
+import { functionGivenAs, initializerOf, mentions, within } from "../syntax/file.js";
 import {
   enclosingFunction,
   type FunctionNode,
   isCall,
-  isIdentifier,
   isMember,
   K,
   parametersOf,
@@ -94,7 +93,7 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   if (isBlind(argument)) noteHiddenThrows(call, argument, known, context);
   recordStep(call, callee, evidence, known, context);
   const mayBatch = known.api ? !known.api.foreign.library?.builtIn : known.contract.isOpen && !known.combinator;
-  if (mayBatch && writesSharedVariable(argument)) assume(context, "callback-order", callee);
+  if (mayBatch && writesSharedState(argument)) assume(context, "callback-order", callee);
 }
 
 /** What the call or its arguments throw at once now goes to a handler that does not look at it. */
@@ -137,11 +136,14 @@ function mayBeCalledAs(parameter: ts.ParameterDeclaration): boolean {
   return bindingOf(parameter.name)?.references.some((use) => isCallee(use) || isTest(use)) ?? true;
 }
 
-/** Whether the continuation itself assigns to a variable of the module, which other callbacks can read. */
-function writesSharedVariable(argument: ts.Expression): boolean {
+/** Whether the continuation itself assigns to a variable of the module or a member of its object, which other callbacks can read. */
+function writesSharedState(argument: ts.Expression): boolean {
   const body = (continuationIn(argument)?.node ?? matchBoundContinuation(argument)?.helper)?.body;
+  const isOfModule = (node: ts.Node): boolean => bindingOf(node) !== undefined && !bindingOf(node)!.scope.parent;
+  const isOwner = (node: ts.Expression): boolean =>
+    isOfModule(node) || (initializerOf(bindingOf(node)) ?? node).kind === K.ThisKeyword;
   const isShared = (node: ts.Node): boolean =>
-    isIdentifier(node) && isWritten(node) && bindingOf(node) !== undefined && !bindingOf(node)!.scope.parent;
+    (isMember(node) ? isOwner(node.expression) : isOfModule(node)) && isWritten(node);
   return body !== undefined && some(body, isShared);
 }
 

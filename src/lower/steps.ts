@@ -105,7 +105,8 @@ export function lowerStep(
   }
   const relay = known.combinator ? undefined : matchRelay(argument);
   if (relay && context.sinks.has(relay.callback)) return [...first, ...lowerRelay(relay, operation, at, context)];
-  const bound = matchBoundContinuation(argument);
+  // Its bound arguments have to be read before whatever runs while the step is pending.
+  const bound = adapt ? undefined : matchBoundContinuation(argument);
   if (bound && context.sinks.has(bindingOf(bound.callback)!))
     return applyRules(context, "bound", bound, operation, at, context)!;
   const continuation = continuationIn(argument) ?? repeatableIn(argument, context);

@@ -26,10 +26,13 @@ export function onlyFeedsResult(
   };
   return statement.node.declarationList.declarations.every(({ name, initializer }) => {
     const uses = bindingOf(name)?.references ?? [];
-    return (
-      uses.length > 0 && uses.every(isForwarded) && initializer !== undefined && !some(initializer, mayHaveEffect, true)
-    );
+    return uses.length > 0 && uses.every(isForwarded) && initializer !== undefined && looksLikeComputation(initializer);
   });
+}
+
+/** Such as `Object.keys(found)`. */
+export function looksLikeComputation(value: ts.Node): boolean {
+  return !some(value, mayHaveEffect, true);
 }
 
 function mayHaveEffect(node: ts.Node): boolean {

@@ -1,7 +1,7 @@
 // The step is awaited, and its results go to the helper that was bound as its continuation.
 import { type BoundContinuation, boundErrorOf } from "../../src/analysis/callbacks/bound-continuations.js";
 import { type Callee, calleeOfCall, dispatchesOnLength, isListening } from "../../src/analysis/contracts/callees.js";
-import type { Contract } from "../../src/analysis/contracts/contract.js";
+import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
 import { subscriptionIn } from "../../src/analysis/hazards/subscriptions.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { refuseBypass, sinkFor } from "../../src/lower/completions.js";
@@ -46,7 +46,10 @@ export function lowerBoundContinuation(
   if (before.length > 0 && !isOrderFree)
     refuse("unsupported-syntax", node, "its bound arguments would be computed before those of the step");
 
-  const named = usedParameters(helper).slice(bound.length + 1);
+  const given = operation.contract.isOpen ? undefined : mostResults(operation.contract);
+  const named = usedParameters(helper)
+    .slice(bound.length + 1)
+    .slice(0, given);
   const results = named.slice(0, named.findLastIndex(Boolean) + 1).map((each) => variable(each?.name ?? "_"));
   const isOwnReceiver = receiver.getText() === receiverOf(callee)?.getText();
   const site: Site = {

@@ -118,7 +118,7 @@ export function firingOf(callback: Binding, statements: readonly ts.Node[]): Fir
       if (args.some(carries) || (name === "apply" && !relayAround(receiverOf(callee)!))) firing.isUncertain = true;
       const next = add(state, local ? effectOf(local) : ONE, node);
       if (direct) answered = node;
-      if (direct && isInsideTry(node, handlesException)) firing.inTryAt ??= node;
+      if (isInsideTry(node, handlesException)) firing.inTryAt ??= node;
       return next;
     }
     state = step(state, callee);
