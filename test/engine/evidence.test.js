@@ -124,6 +124,25 @@ test.for([
   }
 };`,
   ],
+  [
+    "callback-order",
+    `exports.Page = function (db) { this.db = db; };
+exports.Page.prototype.load = function (id, cb) {
+  const self = this;
+  this.db.get(id, function (err, row) {
+    if (err) return cb(err);
+    self.current = row;
+    fs.stat(row.path, cb);
+  });
+};`,
+  ],
+  [
+    "whole-count",
+    `const async = require("async");
+exports.load = function (count, cb) {
+  async.timesSeries(count, function (n, next) { fs.stat("part" + n, next); }, cb);
+};`,
+  ],
 ])("%s is declared where the code leaves it open", async ([name, code]) => {
   const { changes } = await migrated({
     "package.json": '{ "name": "p", "main": "main.js" }',
