@@ -7,7 +7,7 @@ import { chainOf } from "../syntax/chains.js";
 import { fileOf, within } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
-import { closuresIn } from "../tree/code.js";
+import { closuresIn, type Site } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
 import { quote, Refused } from "../tree/refusal.js";
 import { findDeep, flatten, type Statement } from "../tree/tree.js";
@@ -62,6 +62,8 @@ interface Tally {
   /** Awaiting what was only started, with an empty callback, gains nothing. */
   isIdle: boolean;
   hasLabel: boolean;
+  /** A bound helper that has not lost its callback, and so cannot be called. */
+  unserved?: Site;
 }
 
 const tallies = new Memo<Host, Tally>();
@@ -74,19 +76,17 @@ export function objectionTo(
 ): Refused | undefined {
   const marked = way === "face" ? exits.find(isIgnored) : undefined;
   if (marked) return new Refused("ignored", marked, "a use that would need its face is marked `uncallback-ignore`");
-  const unserved = findDeep(codeOfHost(host), "step").find(
-    ({ site, spelling }) => site.continues && spelling!.how !== "direct",
+
+  const blemishes = blemishesOf(host, covered);
+  const { removed, links, bridged, tries, repeats, revived, isIdle, hasLabel, unserved } = tallies.of(host, () =>
+    tallyOf(host, way),
   );
   if (unserved)
     return new Refused(
       "callback-escapes",
-      unserved.site.node,
-      `${quote(unserved.site.callee)} keeps the callback that is bound to it`,
+      unserved.node,
+      `${quote(unserved.callee)} keeps the callback that is bound to it`,
     );
-  const blemishes = blemishesOf(host, covered);
-  const { removed, links, bridged, tries, repeats, revived, isIdle, hasLabel } = tallies.of(host, () =>
-    tallyOf(host, way),
-  );
   if (hasLabel && tries > 1 && host.transform === "promise-chains")
     return new Refused("unsupported-syntax", root, "it would need a labelled block and more than one `try`");
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
@@ -130,11 +130,13 @@ function tallyOf(host: Host, way: Way): Tally {
   const isNamedLink = ({ call }: { call: ts.Node }): boolean =>
     chainOf(call as ts.Expression)?.links.at(-1)!.call === call && !literalIn((call as ts.CallExpression).arguments[0]);
   const statements = closuresIn(code).flatMap(({ body }) => flatten(body, true));
+  const steps = findDeep(code, "step");
   const mayHoldChains = way === "chains" || way === "chain" || way === "plain";
   return {
     removed,
     links: mayHoldChains ? effectsOf(host.effects, "step").filter(isNamedLink).length : 0,
-    bridged: findDeep(code, "step").flatMap(({ spelling, site }) => (spelling!.how === "bridged" ? [site.callee] : [])),
+    unserved: steps.find(({ site, spelling }) => site.continues && spelling!.how !== "direct")?.site,
+    bridged: steps.flatMap(({ spelling, site }) => (spelling!.how === "bridged" ? [site.callee] : [])),
     tries: statements.filter(({ kind }) => kind === "try").length,
     repeats: statements.filter((each) => repeatsReport(each, statements)).length,
     hasLabel: statements.some(({ kind }) => kind === "block"),
