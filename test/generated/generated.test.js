@@ -11,11 +11,23 @@ const modes = ["default", "strict"];
 const sandbox = new Sandbox();
 afterAll(() => sandbox.close());
 
-async function examineBatch(firstSeed, count, rounds) {
+// A seed stands for the same program only among the same dimensions.
+const PINNED_DIMENSIONS = [
+  "modules",
+  "consumers",
+  "listeners",
+  "emitters",
+  "context",
+  "escapes",
+  "callees",
+  "recursion",
+];
+
+async function examineBatch(firstSeed, count, rounds, dimensions = DIMENSION_NAMES) {
   const failures = [];
   let changed = 0;
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-    for (const { mode, failure, isChanged } of await sandbox.examine(programOf(seed, DIMENSION_NAMES), {
+    for (const { mode, failure, isChanged } of await sandbox.examine(programOf(seed, dimensions), {
       rounds,
       modes,
     })) {
@@ -45,7 +57,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["a waterfall's task whose face gives a result only if there is one", 23004688],
     ["a result that the error path only assigns", 24010123],
   ])("behave the same and stay as they are with %s", async ([, seed]) => {
-    expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
+    expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS], PINNED_DIMENSIONS)).failures).toEqual([]);
   });
 
   test("behave the same after each transform in turn", async () => {

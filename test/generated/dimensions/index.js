@@ -1,6 +1,7 @@
 // A dimension takes a program beyond one file of well-behaved calls. A program gets up to two twists, each of them one
 // variant of one dimension. A dimension's `apply(tree, twist)` returns the tree with the twist worked in.
 import { choose } from "../render/scope.js";
+import { bound } from "./bound.js";
 import { callees } from "./callees.js";
 import { consumers } from "./consumers.js";
 import { context } from "./context.js";
@@ -10,7 +11,7 @@ import { listeners } from "./listeners.js";
 import { modules } from "./modules.js";
 import { recursion } from "./recursion.js";
 
-const DIMENSIONS = { modules, consumers, listeners, emitters, context, escapes, callees, recursion };
+const DIMENSIONS = { modules, consumers, listeners, emitters, context, escapes, callees, recursion, bound };
 
 export const DIMENSION_NAMES = Object.keys(DIMENSIONS);
 
