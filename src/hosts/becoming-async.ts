@@ -3,6 +3,7 @@ import { callbackOf, receivingCall } from "../analysis/callbacks/callbacks.js";
 import { calleeOfCall, timerOf } from "../analysis/contracts/callees.js";
 import { combinatorOf, placeOfTask } from "../analysis/contracts/combinators.js";
 import { isInsideTry } from "../analysis/contracts/guards.js";
+import { throwsNonError } from "../analysis/contracts/odd-throws.js";
 import { isStoringCall } from "../analysis/contracts/stored.js";
 import { callableOf, functionsOf, thingOf } from "../analysis/flow/query.js";
 import { mayBeCaught } from "../analysis/hazards/catchers.js";
@@ -121,7 +122,8 @@ export function checkFloating(context: Context): void {
   const thrown = continuationsIn(effects).find((node) => throwsOnPurpose(node.body!, 0));
   const odd =
     thrown &&
-    effectsOf(effects, "use").find(({ step }) => step.known.contract.oddFailureAt)?.step.known.contract.oddFailureAt;
+    (continuationsIn(effects).find(throwsNonError) ??
+      effectsOf(effects, "use").find(({ step }) => step.known.contract.oddFailureAt)?.step.known.contract.oddFailureAt);
   if (odd && hasExceptionListener(context.lowering.program))
     refuse(
       "crash-would-be-silent",

@@ -1,5 +1,6 @@
 // What a file does around a host that rules out async code there, however the host itself is written.
 import { conditionsAt } from "../analysis/facts/conditions.js";
+import { thingOf } from "../analysis/flow/query.js";
 import { mayBeCaught } from "../analysis/hazards/catchers.js";
 import { isRunByTestRunner } from "../analysis/hazards/crashes.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
@@ -64,6 +65,8 @@ export function checkEnvironment({ root, file }: Lowering): void {
     .find(isSerialised);
   if (printed)
     refuse("dynamic-scope", printed, "the function is turned into text, to run where its imports do not exist");
+  if (isFunction(root) && thingOf(root).isSourceRead)
+    refuse("dynamic-scope", root, "code that calls it also reads its source");
   const fallback = isFunction(root) && !isAsync(root) ? throwingDefaultOf(root) : undefined;
   if (fallback && mayBeCaught(fallback))
     refuse("synchronous-throw", fallback, `the default ${quote(fallback)} can throw at once`);

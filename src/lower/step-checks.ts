@@ -25,6 +25,7 @@ import type { EvidenceKind } from "../model/verdicts.js";
 import { lastArgumentOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { functionGivenAs, initializerOf, mentions, within } from "../syntax/file.js";
+import { changesInPlace } from "../syntax/mutations.js";
 import {
   enclosingFunction,
   type FunctionNode,
@@ -136,14 +137,14 @@ function mayBeCalledAs(parameter: ts.ParameterDeclaration): boolean {
   return bindingOf(parameter.name)?.references.some((use) => isCallee(use) || isTest(use)) ?? true;
 }
 
-/** Whether the continuation itself assigns to a variable of the module or a member of its object, which other callbacks can read. */
+/** Whether the continuation itself changes a variable of the module or a member of its object, which other callbacks can read. */
 function writesSharedState(argument: ts.Expression): boolean {
   const body = (continuationIn(argument)?.node ?? matchBoundContinuation(argument)?.helper)?.body;
   const isOfModule = (node: ts.Node): boolean => bindingOf(node) !== undefined && !bindingOf(node)!.scope.parent;
   const isOwner = (node: ts.Expression): boolean =>
     isOfModule(node) || (initializerOf(bindingOf(node)) ?? node).kind === K.ThisKeyword;
   const isShared = (node: ts.Node): boolean =>
-    (isMember(node) ? isOwner(node.expression) : isOfModule(node)) && isWritten(node);
+    (isMember(node) ? isOwner(node.expression) : isOfModule(node)) && (isWritten(node) || changesInPlace(node));
   return body !== undefined && some(body, isShared);
 }
 

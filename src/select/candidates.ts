@@ -6,7 +6,7 @@ import { hasContinuation, isWrapper } from "../analysis/contracts/continuations.
 import { contractOf } from "../analysis/contracts/functions.js";
 import { callableOf, thingOf } from "../analysis/flow/query.js";
 import { PUBLIC } from "../analysis/flow/values.js";
-import { isMongooseHook, isTestFunction } from "../analysis/hazards/frameworks.js";
+import { isMongooseHook, isTestFunction, looksLikeMiddleware } from "../analysis/hazards/frameworks.js";
 import { programOf } from "../analysis/program-of.js";
 import type { FunctionWay } from "../hosts/host.js";
 import { carriers } from "../lower/context.js";
@@ -98,6 +98,7 @@ export function waysFor(node: FunctionNode, options: PlanOptions): FunctionWay[]
   const isBreakable =
     options.public === "break" &&
     exposure === PUBLIC &&
+    !looksLikeMiddleware(node) &&
     !(name && program.unresolvedCalls(name, node).some((call) => call.arguments.length > 0));
   const inPlace: FunctionWay[] = isDeclared ? [] : isKnown ? ["in-place"] : isBreakable ? ["broken"] : [];
   if (boundErrorOf(node)) return inPlace;

@@ -10,7 +10,7 @@ import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/n
 import { closuresIn, type Site } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
 import { quote, Refused } from "../tree/refusal.js";
-import { findDeep, flatten, type Statement } from "../tree/tree.js";
+import { codeOf, findDeep, flatten, type Statement } from "../tree/tree.js";
 import { blemishesOf } from "./blemishes.js";
 import type { Choice } from "./choices.js";
 
@@ -32,6 +32,8 @@ const WORTH = {
   /** An inline face on a function that nobody awaits, or ever could from outside. */
   unwantedFace: -1,
   tryStatement: -0.15,
+  /** On top of that, where all that a pyramid gets is bridges, each in a `try` inside another. */
+  nestedBridge: -0.4,
   /** `report(err, value)`, written once for the failure and again for the success, in code that nobody can await. */
   repeatedReport: -0.5,
   blemish: -3,
@@ -57,6 +59,7 @@ interface Tally {
   /** The callees that it reaches through a bridge. */
   bridged: ts.Expression[];
   tries: number;
+  nestedBridges: number;
   repeats: number;
   revived: number;
   /** Awaiting what was only started, with an empty callback, gains nothing. */
@@ -78,8 +81,9 @@ export function objectionTo(
   if (marked) return new Refused("ignored", marked, "a use that would need its face is marked `uncallback-ignore`");
 
   const blemishes = blemishesOf(host, covered);
-  const { removed, links, bridged, tries, repeats, revived, isIdle, hasLabel, unserved } = tallies.of(host, () =>
-    tallyOf(host, way),
+  const { removed, links, bridged, tries, nestedBridges, repeats, revived, isIdle, hasLabel, unserved } = tallies.of(
+    host,
+    () => tallyOf(host, way),
   );
   if (unserved)
     return new Refused(
@@ -98,6 +102,7 @@ export function objectionTo(
     way === "test" ||
     way.startsWith("wrap") ||
     (host.awaitable !== undefined && (!receivingCall(root) || host.awaitable.isInPlace));
+  const isOnlyNesting = removed > 1 && nestedBridges === removed;
   const worth =
     (removed + links) * WORTH.callbackRemoved +
     Number(isAwaitable) * WORTH.awaitable +
@@ -110,6 +115,7 @@ export function objectionTo(
     (way === "face" ? exits.filter(isCallee).length : 0) * WORTH.faceAtCall +
     Number(isWrittenOut) * WORTH.inlineFace +
     tries * WORTH.tryStatement +
+    (isOnlyNesting ? nestedBridges : 0) * WORTH.nestedBridge +
     (isAwaitable ? 0 : repeats) * WORTH.repeatedReport +
     blemishes.length * WORTH.blemish;
   if (worth > 0 && !isIdle) return undefined;
@@ -138,11 +144,17 @@ function tallyOf(host: Host, way: Way): Tally {
     unserved: steps.find(({ site, spelling }) => site.continues && spelling!.how !== "direct")?.site,
     bridged: steps.flatMap(({ spelling, site }) => (spelling!.how === "bridged" ? [site.callee] : [])),
     tries: statements.filter(({ kind }) => kind === "try").length,
+    nestedBridges: statements.flatMap((each) => (each.kind === "try" ? each.body : [])).filter(triesBridge).length,
     repeats: statements.filter((each) => repeatsReport(each, statements)).length,
     hasLabel: statements.some(({ kind }) => kind === "block"),
     revived: effectsOf(host.effects, "revives").length,
     isIdle: way === "plain" && removed === 0 && merged.length > 0 && merged.every(({ node }) => isEmpty(node)),
   };
+}
+
+function triesBridge(statement: Statement): boolean {
+  const steps = statement.kind === "try" ? statement.body.flatMap((each) => findDeep(codeOf(each), "step")) : [];
+  return steps.some(({ spelling }) => spelling!.how === "bridged");
 }
 
 function repeatsReport(statement: Statement, all: readonly Statement[]): boolean {

@@ -99,6 +99,19 @@ test("a handler that would hide what its call throws at once is reported as a di
   expect(await differencesFor('"a"')).not.toContain("crashes-become-errors");
 });
 
+test("--public break leaves the signature of middleware, which some framework calls", async () => {
+  const { changes } = await migrated(
+    {
+      "package.json": '{ "name": "p", "main": "main.js" }',
+      "main.js": `${REQUIRE_FS}exports.check = function (req, res, next) {
+  fs.stat(req.url, function (err, stats) { if (err) return next(err); req.stats = stats; fs.access(req.url, next); });
+};`,
+    },
+    { public: "break" },
+  );
+  expect(changes.map(({ summary }) => summary)).toEqual(["becomes async and still takes a callback"]);
+});
+
 test.for([
   [
     "optional-argument",

@@ -69,6 +69,8 @@ function inProject(files, { asyncMajor = 2, installed = {} }, work) {
     writeTree(join(root, "node_modules"), installed);
     const links = { async: ASYNC_BY_MAJOR[asyncMajor], express: "express", mocha: "mocha", "@types": "@types" };
     for (const [name, target] of Object.entries(links)) {
+      // A fixture's own stand-in comes first.
+      if (`${name}/package.json` in installed) continue;
       symlinkSync(installedFolder(target), join(root, "node_modules", name), "junction");
     }
     return work(root);

@@ -57,7 +57,7 @@ export function faceFor(node: FunctionNode, outcomes: Outcomes, results: number,
   const delivery = deliveryOnSuccess(node, outcomes, results, demand, assumeOfOutsiders, context);
   if (failures.every((failure) => failure === "nothing")) return delivery;
   if (delivery === "result" && failures.every((failure) => failure === "null")) return "result or null";
-  const isSeen = demand.outsidersSeeFailures === true || demand.besideErrorAt !== undefined;
+  const isSeen = Boolean(demand.outsidersSeeFailures || demand.gathersFailures || demand.besideErrorAt);
   if (hasResultBesideError(withoutPurposeful(outcomes)) && isSeen) assume(context, "no-result-beside-error", node);
   if (!failures.includes("value") || !isSeen) return delivery;
   if (!passesOnPurpose(node) || (delivery !== "result" && delivery !== "results"))

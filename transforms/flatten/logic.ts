@@ -42,7 +42,7 @@ import { checkCallsFromPromises, checkCrashes } from "./crashes.js";
 import { checkErrorFirst, checkRemainingCallers, deliveryForCallers, faceFor, resultCountOf } from "./delivery.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { lowerRecursion } from "./recursion.js";
-import { checkCallsWithoutCallback } from "./without-callback.js";
+import { checkCallsWithoutCallback, checkShortCalls } from "./without-callback.js";
 
 export interface Logic {
   node: FunctionNode;
@@ -146,6 +146,7 @@ function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, resu
   if (dependsOnCallee && !requiresCallback(node))
     refuse("callback-optional", node, "the callback is handed on to code that does something else without one");
   if (dependsOnCallee) assume(context, "callback-is-given", node);
+  checkShortCalls(node, callback);
   checkCallsFromPromises(node, outcomes, context);
   const isOptional = callback.isPresent ? callback.whenAbsent === "silent" : outcomes.whenAbsent === "silent";
   if (isOptional) checkCallsWithoutCallback(node, callback);

@@ -1,5 +1,7 @@
 // A call that leaves out an optional callback gave `undefined` and hid a failure. From a face it gets the promise.
 import { type Callback, isCallbackName, receivingCall } from "../../src/analysis/callbacks/callbacks.js";
+import { matchBoundTask, placeOfTask } from "../../src/analysis/contracts/combinators.js";
+import { continuationArgument } from "../../src/analysis/contracts/continuations.js";
 import { isPromiseHandler } from "../../src/analysis/contracts/surroundings.js";
 import { callableOf, functionsOf, thingOf } from "../../src/analysis/flow/query.js";
 import { ESCAPED } from "../../src/analysis/flow/values.js";
@@ -17,9 +19,11 @@ import {
   isCall,
   K,
   lastName,
-  type ts,
+  parametersOf,
+  ts,
   wrapped,
 } from "../../src/syntax/nodes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
 import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 
 export function checkCallsWithoutCallback(node: FunctionNode, { index, parameter }: Callback): void {
@@ -60,4 +64,20 @@ function takesResult(call: ts.Node): boolean {
 
 function isTestBody(node: FunctionNode): boolean {
   return isRunByTestRunner(fileOf(node)) && receivingCall(node) !== undefined && node.parameters.length === 0;
+}
+
+/** A callback in an earlier place works where that parameter is handed on to a callee that looks for it there. */
+export function checkShortCalls(node: FunctionNode, { index, handling }: Callback): void {
+  const isHandedOn = (place: number): boolean =>
+    bindingOf(parametersOf(node)[place]?.name)?.references.some((use) => receivingCall(use)) ?? false;
+  const passesItEarly = (use: ts.Node): boolean => {
+    if (!isCall(use) || placeOfTask(use) || matchBoundTask(use)) return false;
+    const { callee, args, bridge } = shapeOf(use);
+    if (functionsOf(callee).length > 1) return false;
+    const place = bridge ? args.length : args.length - 1;
+    const isGiven = bridge !== undefined || (place >= 0 && continuationArgument(use) === args[place]);
+    return isGiven && place < index && !args.some(ts.isSpreadElement) && isHandedOn(place);
+  };
+  const short = handling.length === 0 ? [...callableOf(node).uses].find(passesItEarly) : undefined;
+  if (short) refuse("callback-optional", node, `${quoteWithPlace(short)} passes its callback in an earlier place`);
 }

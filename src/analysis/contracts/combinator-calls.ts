@@ -1,13 +1,14 @@
 // The contract of one call of an `async` combinator, which depends on its tasks.
 import { argumentsUsesOf } from "../../syntax/file.js";
-import { type FunctionNode, isCall, literalIn, ts, unwrap } from "../../syntax/nodes.js";
-import { bindingOf } from "../../syntax/scopes.js";
-import { callbackOf } from "../callbacks/callbacks.js";
+import { type FunctionNode, isCall, isFunctionLiteral, literalIn, ts, unwrap } from "../../syntax/nodes.js";
+import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { functionIn, functionsOf, targetsOf } from "../flow/query.js";
 import type { Callee } from "./callees.js";
-import { type Combinator, combinatorContract, combinatorOf, matchBoundTask } from "./combinators.js";
+import { type Combinator, combinatorContract, combinatorOf, matchBoundTask, placeOfTask } from "./combinators.js";
 import { type Contract, mergeContracts, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
 import { contractOf } from "./functions.js";
+import { outcomesOf } from "./outcomes.js";
 
 export function describeCombinator(combinator: Combinator, args: readonly ts.Expression[], index: number): Callee {
   const takesCallback = index === args.length && index >= minimumArguments(combinator);
@@ -47,6 +48,12 @@ function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contrac
     const literal = literalIn(task)?.node;
     // A task without a callback never lets the combinator finish.
     if (literal && name === "waterfall" && takesNoCallback(literal)) return NEVER_CALLED;
+    const unnamed = literal && unnamedCallbackOf(literal);
+    if (unnamed)
+      return mergeContracts(UNKNOWN_CONTRACT, {
+        ...NEVER_CALLED,
+        failures: outcomesOf(unnamed.references, literal).failures,
+      });
     const bound = matchBoundTask(task);
     const definitions = literal ? [literal] : targetsOf(bound?.callee ?? task).map(functionIn);
     return definitions.map((each) => (each && contractOf(each)) ?? UNKNOWN_CONTRACT).reduce(mergeContracts);
@@ -60,6 +67,12 @@ function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contrac
     passesFace: tasks.some((task) => task.passesFace),
     failures: [...new Set(tasks.flatMap((task) => task.failures))],
   };
+}
+
+/** The `n` of a task such as `(id, n) => load(id, n)`, which is only handed on and so shows by its place alone. */
+export function unnamedCallbackOf(task: FunctionNode): Binding | undefined {
+  const isTask = isFunctionLiteral(task) && placeOfTask(task) && !takesErrorFirst(task);
+  return isTask && !callbackOf(task) && !takesNoCallback(task) ? bindingOf(task.parameters.at(-1)?.name) : undefined;
 }
 
 /** A last parameter of any name may be one, if it is passed on where callbacks go. */

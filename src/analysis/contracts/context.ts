@@ -1,10 +1,10 @@
 // Libraries that run a function in an asynchronous context of their own, which the code after an `await` would not be in.
-import { type File, fileOf, identifiersIn } from "../../syntax/file.js";
+import { callsIn, type File, fileOf, identifiersIn } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
-import { contains, lastName, receiverOf, type ts } from "../../syntax/nodes.js";
+import { contains, type FunctionNode, lastName, receiverOf, type ts } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { isCallee } from "../callbacks/callbacks.js";
-import { targetsOf, valuesOf } from "../flow/query.js";
+import { functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { isForeign, type Value } from "../flow/values.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
@@ -31,16 +31,26 @@ export function usesContexts(program: Program): boolean {
   );
 }
 
+/** `storage.enterWith(store)`, or a helper that does it. The context then holds for the rest of the caller's work. */
+function entersContext({ expression }: ts.CallExpression, visited = new Set<FunctionNode>()): boolean {
+  if (lastName(expression)?.startsWith("enter") && setsContext(expression)) return true;
+  const isCallback = bindingOf(expression)?.kind === "parameter";
+  const enters = (helper: FunctionNode): boolean =>
+    !visited.has(helper) && callsIn(helper).some((call) => entersContext(call, visited.add(helper)));
+  return !isCallback && functionsOf(expression).some(enters);
+}
+
 const setters = new Memo<File, ts.CallExpression[]>();
 
 function settersIn(file: File): ts.CallExpression[] {
-  return setters.of(file, ({ scopes }) => scopes.calls.filter((call) => setsContext(call.expression)));
+  return setters.of(file, ({ scopes }) =>
+    scopes.calls.filter((call) => setsContext(call.expression) || entersContext(call)),
+  );
 }
 
 /** The call, between `root` and the reference, that runs the reference in a context or enters one before it. */
 export function contextAround(reference: ts.Node, root: ts.Node): Pick<Outcomes, "contextAt" | "leakedContextAt"> {
-  const isAround = (call: ts.CallExpression): boolean =>
-    contains(call, reference) || (lastName(call.expression) ?? "").startsWith("enter");
+  const isAround = (call: ts.CallExpression): boolean => entersContext(call) || contains(call, reference);
   const file = fileOf(reference);
   const call = usesContexts(programOf(file))
     ? settersIn(file).find((each) => contains(root, each) && isAround(each))

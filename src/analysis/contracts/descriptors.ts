@@ -1,8 +1,9 @@
 // Whether the code shows an argument to be a file descriptor, which `fs.promises` refuses.
 import { shapeOf } from "../../syntax/call-shape.js";
+import { fileOf } from "../../syntax/file.js";
 import { isCall, isFunction, isMember, isOperator, K, lastName, parametersOf, ts, unwrap } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callableOf, valuesOf } from "../flow/query.js";
+import { callableOf, mayBeFrom, valuesOf } from "../flow/query.js";
 import type { Types } from "../types/types.js";
 
 export function mayBeDescriptor(argument: ts.Expression | undefined, types: Types): boolean {
@@ -13,8 +14,23 @@ export function mayBeDescriptor(argument: ts.Expression | undefined, types: Type
     ({ parent }) => ts.isTypeOfExpression(parent) && /number/.test(parent.parent.getText()),
   );
   return (
-    isNumber || Boolean(isTested) || valuesOf(node).includes("descriptor") || (node.pos >= 0 && types.mayBeNumber(node))
+    isNumber ||
+    Boolean(isTested) ||
+    mayComeFromOpen(node) ||
+    valuesOf(node).includes("descriptor") ||
+    (node.pos >= 0 && types.mayBeNumber(node))
   );
+}
+
+const NAMES_A_PATH = /file|path|name|dir|dest|src|source|target|^(p|f|to|from)$/i;
+
+/** A descriptor is lost from sight in a promise or a named task, so a file that opens one may pass it to any parameter. */
+function mayComeFromOpen(node: ts.Expression): boolean {
+  const binding = bindingOf(node);
+  if (!binding || node.pos < 0 || NAMES_A_PATH.test(binding.name) || !valuesOf(node).includes("unknown")) return false;
+  const { calls, takenMembers } = fileOf(node).scopes;
+  const opens = (callee: ts.Expression): boolean => lastName(callee) === "open" && mayBeFrom(callee, /fs/);
+  return takenMembers.some(opens) || calls.some(({ expression }) => opens(expression));
 }
 
 function mayBeNumeral(expression: ts.Expression | undefined, depth: number): boolean {

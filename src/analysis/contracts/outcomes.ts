@@ -170,8 +170,7 @@ function delegatesShuffling(call: ts.CallExpression, reference: ts.Identifier): 
   const before = bindingOf(args[index]);
   const host = bindingOf(reference)!.scope.node as FunctionNode;
   const callback = before?.kind === "parameter" && before.scope.node === host ? callbackOf(host) : undefined;
-  if (!callback || callback.handling.length > 0 || before!.writes.length > 0 || enclosingFunction(call) !== host)
-    return false;
+  if (!callback || callback.handling.length > 0 || before!.writes.length > 0) return false;
   const shuffles = (node: FunctionNode): boolean => {
     const optional = bindingOf(parametersOf(node)[index]?.name);
     if (thingOf(node).face) return optional !== undefined && index >= requiredParametersOf(node);

@@ -11,7 +11,7 @@ import {
 } from "../../syntax/nodes.js";
 import type { Flows } from "./flows.js";
 import { keyOf } from "./keys.js";
-import { mayMeasureFunction } from "./lengths.js";
+import { mayMeasureFunction, mayReadSource } from "./lengths.js";
 import { type Cell, isThing } from "./values.js";
 
 export function compute(flows: Flows, node: ts.Node): Cell {
@@ -36,6 +36,8 @@ export function compute(flows: Flows, node: ts.Node): Cell {
         heap.watch(owner, (value) => isThing(value) && value.callable && (value.isMeasured = true));
       if (name === "name" && mayMeasureFunction(access))
         heap.watch(owner, (value) => isThing(value) && value.callable && (value.isNameRead = true));
+      if (name === "toString" && mayReadSource(access))
+        heap.watch(owner, (value) => isThing(value) && value.callable && (value.isSourceRead = true));
       return heap.read(owner, name);
     }
     case K.CallExpression:

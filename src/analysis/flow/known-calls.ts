@@ -17,6 +17,7 @@ import { bindingOf } from "../../syntax/scopes.js";
 import { promiseOf } from "./bridges.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
+import { describedSourceOf, noteDescribed } from "./property-descriptors.js";
 import {
   Cell,
   createThing,
@@ -60,7 +61,10 @@ export function callGlobal(
       heap.flow(heap.arrayOf(call.node, heap.primitive), call.result);
       return true;
     case "Object.create": {
-      if (others.length > 0) return false;
+      if (others.length > 0) {
+        noteDescribed(flows, call.argumentNodes[1]);
+        return false;
+      }
       const thing = createThing("object", call.node);
       heap.inherit(thing, first);
       heap.add(call.result, thing);
@@ -77,7 +81,12 @@ export function callGlobal(
       for (const [index, source] of others.entries()) assignFrom(flows, first, source, call.argumentNodes[index + 1]);
       heap.flow(first, call.result);
       return true;
+    case "Object.defineProperties":
+      noteDescribed(flows, call.argumentNodes[1]);
+      copyDescribed(flows, first, call.argumentNodes[1]);
+      return false;
     case "Object.defineProperty":
+      copyDescribed(flows, first, call.argumentNodes[2]);
       for (const descriptor of others) heap.leak(descriptor);
       if (mayUseThis(call.argumentNodes[2])) heap.leak(first);
       heap.write(first, stringValue(call.argumentNodes[1]), heap.unknown, undefined, call.node);
@@ -93,6 +102,11 @@ function promisedBy(flows: Flows, name: string, { node, args: [first] }: Invocat
   if (first && name === "Promise.resolve") return flows.awaited(first);
   // The elements share one cell, so each may be any of them.
   return first && name === "Promise.all" ? heap.arrayOf(node, flows.awaited(flows.elementsOf(first))) : heap.unknown;
+}
+
+function copyDescribed(flows: Flows, target: Cell, descriptor: ts.Expression | undefined): void {
+  const source = describedSourceOf(descriptor);
+  if (source) assignFrom(flows, target, flows.evaluate(source), source);
 }
 
 function assignFrom(flows: Flows, target: Cell, source: Cell, written: ts.Expression | undefined): void {

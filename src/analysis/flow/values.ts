@@ -78,6 +78,8 @@ export interface Thing {
   isMeasured?: true;
   /** The same for its `name`. */
   isNameRead?: true;
+  /** Code that calls it also reads its source, as an injector does for the names of the parameters. */
+  isSourceRead?: true;
   /** The exports among which a computed import chooses, this thing included. */
   alternatives?: Cell;
   /** It lists methods for a library to give to its objects, and is never their `this` itself. */

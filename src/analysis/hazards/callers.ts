@@ -29,6 +29,7 @@ import { fillsParametersOf } from "../callbacks/arguments.js";
 import { matchBoundContinuation } from "../callbacks/bound-continuations.js";
 import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { matchRelay } from "../callbacks/relays.js";
+import { unnamedCallbackOf } from "../contracts/combinator-calls.js";
 import { placeOfTask, type TaskPlace } from "../contracts/combinators.js";
 import { inputsOfTask } from "../contracts/shown-results.js";
 import { isReachable } from "../facts/conditions.js";
@@ -46,6 +47,7 @@ export interface Caller extends Partial<Demand> {
   forwardsTo?: FunctionNode;
   /** The function to whose callback its continuation hands the results. */
   passesResultsTo?: { owner: FunctionNode; evenOnFailure: boolean };
+
   /** The function to whose callback its continuation hands the error even when that is empty. */
   passesEmptyTo?: FunctionNode;
 }
@@ -83,7 +85,12 @@ function mayPassCallback(call: ts.CallExpression): boolean {
 
 function askedBy(use: ts.Node, node: FunctionNode): Asks[] {
   const place = placeOfTask(use);
-  if (place) return [...askedOfTask(place), ...((place.combinator.major ?? 3) >= 3 ? [{ cancelsAt: place.call }] : [])];
+  if (place)
+    return [
+      ...askedOfTask(place),
+      ...askedOnFailure(place),
+      ...((place.combinator.major ?? 3) >= 3 ? [{ cancelsAt: place.call }] : []),
+    ];
   if (!isCall(use)) return [{ hasOutsiders: true }];
   const bound = matchBoundContinuation(use);
   if (bound) return askedByCallback(bound.callback);
@@ -115,6 +122,20 @@ function askedOfTask({ call, combinator, successor }: TaskPlace): Asks[] {
   ];
 }
 
+/** What a task gives beside its error reaches the combinator's own callback. */
+function askedOnFailure({ call, combinator }: TaskPlace): Asks[] {
+  const last = call.arguments.at(-1)!;
+  if (combinator.name.startsWith("each") || call.arguments.length < 2) return [];
+  return askedByCallback(last).map(({ besideErrorAt, expectsBesideAt, passesResultsTo, forwardsTo }) => {
+    const isPassedOn = forwardsTo !== undefined || passesResultsTo?.evenOnFailure === true;
+    return {
+      besideErrorAt: expectsBesideAt,
+      expectsBesideAt,
+      gathersFailures: isPassedOn || besideErrorAt !== undefined,
+    };
+  });
+}
+
 function askedByCallback(argument: ts.Expression): Asks[] {
   const bound = matchBoundContinuation(argument);
   if (bound) {
@@ -133,7 +154,8 @@ function askedByCallback(argument: ts.Expression): Asks[] {
 
 function ownerOfCallback(reference: ts.Expression): FunctionNode | undefined {
   const owner = bindingOf(reference)?.scope.node;
-  return owner && isFunction(owner) && callbackOf(owner)?.binding === bindingOf(reference) ? owner : undefined;
+  if (!owner || !isFunction(owner)) return undefined;
+  return (callbackOf(owner)?.binding ?? unnamedCallbackOf(owner)) === bindingOf(reference) ? owner : undefined;
 }
 
 const asked = new Memo<FunctionNode, Asks>();

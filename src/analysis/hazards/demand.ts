@@ -20,6 +20,8 @@ export interface Demand {
   besideErrorAt?: ts.Node;
   /** The same, where a caller expects one then, and does not just fail to check the error first. */
   expectsBesideAt?: ts.Node;
+  /** A combinator hands what comes beside an error to a callback that may read it or pass it on. */
+  gathersFailures?: boolean;
   /** Where a caller listens to a result, and so has to run before the result's next event. */
   subscribesAt?: ts.Node;
   /** Where a caller reads the `this` that its callback is given. */
@@ -52,6 +54,7 @@ function gather(node: FunctionNode, isGone: (use: ts.Node) => boolean): Demand {
   // What becomes of a result that is passed on is up to the next caller.
   const onFailure = callersFurtherUp(forwarded, true, isGone);
   demand.besideErrorAt ??= onFailure.callers.find((each) => each.besideErrorAt)?.besideErrorAt;
+  demand.gathersFailures = onFailure.callers.some((each) => each.gathersFailures);
   demand.outsidersSeeFailures = onFailure.hasOutsiders;
   demand.subscribesAt ??= callersFurtherUp(forwarded, false, () => false).callers.find(
     (each) => each.subscribesAt,

@@ -15,9 +15,9 @@ import {
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
 import { completionAt } from "../contracts/outcomes.js";
-import { functionsOf, onlyForeignOf, thingOf } from "../flow/query.js";
+import { onlyForeignOf, thingOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
-import type { Program } from "../program/program.js";
+import { isCalledOnlyByExpress, isRegisteredHandler } from "./registrations.js";
 
 const TEST_OR_HOOK =
   /^(it|test|specify|before|after|beforeEach|afterEach|beforeAll|afterAll|setup|teardown|suiteSetup|suiteTeardown)$/;
@@ -51,27 +51,6 @@ export function isTestFunction(node: FunctionNode): boolean {
   return major("jasmine-node") === 0 && (major("mocha") >= 2 || major("jest") >= 20 || major("jasmine") >= 3);
 }
 
-const handlers = new Memo<Program, Set<FunctionNode>>();
-
-function registeredHandlers(program: Program): Set<FunctionNode> {
-  let found = handlers.get(program);
-  if (!found) {
-    const registrations = program.files
-      .flatMap((file) => file.scopes.calls)
-      .filter(({ expression, arguments: args }) => {
-        const name = isMember(expression) ? expression.name.text : "";
-        return (
-          name === "use" ||
-          name === "param" ||
-          (/^(get|post|put|patch|delete|del|head|options|all)$/.test(name) &&
-            (/^[["'`\s]*[/*]/.test(args[0]?.getText() ?? "") || /route\(/.test(expression.getText())))
-        );
-      });
-    handlers.set(program, (found = new Set(registrations.flatMap((call) => call.arguments.flatMap(functionsOf)))));
-  }
-  return found;
-}
-
 export interface Handler {
   framework: "express" | "passport";
   /** The callback that the framework owns. A route may leave it out. */
@@ -100,7 +79,7 @@ function expressHandlerOf(node: FunctionNode): Handler | undefined {
   const match = /^(?:\w+,)??(_?r\w*,_?r\w*)(?:,(_?next|callback|cb|done))?$/.exec(names);
   const isNamed = /^_?req(uest)?,_?res(p|ponse)?$/.test(match?.[1] ?? "");
   const next = match?.[2] ? bindingOf(parameters.at(-1)!.name) : undefined;
-  const isRegistered = match !== null && registeredHandlers(program).has(node);
+  const isRegistered = match !== null && isRegisteredHandler(node);
   if (!isRegistered && !(isNamed && (next ? true : parameters.length === 2 && thingOf(node).exposure !== 0)))
     return undefined;
   if (!next && parameters.length > 2) return undefined;
@@ -108,7 +87,16 @@ function expressHandlerOf(node: FunctionNode): Handler | undefined {
   const major = parseInt(program.packages.versionOf("express", file) ?? "0");
   return givesResults && !isRegistered
     ? undefined
-    : { framework: "express", next, isRegistered, awaitsHandlers: major >= 5 && isRegistered };
+    : { framework: "express", next, isRegistered, awaitsHandlers: major >= 5 && isCalledOnlyByExpress(node) };
+}
+
+/** Such a function is written for a framework, even in a package that depends on none. */
+export function looksLikeMiddleware(node: FunctionNode): boolean {
+  return /(^|,)_?req(uest)?,_?res(p|ponse)?,\w+$/.test(
+    parametersOf(node)
+      .map(({ name }) => name.getText())
+      .join(),
+  );
 }
 
 /** The verify function of a strategy, or one that serialises users. */
