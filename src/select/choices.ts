@@ -105,7 +105,9 @@ export class FileChooser {
   /** A step that no function has taken in. */
   private chooseStep(owner: Owner, call: ts.CallExpression): void {
     const { left } = this.selection;
-    const inherited = this.refusalAround(call);
+    const ofHandler = owner.node && handlerOf(owner.node) ? left.get(owner.node) : undefined;
+    // What does not pay in the handler itself pays even less in a function of its own.
+    const inherited = this.refusalAround(call) ?? (ofHandler?.code === "adapter-only" ? ofHandler : undefined);
     if (inherited) left.set(call, inherited);
     else if (!this.deferred.has(call) && !callbackOwnerOf(call) && this.attempt(owner, call, "region") === "chosen")
       return;

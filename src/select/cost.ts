@@ -8,6 +8,7 @@ import { fileOf, within } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
 import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
 import { closuresIn, type Site } from "../tree/code.js";
+import { terminates } from "../tree/control.js";
 import { effectsOf } from "../tree/effects.js";
 import { quote, Refused } from "../tree/refusal.js";
 import { codeOf, findDeep, flatten, type Statement } from "../tree/tree.js";
@@ -152,8 +153,10 @@ function tallyOf(host: Host, way: Way): Tally {
   };
 }
 
+/** `try { await fromCallback(…); } catch (err) { log(err); }`, where the callback took one line to do the same. */
 function triesBridge(statement: Statement): boolean {
-  const steps = statement.kind === "try" ? statement.body.flatMap((each) => findDeep(codeOf(each), "step")) : [];
+  const goesOn = statement.kind === "try" && !terminates(statement.handler ?? []);
+  const steps = goesOn ? statement.body.flatMap((each) => findDeep(codeOf(each), "step")) : [];
   return steps.some(({ spelling }) => spelling!.how === "bridged");
 }
 
