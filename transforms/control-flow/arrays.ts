@@ -1,32 +1,25 @@
-// What the code shows about a collection: whether it is an array, and whether it has holes.
+// What shows or suggests that a collection is an array, and whether it has holes.
 import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { combinatorOf, placeOfTask } from "../../src/analysis/contracts/combinators.js";
-import { isTest } from "../../src/analysis/contracts/outcomes.js";
 import { conditionsAt } from "../../src/analysis/facts/conditions.js";
-import { callableOf, functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import type { Context } from "../../src/lower/context.js";
-import { shapeOf } from "../../src/syntax/call-shape.js";
 import { fileOf, initializerOf } from "../../src/syntax/file.js";
 import {
-  contains,
-  type FunctionNode,
   isCall,
-  isFunction,
   isIdentifier,
   isMember,
-  isNull,
   isOperator,
-  isUndefined,
   K,
   lastName,
-  parametersOf,
   receiverOf,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+import { sourcesOf } from "./other-collections.js";
 
 /** By the module, or the global, that has them. */
 const MAKES_ARRAY =
@@ -71,82 +64,6 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
       ? declaration.parent.parent
       : undefined;
   return step !== undefined && isCall(step) && yieldsArray(step);
-}
-
-export function mayBeOtherObject(expression: ts.Expression): boolean {
-  const binding = bindingOf(unwrap(expression));
-  const owner = binding?.kind === "parameter" ? (binding.scope.node as FunctionNode) : undefined;
-  const index = owner ? parametersOf(owner).indexOf(binding!.declarations[0].parent as ts.ParameterDeclaration) : -1;
-  const isGivenNothing =
-    owner !== undefined &&
-    binding!.references.every((each) => !isTest(each)) &&
-    [...callableOf(owner).uses].some(
-      (use) =>
-        isCall(use) && use.arguments[index] && (isNull(use.arguments[index]) || isUndefined(use.arguments[index])),
-    );
-  const things = valuesOf(expression).filter(isThing);
-  // Among many values, a stray object says more about the analysis than about the code.
-  const others = things.filter(({ kind }) => kind !== "array");
-  return (
-    isGivenNothing ||
-    mayBeUnset(binding) ||
-    mayBeMissing(expression) ||
-    sourcesOf(expression).some(isOtherCollection) ||
-    (others.length > 0 && things.length <= 8)
-  );
-}
-
-/** The expression, and what its variable is given by its declaration and by the calls in sight. */
-export function sourcesOf(expression: ts.Expression, depth = 0): ts.Expression[] {
-  const node = unwrap(expression);
-  const declaration = depth < 3 ? bindingOf(node)?.declarations[0].parent : undefined;
-  const owner =
-    declaration && ts.isParameter(declaration) && isFunction(declaration.parent) ? declaration.parent : undefined;
-  const index = owner ? parametersOf(owner).indexOf(declaration as ts.ParameterDeclaration) : -1;
-  const given = owner
-    ? [...callableOf(owner).uses].filter(isCall).flatMap((use) => shapeOf(use).args[index] ?? [])
-    : [];
-  const first = declaration && ts.isVariableDeclaration(declaration) && declaration.initializer;
-  return [node, ...[...given, ...(first ? [first] : [])].flatMap((each) => sourcesOf(each, depth + 1))];
-}
-
-/** A set, a map, a buffer, an iterator, or a match that may be `null`. */
-function isOtherCollection(node: ts.Expression): boolean {
-  if (ts.isNewExpression(node))
-    return /^(Set|Map|URLSearchParams|Buffer|\w+\d+Array)$/.test(lastName(node.expression) ?? "");
-  if (!isCall(node) || !isMember(node.expression) || functionsOf(node.expression).length > 0) return false;
-  if (lastName(node.expression.expression) === "Buffer") return true;
-  const { text } = node.expression.name;
-  return node.arguments.length === 0
-    ? /^(keys|values|entries)$/.test(text)
-    : /^(exec|match|matchAll)$/.test(text) && node.arguments.length === 1;
-}
-
-/** A member that one of the few objects which may have it is written without, and that nothing tests. */
-function mayBeMissing(expression: ts.Expression): boolean {
-  const node = unwrap(expression);
-  if (!isMember(node)) return false;
-  const isTested = bindingOf(node.expression)?.references.some(
-    ({ parent }) => isMember(parent) && parent.name.text === node.name.text && isTest(parent),
-  );
-  const owners = valuesOf(node.expression).filter(isThing);
-  return (
-    !isTested &&
-    owners.length <= 8 &&
-    owners.some(({ kind, properties }) => kind === "object" && !properties.get(node.name.text)?.values.length)
-  );
-}
-
-/** A variable without a first value that only an `if` without `else` sets, and that nothing tests. */
-function mayBeUnset(binding: Binding | undefined): boolean {
-  const declaration = binding?.declarations[0].parent;
-  if (!declaration || !ts.isVariableDeclaration(declaration) || declaration.initializer || binding.writes.length === 0)
-    return false;
-  const isOptional = (write: ts.Node): boolean =>
-    ts.findAncestor(write, (each) =>
-      contains(each, declaration) ? "quit" : ts.isIfStatement(each) && !each.elseStatement,
-    ) !== undefined;
-  return binding.writes.every(isOptional) && !binding.references.some(isTest);
 }
 
 /** An array that is made with a length or filled by index. `map` would skip its holes, which `async` visits. */

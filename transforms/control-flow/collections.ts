@@ -11,8 +11,9 @@ import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Code, isInertCode, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
-import { isArray, looksLikeArray, mayBeOtherObject, mayHaveHoles, sourcesOf } from "./arrays.js";
+import { isArray, looksLikeArray, mayHaveHoles } from "./arrays.js";
 import { checkNotReplaced, checkNotShortened, mayGrow } from "./list-changes.js";
+import { mayBeOtherObject, sourcesOf } from "./other-collections.js";
 import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 

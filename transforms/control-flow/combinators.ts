@@ -92,11 +92,12 @@ function awaitCombinator(
         .find(Boolean);
   if (inTry) refuse("callback-in-try", inTry, "a task's `catch` also gets what the final callback throws");
   const keepsTasks = !iteratee && args.flatMap(tasksIn).some((task) => contains(call, task));
-  const returnsPromise = major >= 3 && !isNeo && !contract.isOpen && name !== "waterfall";
+  const count = mostResults(contract);
+  // Its promise gives one result as it is, and several as an array.
+  const returnsPromise = major >= 3 && !isNeo && !contract.isOpen && count <= 1 && name !== "waterfall";
   if (keepsTasks || !returnsPromise) record(context, { kind: "blemish", refusal });
   const written = [...args.slice(0, -1), iteratee ?? args.at(-1)!];
   const site: Site = { node: call, callee: call.expression, args, index: args.length };
-  const count = mostResults(contract);
   if (returnsPromise) return { code: callOf(site, written), form: "first", count };
   const callback = variable("cb");
   const start = arrow([callback], [{ kind: "return", value: callOf(site, [...written, callback]) }], false);

@@ -30,7 +30,8 @@ import { arrow, type Closure, isNode, variable } from "../../src/tree/code.js";
 import { terminates } from "../../src/tree/control.js";
 import { refuse } from "../../src/tree/refusal.js";
 import { awaiting, isHoisted, type Statement } from "../../src/tree/tree.js";
-import { isArray, mayBeOtherObject } from "./arrays.js";
+import { isArray } from "./arrays.js";
+import { mayBeOtherObject } from "./other-collections.js";
 
 /** `rest` starts at the loop; `done` holds what has been lowered before it in the same list. */
 export function lowerFanIn(

@@ -35,15 +35,10 @@ import { type Adapter, arrow, type Code, type Site, slice } from "../../src/tree
 import type { Statement } from "../../src/tree/tree.js";
 import { argumentsFor } from "./callback-function.js";
 import { placeFace } from "./face-places.js";
+import { argumentsGivenFor, mayBeFunction } from "./function-arguments.js";
 import { layoutOf } from "./layout.js";
 import { finishWithFace, type Logic, lowerLogic } from "./logic.js";
-import {
-  argumentsGivenFor,
-  isTypeTest,
-  mayBeFunction,
-  type OptionalParameters,
-  optionalParametersOf,
-} from "./optional-parameters.js";
+import { isTypeTest, type OptionalParameters, optionalParametersOf } from "./optional-parameters.js";
 
 /** The async function is wrapped: where it is defined, after its class, or where it leaves its module. */
 export function convertWithFace(node: FunctionNode, lowering: Lowering): Host | undefined {
@@ -129,7 +124,7 @@ function isWrappable(node: FunctionNode, callback: Callback, { defaults }: Optio
     keepsName &&
     !hasParametersRead(node) &&
     callback.handling.every(isShuffleOnly) &&
-    !optional.some((each) => mayBeFunction(each, callback) || (!defaults.has(each) && hasEmptyDefault(each))) &&
+    !optional.some((each) => mayBeFunction(each) || (!defaults.has(each) && hasEmptyDefault(each))) &&
     !hasModifier(node, K.Decorator)
   );
 }

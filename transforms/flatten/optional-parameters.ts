@@ -1,9 +1,8 @@
 // A function that shuffles its arguments to find its callback has optional parameters, which default values can say.
-import { bindArguments, mayHoldFunction } from "../../src/analysis/callbacks/arguments.js";
-import { type Callback, callbackOf, isCallee } from "../../src/analysis/callbacks/callbacks.js";
+import { bindArguments } from "../../src/analysis/callbacks/arguments.js";
+import { type Callback, callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import { isInsideTry } from "../../src/analysis/contracts/guards.js";
 import { assuming, CurrentFacts, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
-import { callableOf } from "../../src/analysis/flow/query.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
 import { mentions, within } from "../../src/syntax/file.js";
 import {
@@ -14,7 +13,6 @@ import {
   isMember,
   isOperator,
   K,
-  lastName,
   parametersOf,
   statementsIn,
   ts,
@@ -126,35 +124,4 @@ function fillingAt(name: ts.Identifier): ts.Expression | undefined {
       : [];
   const assignment = only && !more && ts.isExpressionStatement(only) ? only.expression : undefined;
   return assignment && isOperator(assignment, K.EqualsToken) && isSame(assignment.left) ? assignment.right : undefined;
-}
-
-/** A face would take such an argument for the callback. */
-export function mayBeFunction(parameter: ts.ParameterDeclaration, { handling }: Callback): boolean {
-  const isOutside = (reference: ts.Node): boolean => !handling.some((statement) => contains(statement, reference));
-  const isUsedAsOne = (use: ts.Node): boolean =>
-    isCallee(use) ||
-    (ts.isTypeOfExpression(use.parent) && /function/.test(use.parent.parent.getText())) ||
-    (isCall(use.parent) &&
-      use.parent.arguments.length === 1 &&
-      TAKES_FUNCTION.test(lastName(use.parent.expression) ?? ""));
-  const { references, writes } = bindingOf(parameter.name) ?? { references: [], writes: [] };
-  const assigned = writes.flatMap(({ parent }) =>
-    isOperator(parent, K.EqualsToken) && !bindingOf(parent.right)?.scope.parent ? parent.right : [],
-  );
-  const values = [
-    ...assigned,
-    ...argumentsGivenFor(parameter),
-    ...(parameter.initializer ? [parameter.initializer] : []),
-  ];
-  return references.some((use) => isOutside(use) && isUsedAsOne(use)) || values.some(mayHoldFunction);
-}
-
-const TAKES_FUNCTION = /^(filter|sort|map|forEach|find|some|every|reduce|then)$/;
-
-/** What the calls in sight that leave nothing out pass for the parameter. */
-export function argumentsGivenFor(parameter: ts.ParameterDeclaration): ts.Expression[] {
-  const node = parameter.parent as FunctionNode;
-  const parameters = parametersOf(node);
-  const calls = [...callableOf(node).uses].filter(isCall).map((call) => shapeOf(call).args);
-  return calls.flatMap((args) => (args.length === parameters.length ? args[parameters.indexOf(parameter)] : []));
 }

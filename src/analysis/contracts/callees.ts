@@ -248,15 +248,13 @@ function describe(value: Value, args: readonly ts.Expression[], index: number, p
   if (entry.kind !== "one-shot" || index > (entry.maxArguments ?? index))
     return { contract: { ...UNKNOWN_CONTRACT, fires: "many" } };
   const isBuiltIn = value.library?.builtIn || /fs/.test(value.module);
-  // `fs.mkdir` has a result only with options.
-  const count =
-    entry.results === "varies" && isBuiltIn && args.length === 1 && foreignName(value).endsWith("mkdir")
-      ? 0
-      : entry.results;
+  // `fs.mkdir` has a result only with options, and only if it has made a folder.
+  const isMkdir = entry.results === "varies" && isBuiltIn && foreignName(value).endsWith("mkdir");
+  const counts = isMkdir ? (args.length === 1 ? [0] : [0, 1]) : entry.results === "varies" ? [] : [entry.results];
   const contract: Contract = {
     ...known,
-    counts: count === "varies" ? [] : [count],
-    isOpen: count === "varies",
+    counts,
+    isOpen: counts.length === 0,
     mayBeUndefined: !isBuiltIn,
     empties: !isBuiltIn ? ["null", "undefined"] : value.module === "stream" ? ["undefined"] : ["null"],
     failures: entry.resultsBesideError ? ["nothing", "value"] : ["nothing"],

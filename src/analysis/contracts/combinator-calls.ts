@@ -22,8 +22,9 @@ export function describeCombinator(combinator: Combinator, args: readonly ts.Exp
   const failsAtOnce = combinator.major !== 0 && tasks[0]?.failsAtOnce;
   const oddFailureAt = tasks.find((task) => task.oddFailureAt)?.oddFailureAt;
   const inPromiseAt = tasks.find((task) => task.inPromiseAt)?.inPromiseAt;
+  const workAfterAt = tasks.find((task) => task.workAfterDistance === 0 && task.workAfterAt)?.workAfterAt;
   return {
-    contract: { ...contract, contextAt, inPromiseAt, oddFailureAt, failsAtOnce },
+    contract: { ...contract, workAfterAt, workAfterDistance: 0, contextAt, inPromiseAt, oddFailureAt, failsAtOnce },
     evidence: "catalogue",
     combinator,
   };

@@ -3,7 +3,8 @@ import { shapeOf } from "../../syntax/call-shape.js";
 import { matchBridge } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import { type FunctionNode, isAsync, isCall, some, ts } from "../../syntax/nodes.js";
-import { functionsOf } from "../flow/query.js";
+import { functionsOf, valuesOf } from "../flow/query.js";
+import { isThing, lineage, type Value } from "../flow/values.js";
 import { calleeOfCall } from "./callees.js";
 import { isNoError } from "./delivered.js";
 
@@ -21,4 +22,12 @@ function failsOddly(node: ts.Node): boolean {
   const bridge = matchBridge(node);
   if (bridge) return calleeOfCall(bridge.call, bridge.argument).contract.oddFailureAt !== undefined;
   return isCall(node) && functionsOf(shapeOf(node).callee).filter(isAsync).some(throwsNonError);
+}
+
+/** `new ApiError(404)` or `failure(404)`, where the package's own source shows that it inherits from no `Error`. */
+export function makesPlainObject(value: ts.Expression): boolean {
+  const isPlain = (each: Value): boolean =>
+    isThing(each) &&
+    lineage(each).every(({ parents }) => parents.values.every((parent) => parent === "primitive" || isThing(parent)));
+  return ts.isCallOrNewExpression(value) && valuesOf(value).every(isPlain);
 }

@@ -32,6 +32,7 @@ import { mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./c
 import { errorFactOf, isDefined, isEmitter, isErrorLike, isNoError, isThenable, mayBeFalse } from "./delivered.js";
 import { isPlainEmitter } from "./emitters.js";
 import { matchErrorCheck } from "./error-checks.js";
+import { makesPlainObject } from "./odd-throws.js";
 import { usesReturnOf } from "./returned.js";
 import { isStoringCall } from "./stored.js";
 import { surroundingsOf } from "./surroundings.js";
@@ -143,7 +144,7 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
         target.call.arguments.length === 2
           ? target.call.arguments[1] === passed
           : lastName(target.call.expression) === "catch";
-      if (isHandler) return { ...EITHER, ...context, failures: ["nothing"] };
+      if (isHandler) return { ...EITHER, ...context, failures: ["nothing"], mayFailOddly: true };
     }
     const { contract } = calleeOfCall(target.call, target.argument);
     return {
@@ -195,7 +196,7 @@ function outcomesOfArguments([error, ...results]: readonly ts.Expression[]): Out
     outcomes = mergeOutcomes(outcomes, {
       mayFailOddly,
       passesFace: results.length > 0 && !isTruthy(fact) && source?.outcomes.passesFace,
-      oddFailureAt: isNoError(unwrap(error)) ? error : source?.outcomes.oddFailureAt,
+      oddFailureAt: isNoError(unwrap(error)) || makesPlainObject(unwrap(error)) ? error : source?.outcomes.oddFailureAt,
       failures: besideError(error, results, fact, source),
     });
   }

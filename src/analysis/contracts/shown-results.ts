@@ -2,12 +2,22 @@
 import { lastArgumentOf } from "../../syntax/arguments.js";
 import { argumentsUsesOf, fileOf } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
-import { type FunctionNode, lastName, literalIn, parametersOf, receiverOf, type ts } from "../../syntax/nodes.js";
+import {
+  type FunctionNode,
+  isFunction,
+  lastName,
+  literalIn,
+  parametersOf,
+  receiverOf,
+  type ts,
+} from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callbackOf, isCallbackName, takesErrorFirst } from "../callbacks/callbacks.js";
+import { callbackOf, isCallbackName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { functionsOf } from "../flow/query.js";
+import { handlerOf } from "../hazards/frameworks.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
+import { unnamedCallbackOf } from "./combinator-calls.js";
 import { matchBoundTask, placeOfTask } from "./combinators.js";
 
 const indexes = new Memo<Program, Map<string, number>>();
@@ -52,6 +62,9 @@ export function inputsOfTask(task: ts.Expression): { count: number; isExact: boo
 
 function inputsOf(node: FunctionNode, bound: number): ReturnType<typeof inputsOfTask> {
   if (argumentsUsesOf(node).length > 0 || callbackOf(node)?.handling.length) return undefined;
+  // Its last parameter may be a result or a callback.
+  const unnamed = unnamedCallbackOf(node);
+  if (unnamed && !isCallbackName(unnamed.name) && !unnamed.references.some(isSentAsResponse)) return undefined;
   const parameters = parametersOf(node);
   const last = parameters.at(-1)?.name;
   const isExact = callbackOf(node)
@@ -59,4 +72,16 @@ function inputsOf(node: FunctionNode, bound: number): ReturnType<typeof inputsOf
     : isCallbackName(last?.getText() ?? "");
   const count = parameters.length - Number(isExact) - bound;
   return count >= 0 && !parameters.some((each) => each.dotDotDotToken) ? { count, isExact } : undefined;
+}
+
+/** The `data` of `res.render(view, data)`. */
+function isSentAsResponse(use: ts.Node): boolean {
+  const callee = receivingCall(use)?.call.expression;
+  const owner = bindingOf(callee && receiverOf(callee))?.scope.node;
+  return (
+    owner !== undefined &&
+    isFunction(owner) &&
+    handlerOf(owner) !== undefined &&
+    /^(render|send|json)$/.test(lastName(callee!)!)
+  );
 }

@@ -1,8 +1,17 @@
 // Calls that replace a member or load a module behind the analysis's back: stubs, mixins and loaders.
 import { sep } from "node:path";
 import { type File, fileOf, initializerOf } from "../../syntax/file.js";
-import { isCall, isFunctionLiteral, lastName, propertyName, receiverOf, stringValue, ts } from "../../syntax/nodes.js";
-import { bindingOf, isWritten } from "../../syntax/scopes.js";
+import {
+  isCall,
+  isFunctionLiteral,
+  K,
+  lastName,
+  propertyName,
+  receiverOf,
+  stringValue,
+  ts,
+} from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
 import type { Invocation } from "./calls.js";
 import { reachOf } from "./computed-imports.js";
 import type { Flows } from "./flows.js";
@@ -54,9 +63,10 @@ function takesPathOf({ expression, parent }: Invocation["node"]): boolean {
   return isResolve && !ts.isElementAccessExpression(parent);
 }
 
-/** The call in `require.cache[require.resolve("./store")] = stub`. */
+/** The call in `require.cache[require.resolve("./store")]`, whose entry or exports can then be replaced. */
 function fillsModuleCache({ parent }: ts.Node): boolean {
-  return ts.isElementAccessExpression(parent) && lastName(parent.expression) === "cache" && isWritten(parent);
+  if (!ts.isElementAccessExpression(parent) || lastName(parent.expression) !== "cache") return false;
+  return parent.parent.kind !== K.DeleteExpression;
 }
 
 /** A dependency that is told where a module is, or a loader where a folder of them is, calls them itself. */

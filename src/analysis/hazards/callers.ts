@@ -125,7 +125,10 @@ function askedOfTask({ call, combinator, successor }: TaskPlace): Asks[] {
 /** What a task gives beside its error reaches the combinator's own callback. */
 function askedOnFailure({ call, combinator }: TaskPlace): Asks[] {
   const last = call.arguments.at(-1)!;
-  if (combinator.name.startsWith("each") || call.arguments.length < 2) return [];
+  if (combinator.name.startsWith("each")) return [];
+  // A queue or a wrapper takes its callbacks in later calls.
+  if (call.arguments.length < 2 || /^(queue|priorityQueue|cargo\w*|memoize|timeout|retryable)$/.test(combinator.name))
+    return [{ gathersFailures: true }];
   return askedByCallback(last).map(({ besideErrorAt, expectsBesideAt, passesResultsTo, forwardsTo }) => {
     const isPassedOn = forwardsTo !== undefined || passesResultsTo?.evenOnFailure === true;
     return {

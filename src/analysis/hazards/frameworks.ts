@@ -1,5 +1,5 @@
 // Hosts whose caller is a framework with a contract of its own.
-import { fileOf, usesOfLocal } from "../../syntax/file.js";
+import { type File, fileOf, usesOfLocal } from "../../syntax/file.js";
 import { importedBy } from "../../syntax/imports.js";
 import { Memo } from "../../syntax/memo.js";
 import {
@@ -12,11 +12,12 @@ import {
   parametersOf,
   ts,
 } from "../../syntax/nodes.js";
-import { type Binding, bindingOf } from "../../syntax/scopes.js";
+import { type Binding, bindingOf, isWritten } from "../../syntax/scopes.js";
 import { callbackOf, receivingCall } from "../callbacks/callbacks.js";
 import { completionAt } from "../contracts/outcomes.js";
 import { onlyForeignOf, thingOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
+import type { Program } from "../program/program.js";
 import { isCalledOnlyByExpress, isRegisteredHandler } from "./registrations.js";
 
 const TEST_OR_HOOK =
@@ -47,8 +48,24 @@ export function isTestFunction(node: FunctionNode): boolean {
   )
     return false;
   const file = fileOf(node);
+  if (!module && replacedGlobalsIn(programOf(file)).has(lastName(callee)!)) return false;
   const major = (name: string): number => parseInt(programOf(file).packages.versionOf(name, file) ?? "0");
   return major("jasmine-node") === 0 && (major("mocha") >= 2 || major("jest") >= 20 || major("jasmine") >= 3);
+}
+
+const replacedGlobals = new Memo<Program, Set<string>>();
+
+/** A wrapper in the place of `it` may pass a `done` of its own, and ignore a promise. */
+function replacedGlobalsIn(program: Program): Set<string> {
+  const namesIn = ({ scopes }: File): string[] => [
+    ...scopes.assignedMembers
+      .filter(({ expression }) => /^global(This)?$/.test(lastName(expression) ?? ""))
+      .map(({ name }) => name.text),
+    ...[...scopes.unbound]
+      .filter(([name, uses]) => TEST_OR_HOOK.test(name) && uses.some(isWritten))
+      .map(([name]) => name),
+  ];
+  return replacedGlobals.of(program, ({ files }) => new Set(files.flatMap(namesIn)));
 }
 
 export interface Handler {
