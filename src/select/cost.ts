@@ -6,7 +6,7 @@ import { codeOfHost, type Host, type Way } from "../hosts/host.js";
 import { chainOf } from "../syntax/chains.js";
 import { fileOf, within } from "../syntax/file.js";
 import { Memo } from "../syntax/memo.js";
-import { type FunctionNode, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
+import { type FunctionNode, K, literalIn, statementsIn, type ts } from "../syntax/nodes.js";
 import { closuresIn, type Site } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
 import { effectsOf } from "../tree/effects.js";
@@ -97,8 +97,10 @@ export function objectionTo(
   const faces = way === "face" ? Math.max(1, exits.length) : Number(way === "twin");
   // In TypeScript a face is written out, under one signature for each style.
   const isWrittenOut = way === "inline" || (way === "face" && fileOf(root).isTypeScript);
+  // A typed method may need both signatures to fit a type that changes.
+  const mayBeUnwanted = way === "inline" || (isWrittenOut && root.kind === K.FunctionDeclaration);
   const isUnwanted =
-    isWrittenOut && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
+    mayBeUnwanted && isWholeRun && callers === 0 && !thingOf(root as FunctionNode).exposure && !receivingCall(root);
   const isAwaitable =
     way === "test" ||
     way.startsWith("wrap") ||

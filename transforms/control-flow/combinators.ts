@@ -1,10 +1,9 @@
 // A call of the `async` library becomes native control flow where that is exact, and is awaited where it is not.
-import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
 import type { Callee } from "../../src/analysis/contracts/callees.js";
 import { tasksIn } from "../../src/analysis/contracts/combinator-calls.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
 import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
-import { contractOf, firingIn } from "../../src/analysis/contracts/functions.js";
+import { contractOf } from "../../src/analysis/contracts/functions.js";
 import { removedCallbackAt } from "../../src/analysis/contracts/promise-forms.js";
 import { valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
@@ -84,13 +83,7 @@ function awaitCombinator(
   const args = call.arguments.slice(0, -1);
   const { name, major = 0, isNeo } = combinator!;
   const iteratee = asyncIteratee(combinator!, args.at(-1)!, context);
-  const inTry = iteratee
-    ? undefined
-    : args
-        .flatMap(tasksIn)
-        .map((task) => callbackOf(task) && firingIn(task)?.inTryAt)
-        .find(Boolean);
-  if (inTry) refuse("callback-in-try", inTry, "a task's `catch` also gets what the final callback throws");
+
   const keepsTasks = !iteratee && args.flatMap(tasksIn).some((task) => contains(call, task));
   const count = mostResults(contract);
   // Its promise gives one result as it is, and several as an array.
