@@ -3,8 +3,8 @@ import { calleeOfCall } from "../analysis/contracts/callees.js";
 import { continuationArgument } from "../analysis/contracts/continuations.js";
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
 import { conditionsAt } from "../analysis/facts/conditions.js";
+import { codeAfter, outcomeReadAfter } from "../analysis/hazards/outcome-reads.js";
 import { interestInResult } from "../analysis/hazards/results.js";
-import { codeAfter, outcomeReadAfter } from "../analysis/hazards/synchronous.js";
 import { matchFace } from "../syntax/helpers.js";
 import {
   contains,

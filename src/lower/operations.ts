@@ -3,7 +3,7 @@
 import type { Callee } from "../analysis/contracts/callees.js";
 import { mostResults } from "../analysis/contracts/contract.js";
 import { promisifyKeysOf } from "../analysis/contracts/promise-forms.js";
-import { functionsOf, targetsOf } from "../analysis/flow/query.js";
+import { functionsOf, targetsOf, thingOf } from "../analysis/flow/query.js";
 import { appliedListOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
 import { thisUsesOf } from "../syntax/file.js";
@@ -73,6 +73,8 @@ export function bridgedSite(call: ts.CallExpression): { site: Site; givesAll: bo
   const inner = matchBridge(call);
   const { callee, receiver, args, bridge } = shapeOf(inner?.call ?? call);
   if ((!bridge && !inner) || functionsOf(callee).length !== targetsOf(callee).length) return undefined;
+  // A member under a computed key may be `promisify.custom`, which is then called instead.
+  if (!inner && functionsOf(callee).some((node) => thingOf(node).rest.values.length > 0)) return undefined;
   if (inner) {
     const { call: node, argument, givesAll } = inner;
     return {

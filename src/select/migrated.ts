@@ -28,7 +28,9 @@ export function migratedEarlier(node: FunctionNode): Awaitable | undefined {
     results: mostResults(contractOfFace(face)),
     isInPlace: false,
     argumentsFor: ({ args, index }) =>
-      index === args.length && index >= requiredParametersOf(node) ? args : undefined,
+      index === args.length && index >= requiredParametersOf(node) && index <= parametersOf(node).length
+        ? args
+        : undefined,
   };
 }
 

@@ -1,15 +1,32 @@
 // Whether the code shows an argument to be a file descriptor, which `fs.promises` refuses.
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf } from "../../syntax/file.js";
-import { isCall, isFunction, isMember, isOperator, K, lastName, parametersOf, ts, unwrap } from "../../syntax/nodes.js";
+import {
+  collect,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isMember,
+  isOperator,
+  K,
+  lastName,
+  parametersOf,
+  propertyName,
+  receiverOf,
+  ts,
+  unwrap,
+} from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { callableOf, mayBeFrom, valuesOf } from "../flow/query.js";
+import { receivingCall } from "../callbacks/callbacks.js";
+import { callableOf, functionsOf, mayBeFrom, valuesOf } from "../flow/query.js";
+import { isThing } from "../flow/values.js";
 import type { Types } from "../types/types.js";
+import { combinatorOf } from "./combinators.js";
 
 export function mayBeDescriptor(argument: ts.Expression | undefined, types: Types): boolean {
   if (!argument) return false;
   const node = unwrap(argument);
-  const isNumber = mayBeNumeral(node, 0) || /^(\w*[fF]d|\w*[dD]escriptor)\d*$/.test(lastName(node) ?? "");
+  const isNumber = mayBeNumeral(node) || /^(\w*[fF]d|\w*[dD]escriptor)\d*$/.test(lastName(node) ?? "");
   const isTested = bindingOf(node)?.references.some(
     ({ parent }) => ts.isTypeOfExpression(parent) && /number/.test(parent.parent.getText()),
   );
@@ -33,24 +50,66 @@ function mayComeFromOpen(node: ts.Expression): boolean {
   return takenMembers.some(opens) || calls.some(({ expression }) => opens(expression));
 }
 
-function mayBeNumeral(expression: ts.Expression | undefined, depth: number): boolean {
-  const node = expression && unwrap(expression);
-  if (!node || depth > 4) return false;
-  const follows = (part: ts.Expression | undefined): boolean => mayBeNumeral(part, depth + 1);
-  if (ts.isConditionalExpression(node)) return follows(node.whenTrue) || follows(node.whenFalse);
-  if (isOperator(node, K.BarBarToken, K.QuestionQuestionToken)) return follows(node.left) || follows(node.right);
+function mayBeNumeral(start: ts.Expression): boolean {
+  const reached = new Set([start]);
+  for (const node of reached) {
+    if (ts.isNumericLiteral(node) || (isMember(node) && node.name.text === "fd")) return true;
+    for (const origin of originsOf(node)) if (origin) reached.add(unwrap(origin));
+  }
+  return false;
+}
+
+/** What the value may come from, one step back. */
+function originsOf(node: ts.Expression): (ts.Expression | undefined)[] {
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse];
+  if (isOperator(node, K.BarBarToken, K.QuestionQuestionToken)) return [node.left, node.right];
+  if (isMember(node)) return valuesOfMember(node);
+  if (ts.isElementAccessExpression(node)) return elementsWrittenIn(node.expression);
+  if (isCall(node)) return functionsOf(node.expression).flatMap(returnedBy);
   const binding = bindingOf(node);
   const declaration = binding?.declarations[0]?.parent as ts.ParameterDeclaration | undefined;
-  if (!declaration) return ts.isNumericLiteral(node) || (isMember(node) && node.name.text === "fd");
-  const owner = ts.isParameter(declaration) && isFunction(declaration.parent) ? declaration.parent : undefined;
-  const given = owner
-    ? [...callableOf(owner).uses]
-        .filter(isCall)
-        .map((use) => shapeOf(use).args[parametersOf(owner).indexOf(declaration)])
-    : [];
+  if (!declaration) return [];
+  const loop = declaration.parent.parent;
   return [
     declaration.initializer,
-    ...given,
+    ...(ts.isParameter(declaration) ? givenFor(declaration) : []),
+    ...(loop && ts.isForOfStatement(loop) ? elementsWrittenIn(loop.expression) : []),
     ...binding!.writes.map(({ parent }) => (parent as ts.BinaryExpression).right),
-  ].some(follows);
+  ];
+}
+
+function givenFor(parameter: ts.ParameterDeclaration): ts.Expression[] {
+  const owner = parameter.parent;
+  if (!isFunction(owner)) return [];
+  const index = parametersOf(owner).indexOf(parameter);
+  const visit = index === 0 ? receivingCall(owner)?.call : undefined;
+  const list = visit && (combinatorOf(visit.expression) ? visit.arguments?.[0] : receiverOf(visit.expression));
+  const calls = [...callableOf(owner).uses].filter(isCall);
+  return [...calls.flatMap((use) => shapeOf(use).args[index] ?? []), ...(list ? elementsWrittenIn(list) : [])];
+}
+
+function valuesOfMember({ expression, name }: ts.PropertyAccessExpression): ts.Expression[] {
+  const literals = valuesOf(expression)
+    .filter(isThing)
+    .map(({ node }) => node)
+    .filter(ts.isObjectLiteralExpression);
+  const listed = literals.flatMap(({ properties }) => properties.filter(ts.isPropertyAssignment));
+  const assigned =
+    name.pos < 0 ? [] : fileOf(name).scopes.assignedMembers.filter((each) => each.name.text === name.text);
+  return [
+    ...listed.filter((each) => propertyName(each.name) === name.text).map(({ initializer }) => initializer),
+    ...assigned.map(({ parent }) => (parent as ts.BinaryExpression).right),
+  ];
+}
+
+function elementsWrittenIn(list: ts.Expression): ts.Expression[] {
+  const literals = valuesOf(list)
+    .filter(isThing)
+    .map(({ node }) => node)
+    .filter(ts.isArrayLiteralExpression);
+  return literals.flatMap(({ elements }) => [...elements]);
+}
+
+function returnedBy({ body }: FunctionNode): (ts.Expression | undefined)[] {
+  return ts.isBlock(body!) ? collect(body, ts.isReturnStatement).map(({ expression }) => expression) : [body];
 }

@@ -38,6 +38,8 @@ export interface Hooks {
 export class Heap extends Propagation {
   /** `module` or `module.member`, for built-ins and dependencies that the package patches or mocks. */
   readonly patchedForeign = new Set<string>();
+  /** Accessors that the package gives to every array, and that may hand out its elements. */
+  readonly arrayAccessors = new Set<string | undefined>();
   /** Their parameters wait until their callers are known. */
   readonly unlikelyCalled: Thing[] = [];
   private readonly exposers: Watcher[] = [];
@@ -62,6 +64,7 @@ export class Heap extends Propagation {
     const unchecked = this.unchecked;
     this.unchecked = [];
     for (const [thing, name, cell] of unchecked) {
+      if (thing.kind === "array" && this.arrayAccessors.has(name)) this.expose(thing, ESCAPED);
       if (!hasProperty(thing, name))
         this.add(cell, thing.isMethodTable || isDefinedNearby(thing, name) ? "assumed" : "unknown");
     }

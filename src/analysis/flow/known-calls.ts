@@ -86,6 +86,8 @@ export function callGlobal(
       copyDescribed(flows, first, call.argumentNodes[1]);
       return false;
     case "Object.defineProperty":
+      if (call.argumentNodes[0].getText() === "Array.prototype")
+        heap.arrayAccessors.add(stringValue(call.argumentNodes[1]));
       copyDescribed(flows, first, call.argumentNodes[2]);
       for (const descriptor of others) heap.leak(descriptor);
       if (mayUseThis(call.argumentNodes[2])) heap.leak(first);

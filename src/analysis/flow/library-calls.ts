@@ -9,6 +9,7 @@ import { ASYNC_LIBRARY, callCombinator } from "./combinators.js";
 import type { Flows } from "./flows.js";
 import { constructedFrom, entryOf, foreignName, resultOf, yieldOf } from "./foreign.js";
 import { callGlobal } from "./known-calls.js";
+import { noteRootRequire } from "./root-requires.js";
 import { notePathsGiven, noteReplacements } from "./test-doubles.js";
 import { Cell, createThing, ESCAPED, type Foreign, isThing } from "./values.js";
 
@@ -25,6 +26,8 @@ export function callForeign(flows: Flows, foreign: Foreign, call: Invocation): v
     heap.write(call.args[0], "super_", call.args[1]);
     return heap.watch(call.args[0], (child) => isThing(child) && heap.inherit(heap.instanceOf(child), base));
   }
+  // `merge` also copies into the objects that the target already holds.
+  if (name.endsWith(".merge")) for (const cell of call.args) heap.leak(cell);
   if (ASSIGNS.test(name))
     return callGlobal(flows, call, undefined, "Object.assign") ? undefined : flows.calls.callUnknown(call);
   if (/^events(\.EventEmitter)?$/.test(name) && call.node.kind !== K.NewExpression) return;
@@ -39,6 +42,7 @@ export function callForeign(flows: Flows, foreign: Foreign, call: Invocation): v
   if (!entry && !isBuiltin(foreign.module)) {
     flows.handed.note(call, foreign);
     notePathsGiven(flows, foreign, call);
+    noteRootRequire(flows, foreign, call);
   }
   if (callback) callBack(flows, foreign, call, callback);
   flows.requests.noteCall(foreign, call);

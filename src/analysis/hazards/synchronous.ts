@@ -1,143 +1,39 @@
 // Finds code that visibly relies on a callback running before its call returns.
 import { lastArgumentOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
-import {
-  type File,
-  fileOf,
-  functionGivenAs,
-  functionNamedBy,
-  identifiersIn,
-  initializerOf,
-  mentions,
-  usesOfLocal,
-  within,
-} from "../../syntax/file.js";
+import { type File, fileOf, functionGivenAs, initializerOf, mentions, usesOfLocal, within } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
-  contains,
   enclosingFunction,
   functionName,
   type FunctionNode,
   isCall,
-  isFunction,
   isFunctionLiteral,
   isMember,
-  K,
   lastName,
   some,
-  statementsIn,
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
-import { append, bindingOf, isWritten } from "../../syntax/scopes.js";
+import { bindingOf, isWritten } from "../../syntax/scopes.js";
 import { callbackOf, isErrorName, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { calleeOfCall, isIterating, isListening } from "../contracts/callees.js";
 import { tasksIn } from "../contracts/combinator-calls.js";
-import { combinatorOf } from "../contracts/combinators.js";
-import type { Contract } from "../contracts/contract.js";
+import { combinatorOf, matchBoundTask } from "../contracts/combinators.js";
+import { type Contract, mergeContracts } from "../contracts/contract.js";
 import { contractOf, firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { exposedFunctionsNamed } from "../contracts/namesakes.js";
 import { timingAt } from "../contracts/timing.js";
 import { isReachable } from "../facts/conditions.js";
 import { assuming, NO_FACTS } from "../facts/facts.js";
-import { callableOf, functionsOf, targetsOf, valuesOf } from "../flow/query.js";
-import { isThing, type Thing } from "../flow/values.js";
+import { functionsOf, targetsOf, valuesOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 import { isSeenToBeCaughtOrRejected, mayBeCaught } from "./catchers.js";
-import { endOfProcessAround } from "./exits.js";
-
-const MUTATES = /^(push|unshift|set|add|splice)$/;
-
-/** The code that runs after the call returns and before its function does, with further rounds of any loop. */
-export function codeAfter(call: ts.Node): ts.Node[] {
-  const after: ts.Node[] = [];
-  for (let node = call; node.parent; node = node.parent) {
-    if (isFunction(node)) {
-      const target = receivingCall(node);
-      if (!target || !isIterating(target.call.expression)) break;
-      after.push(node.body!);
-    } else if (node.kind === K.ReturnStatement) {
-      const owner = enclosingFunction(node);
-      if (!owner) break;
-      node = owner.body!;
-    } else if (ts.isIterationStatement(node, false)) after.push(node);
-    for (const sibling of statementsIn(node.parent) ?? []) {
-      if (sibling.pos < node.end || isFunction(sibling)) continue;
-      after.push(sibling);
-      if (sibling.kind === K.ReturnStatement) return after;
-    }
-  }
-  return after;
-}
-
-/** Where code that follows the call reads what the callback writes. */
-export function outcomeReadAfter(
-  call: ts.CallExpression,
-  argument: ts.Expression,
-  inCallersToo = false,
-): ts.Node | undefined {
-  const callback = functionGivenAs(argument);
-  const spy =
-    !callback && /spy|stub|mock|\.fn\b/i.test(initializerOf(bindingOf(argument))?.getText() ?? "")
-      ? bindingOf(argument)
-      : undefined;
-  const owner = inCallersToo ? enclosingFunction(call) : undefined;
-  const callers = owner ? [...callableOf(owner).uses].filter((use) => isCall(use) && !contains(owner, use)) : [];
-  const after = callback || spy ? [call, ...callers].flatMap(codeAfter) : [];
-  const ending = endOfProcessAround(call, callback, callers.length > 0 ? codeAfter(call) : after);
-  if (ending || after.length === 0) return ending;
-  const variables = new Set(spy ? [spy] : []);
-  const properties = new Map<string, ts.Expression[]>();
-  const visited = new Set<ts.Node>();
-  const noteWrites = (root: FunctionNode): void => {
-    if (visited.has(root)) return;
-    visited.add(root);
-    for (const identifier of identifiersIn(root.body!)) {
-      const binding = bindingOf(identifier);
-      if (!binding || contains(root, binding.declarations[0])) continue;
-      const { parent } = identifier;
-      const isFilled =
-        (isMember(parent) && MUTATES.test(parent.name.text)) ||
-        (ts.isElementAccessExpression(parent) && parent.expression === identifier && isWritten(parent));
-      if (isWritten(identifier) || isFilled) variables.add(binding);
-      const helper = binding.scope.parent && functionNamedBy(identifier);
-      if (helper) noteWrites(helper);
-    }
-    some(
-      root.body!,
-      (node) => (
-        isMember(node) && isWritten(node) && (append(properties, node.name.text, node.expression), true),
-        false
-      ),
-      true,
-    );
-  };
-  if (callback) noteWrites(callback);
-  for (const callee of inCallersToo ? functionsOf(shapeOf(call).callee) : []) {
-    for (const inner of fileOf(callee).scopes.functions)
-      if (inner !== callee && contains(callee, inner) && takesErrorFirst(inner)) noteWrites(inner);
-  }
-  let found: ts.Node | undefined;
-  const isRead = (node: ts.Node): boolean => {
-    const isHit =
-      variables.has(bindingOf(node)!) ||
-      (isMember(node) && (properties.get(node.name.text) ?? []).some((owner) => mayBeSame(owner, node.expression)));
-    if (!isHit || contains(call, node)) return false;
-    // Code that sets something up after the call relies on the callback running later, unless it runs again in a loop.
-    const isSetUp =
-      (isWritten(node) && node.pos >= call.end) || bindingOf(node)?.declarations.includes(node as ts.Identifier);
-    if (!isSetUp) found = node;
-    else if (isMember(node)) properties.delete(node.name.text);
-    else variables.delete(bindingOf(node)!);
-    return found !== undefined;
-  };
-  after.some((node) => some(node, isRead));
-  return found;
-}
+import { outcomeReadAfter } from "./outcome-reads.js";
 
 /** Tasks whose failure, if it comes at once, keeps the combinator from starting the next. A rejection comes too late. */
 function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
@@ -180,7 +76,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
     const { callee } = shapeOf(call);
     const unseen =
       isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? exposedNamesakesOf(callee) : [];
-    for (const node of [...functionsOf(callee), ...unseen]) {
+    for (const node of [...calledBy(callee), ...unseen]) {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
       if (
         !contract ||
@@ -214,7 +110,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       const mayChange = (each: FunctionNode): boolean => fileOf(each).rewritable && callbackOf(each) !== undefined;
       const namesakes = valuesOf(callee).includes("unknown") ? exposedNamesakesOf(callee) : [];
       // Asking for the contract may mean reading a dependency.
-      if (!functionsOf(callee).some(mayChange) && !namesakes.some(mayChange)) continue;
+      if (!calledBy(callee).some(mayChange) && !namesakes.some(mayChange)) continue;
       const callback = functionGivenAs(node);
       if (!callback && !bindingOf(node)) continue;
       const first = callback?.parameters[0]?.name.getText();
@@ -225,7 +121,8 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         functionName(owner)?.endsWith("Sync") &&
         within(file.scopes.identifiers, node).length > 0 &&
         callback;
-      const { contract } = calleeOfCall(call, argument);
+      const bound = boundBehind(callee).flatMap((each) => contractOf(each) ?? []);
+      const contract = bound.reduce(mergeContracts, calleeOfCall(call, argument).contract);
       if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
       const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, callback, contract));
       const raced = contract.mayBeSync ? missingReturnAround(call) : undefined;
@@ -234,6 +131,17 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
     }
   }
   return relied;
+}
+
+function calledBy(callee: ts.Expression): FunctionNode[] {
+  return [...functionsOf(callee), ...boundBehind(callee)];
+}
+
+/** The `load` of `var loadUser = load.bind(null, "user")`. */
+function boundBehind(callee: ts.Expression): FunctionNode[] {
+  const made = initializerOf(bindingOf(callee));
+  const bound = made && matchBoundTask(made);
+  return bound ? functionsOf(bound.callee) : [];
 }
 
 /** After a missing `return`, two answers race, and a step that finishes at once decides which comes first. */
@@ -284,15 +192,4 @@ function throwsThrough(
 function followsCombinator(statement: ts.Node): boolean {
   const callee = receivingCall(enclosingFunction(statement)!)?.call.expression;
   return callee !== undefined && combinatorOf(callee) !== undefined;
-}
-
-function mayBeSame(first: ts.Expression, second: ts.Expression): boolean {
-  const isSelf = (node: ts.Expression): boolean =>
-    node.kind === K.ThisKeyword || initializerOf(bindingOf(node))?.kind === K.ThisKeyword;
-  const things = valuesOf(first).filter(isThing);
-  const isAlike = isSelf(first) ? isSelf(second) : lastName(first) === lastName(second);
-  return (
-    (isAlike && fileOf(first) === fileOf(second)) ||
-    (things.length <= 3 && valuesOf(second).some((value) => things.includes(value as Thing)))
-  );
 }
