@@ -138,9 +138,9 @@ export class Modules {
   /** A specifier that leads to no source may still mean one: through NODE_PATH, a custom loader or an unread file. */
   exposeLookalikes(specifier: string, from: File): void {
     if (specifier.startsWith(".") && this.fileFor(specifier, from)) return;
-    const paths = specifier.startsWith(".")
-      ? importsOfUnread(resolve(dirname(from.path), specifier), this.workspace.reader, this.unread)
-      : [];
+    // A module that was written by hand into `node_modules` may lead back into the package.
+    const folder = specifier.startsWith(".") ? dirname(from.path) : resolve(this.workspace.root, "node_modules");
+    const paths = importsOfUnread(resolve(folder, specifier), this.workspace.reader, this.unread);
     for (const path of paths) {
       if (this.fileFor(path, from)) this.replace(path, from, false);
       else paths.push(...importsOfUnread(path, this.workspace.reader, this.unread));
