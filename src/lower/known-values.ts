@@ -1,8 +1,8 @@
 // On one path, a variable's value is known. Expressions that test it are written as what they come to.
-import { isErrorName } from "../analysis/callbacks/callbacks.js";
+import { isCallee, isErrorName } from "../analysis/callbacks/callbacks.js";
 import { factOf, type Facts, isBeforeWrites, reduce, simplify } from "../analysis/facts/facts.js";
 import { fileOf, within } from "../syntax/file.js";
-import { enclosingFunction, isIdentifier, isMember, isOperator, K, ts, unwrap } from "../syntax/nodes.js";
+import { enclosingFunction, isIdentifier, isMember, isOperator, K, receiverOf, ts, unwrap } from "../syntax/nodes.js";
 import { type Binding, bindingOf } from "../syntax/scopes.js";
 import { type Code, emptyValue, isNode, mapCode, slice } from "../tree/code.js";
 import type { Effect } from "../tree/effects.js";
@@ -81,7 +81,9 @@ function outermostSettled(reference: ts.Identifier, root: ts.Node, facts: Facts)
       value !== unwrap(node.parent as ts.Expression) &&
       (!ts.isParenthesizedExpression(node.parent) ||
         (ts.isLeftHandSideExpression(value) && !ts.isNumericLiteral(value)));
-    if (isSmaller) best = { node: node.parent, value };
+    // Called by itself, a member would gain a receiver.
+    const gainsReceiver = receiverOf(value) !== undefined && isCallee(node.parent);
+    if (isSmaller && !gainsReceiver) best = { node: node.parent, value };
   }
   const isNegation = (node: ts.Node): boolean =>
     ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken;

@@ -1,6 +1,7 @@
 // Takes the body of an inner function into its host.
+import { thingOf } from "../analysis/flow/query.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
-import { argumentsUsesOf, fileOf, initializerOf, isThisAt, thisUsesOf } from "../syntax/file.js";
+import { argumentsUsesOf, fileOf, functionOf, initializerOf, isThisAt, thisUsesOf } from "../syntax/file.js";
 import {
   collect,
   contains,
@@ -14,7 +15,7 @@ import {
   unwrap,
   withBinding,
 } from "../syntax/nodes.js";
-import { bindingOf, lookUp } from "../syntax/scopes.js";
+import { type Binding, bindingOf, lookUp } from "../syntax/scopes.js";
 import { slice } from "../tree/code.js";
 import { effectsOf } from "../tree/effects.js";
 import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
@@ -40,11 +41,12 @@ export function merge(
   if (redeclared) refuse("unsupported-syntax", redeclared, `the parameter ${quote(redeclared.name)} is declared again`);
   declareRedeclared(node, context);
   const shadowing = [...(fileOf(node).scopes.of.get(node)?.bindings.values() ?? [])].find(
-    ({ kind, name, scope }) =>
-      kind === "class" && (lookUp(scope.parent, name) ?? fileOf(node).scopes.unbound.has(name)),
+    (binding) =>
+      showsItsName(binding) &&
+      (lookUp(binding.scope.parent, binding.name) ?? fileOf(node).scopes.unbound.has(binding.name)),
   );
   if (shadowing && !keepsFrame)
-    refuse("unsupported-syntax", node, `the class \`${shadowing.name}\` would have to be renamed`);
+    refuse("unsupported-syntax", node, `\`${shadowing.name}\` would have to be renamed, which shows in its \`name\``);
   const [usesArguments] = isRelay ? [] : argumentsUsesOf(node);
   if (usesArguments) refuse("callback-this", usesArguments, "the callback reads its `arguments`");
   if (!isRelay) replaceThis(node, boundTo, context);
@@ -65,6 +67,11 @@ export function merge(
     keepsFrame,
     isTask,
   });
+}
+
+function showsItsName(binding: Binding): boolean {
+  const node = functionOf(binding);
+  return binding.kind === "class" || (node !== undefined && thingOf(node)?.isNameRead === true);
 }
 
 function replaceThis(node: FunctionNode, boundTo: ts.Expression | undefined, context: Context): void {

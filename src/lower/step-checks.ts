@@ -69,6 +69,7 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   if (isStoringCall(call) && !known.evidence)
     refuse("callback-escapes", argument, `${quote(callee)} only stores the callback`);
   checkPlace(call, argument, known);
+
   const isTyped = !known.evidence && context.lowering.program.types.declaresOneShot(call, argument);
   const isHandedBack = known.contract.workAfterAt && isHandedBackToFramework(argument, known, context);
   checkContract(

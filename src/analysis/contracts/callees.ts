@@ -7,9 +7,11 @@ import { fileOf } from "../../syntax/file.js";
 import { helperNamedBy } from "../../syntax/helpers.js";
 import {
   type FunctionNode,
+  hasModifier,
   isCall,
   isIdentifier,
   isMember,
+  K,
   lastName,
   type Narrowed,
   parametersOf,
@@ -208,6 +210,9 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
   contract.inPromiseAt ??= namesakes.find((each) => each.inPromiseAt)?.inPromiseAt;
   const repeating = namesakes.find((each) => each.fires === "many");
   if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };
+  // Its decorator is the real callee, and is not read.
+  const decorated = functionsOf(callee).find((node) => hasModifier(node, K.Decorator));
+  if (decorated) return { ...contract, fires: "many", repeatsAt: decorated.body };
   const isRepeating = contract.fires === "unknown" && (isListening(callee) || isIterating(callee));
   return vouched || isRepeating ? { ...contract, fires: "many" } : contract;
 }

@@ -155,6 +155,9 @@ export class Definitions {
     const self = heap.holding(owner);
     const name = member.name && propertyName(member.name);
     if (member.name && ts.isComputedPropertyName(member.name)) flows.evaluate(member.name.expression);
+    // A decorator may put anything in the member's place.
+    if ([member, member.parent].some((each) => hasModifier(each, K.Decorator)) && name !== undefined)
+      heap.add(heap.property(owner, name), "unknown");
     if (isFunction(member)) {
       const thing = this.function(member, { superMembers });
       const { returns, parameters } = thing.callable!;
