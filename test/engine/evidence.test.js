@@ -112,6 +112,34 @@ test("--public break leaves the signature of middleware, which some framework ca
   expect(changes.map(({ summary }) => summary)).toEqual(["becomes async and still takes a callback"]);
 });
 
+test("a listener is no blocker, since nothing can be done about it", async () => {
+  const { refusals, blockers } = await migrated({
+    "main.js": `require("server")().use((err, req, res) => { console.error(err); res.end(); });`,
+  });
+  expect(refusals).toMatchObject([{ code: "fires-many-times" }]);
+  expect(blockers).toEqual([]);
+});
+
+test("a list that is named like a callback is not taken for one in `concat`", async () => {
+  const { changes } = await migrated({
+    "main.js": `${REQUIRE_FS}function sizeOf(args, done) {
+  fs.realpath(".", function (err) { if (err) throw err; fs.stat.apply(fs, args.concat(done)); });
+}
+sizeOf(["."], [function (err, stats) { console.log(err, stats); }]);`,
+  });
+  expect(changes.flatMap(({ evidence }) => evidence.map(({ callee }) => callee))).not.toContain("fs.stat");
+});
+
+test("a collection of async 0.9 that is not seen to be an array is declared", async () => {
+  const { changes } = await migrated({
+    "package.json": '{ "name": "p", "main": "main.js", "dependencies": { "async": "0.9.2" } }',
+    "main.js": `const async = require("async");\n${REQUIRE_FS}exports.check = function (input, cb) {
+  async.each(input, function (name, next) { fs.access(name, next); }, cb);
+};`,
+  });
+  expect(changes[0].assumptions.map(({ name }) => name)).toContain("collection-is-array");
+});
+
 test.for([
   [
     "optional-argument",
