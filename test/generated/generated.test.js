@@ -60,6 +60,10 @@ describe("generated programs", { timeout: 300_000 }, () => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS], PINNED_DIMENSIONS)).failures).toEqual([]);
   });
 
+  test("behave the same with an empty collection after a missing `return`", async () => {
+    expect((await examineBatch(29012805, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
+  });
+
   test("behave the same after each transform in turn", async () => {
     const rounds = REWRITING_TRANSFORMS.map((name) => [name]);
     expect((await examineBatch(1001, 40, rounds)).failures).toEqual([]);

@@ -1,7 +1,16 @@
 // Finds code that visibly relies on a callback running before its call returns.
 import { lastArgumentOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
-import { type File, fileOf, functionGivenAs, initializerOf, mentions, usesOfLocal, within } from "../../syntax/file.js";
+import {
+  callsIn,
+  type File,
+  fileOf,
+  functionGivenAs,
+  initializerOf,
+  mentions,
+  usesOfLocal,
+  within,
+} from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
@@ -125,12 +134,18 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       const contract = bound.reduce(mergeContracts, calleeOfCall(call, argument).contract);
       if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
       const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, callback, contract));
-      const raced = contract.mayBeSync ? missingReturnAround(call) : undefined;
+      // A combinator answers at once when it has nothing to do.
+      const mayRace = contract.mayBeSync || functionsOf(callee).some(startsCombinator);
+      const raced = mayRace ? missingReturnAround(call) : undefined;
       const witness = isRelied ? call : (raced ?? outcomeReadAfter(call, argument, contract.mayBeSync));
       if (witness) reach(call, witness);
     }
   }
   return relied;
+}
+
+function startsCombinator(node: FunctionNode): boolean {
+  return callsIn(node).some(({ expression }) => combinatorOf(expression) !== undefined);
 }
 
 function calledBy(callee: ts.Expression): FunctionNode[] {
