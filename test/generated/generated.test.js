@@ -60,8 +60,11 @@ describe("generated programs", { timeout: 300_000 }, () => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS], PINNED_DIMENSIONS)).failures).toEqual([]);
   });
 
-  test("behave the same with an empty collection after a missing `return`", async () => {
-    expect((await examineBatch(29012805, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
+  test.for([
+    ["an empty collection after a missing `return`", 29012805],
+    ["a result that is read above its `var`", 30010607],
+  ])("behave the same with %s", async ([, seed]) => {
+    expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
   });
 
   test("behave the same after each transform in turn", async () => {

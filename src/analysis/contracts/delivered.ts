@@ -116,7 +116,8 @@ function firstValueAt(name: ts.Node): ts.Expression | undefined {
   const statement = value && statementOf(value);
   const isPassed =
     statement !== undefined && statementsIn(statement.parent) !== undefined && contains(statement.parent, name);
-  return isPassed || name.pos < 0 ? value : undefined;
+  const isReadEarly = isPassed && bindingOf(name)!.kind === "var" && name.pos < statement.end;
+  return (isPassed && !isReadEarly) || name.pos < 0 ? value : undefined;
 }
 
 /** Whatever has been assigned to it since. */
