@@ -1,11 +1,14 @@
 // One step on its own: the promise call, continued with `.then(onValue, onError)`.
 import { callbackOf, takesErrorFirst } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
+import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
 import { continuationArgument } from "../../src/analysis/contracts/continuations.js";
 import { emptyFact } from "../../src/analysis/contracts/contract.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
 import { type Facts, isBeforeWrites, reduce } from "../../src/analysis/facts/facts.js";
+import { callersOf } from "../../src/analysis/hazards/callers.js";
 import { demandOn } from "../../src/analysis/hazards/demand.js";
+import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { checkFloating } from "../../src/hosts/becoming-async.js";
 import { finishHost, type Host, startLowering } from "../../src/hosts/host.js";
 import { checkSurroundings, inPlaceOf } from "../../src/hosts/in-place.js";
@@ -14,8 +17,10 @@ import { merge } from "../../src/lower/merge.js";
 import { operationFor } from "../../src/lower/operations.js";
 import { checkComparisons, readContinuation, splitPaths } from "../../src/lower/paths.js";
 import { checkPosition } from "../../src/lower/step-checks.js";
-import { identifiersIn } from "../../src/syntax/file.js";
-import { isCall, isFunction, literalIn, ts } from "../../src/syntax/nodes.js";
+import { callbackOwnerOf } from "../../src/select/candidates.js";
+import { lastArgumentOf } from "../../src/syntax/arguments.js";
+import { functionGivenAs, identifiersIn } from "../../src/syntax/file.js";
+import { type FunctionNode, isCall, isFunction, literalIn, ts } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, type Code, isNode, joined } from "../../src/tree/code.js";
 import { referencesIn } from "../../src/tree/references.js";
@@ -90,7 +95,8 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
     keepsBraces: true,
   });
   checkFloating(context);
-  if (identifiersIn(literal.node).some(isOutsidersCallback)) assume(context, "no-rejection-listener", call.expression);
+  if (identifiersIn(literal.node).some(isCallbackThatMayThrow))
+    assume(context, "no-rejection-listener", call.expression);
   const type = error && lowering.program.types.errorTypeOf(error);
   if (type) record(context, { kind: "annotate", variable: error, type });
   const handlers = [
@@ -106,14 +112,31 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
 }
 
 /** What such a callback throws is a rejection from now on. */
-function isOutsidersCallback(name: ts.Identifier): boolean {
+function isCallbackThatMayThrow(name: ts.Identifier): boolean {
   const owner = bindingOf(name)?.scope.node;
   return (
     owner !== undefined &&
     isFunction(owner) &&
     callbackOf(owner)?.binding === bindingOf(name) &&
-    demandOn(owner).hasOutsiders === true
+    mayThrowFurtherUp(owner)
   );
+}
+
+/** Whether the outcome reaches a callback out of sight, or one that throws on purpose, however many calls up. */
+function mayThrowFurtherUp(start: FunctionNode): boolean {
+  const reached = new Set([start]);
+  for (const node of reached) {
+    if (demandOn(node).hasOutsiders) return true;
+    for (const { use, forwardsTo } of callersOf(node)) {
+      const call = placeOfTask(use)?.call ?? use;
+      const last = isCall(call) ? lastArgumentOf(call) : undefined;
+      const continuation = last && functionGivenAs(last);
+      if (continuation && throwsOnPurpose(continuation.body!, 0)) return true;
+      const next = forwardsTo ?? callbackOwnerOf(call);
+      if (next) reached.add(next);
+    }
+  }
+  return false;
 }
 
 /** Writes out the arguments that are known on this path, as the `null` in `cb(null, value)`. */
