@@ -119,10 +119,11 @@ export function checkFloating(context: Context): void {
       root,
       "the test runner would no longer see an exception in it as this test's failure",
     );
-  const thrown = continuationsIn(effects).find((node) => throwsOnPurpose(node.body!, 0));
+  const continuations = continuationsIn(effects);
+  const thrown = continuations.find((node) => throwsOnPurpose(node.body!, 0));
   const odd =
     thrown &&
-    (continuationsIn(effects).find(throwsNonError) ??
+    (continuations.find(throwsNonError) ??
       effectsOf(effects, "use").find(({ step }) => step.known.contract.oddFailureAt)?.step.known.contract.oddFailureAt);
   if (odd && hasExceptionListener(context.lowering.program))
     refuse(

@@ -6,7 +6,7 @@ import { conditionsAt } from "../analysis/facts/conditions.js";
 import { foreignName } from "../analysis/flow/foreign.js";
 import { functionsOf, onlyForeignOf, standFor } from "../analysis/flow/query.js";
 import { handlerOf } from "../analysis/hazards/frameworks.js";
-import { fileOf, identifiersIn, initializerOf, isConstant, isThisAt } from "../syntax/file.js";
+import { fileOf, identifiersIn, initializerOf, isConstant, isSomeThis, isThisAt } from "../syntax/file.js";
 import { mayRunBefore } from "../syntax/hoisting.js";
 import { importedBy } from "../syntax/imports.js";
 import { changesInPlace } from "../syntax/mutations.js";
@@ -180,7 +180,7 @@ export function isSurelyThere(expression: ts.Expression): boolean {
   const isRequest = owner !== undefined && isFunction(owner) && handlerOf(owner) !== undefined;
   return (
     isThisAt(root) ||
-    initializerOf(bindingOf(root))?.kind === K.ThisKeyword ||
+    isSomeThis(root) ||
     isRequest ||
     importedBy(root) !== undefined ||
     (isIdentifier(root) && !bindingOf(root))

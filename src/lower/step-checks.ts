@@ -24,7 +24,7 @@ import type { ReasonCode } from "../model/reasons.js";
 import type { EvidenceKind } from "../model/verdicts.js";
 import { lastArgumentOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
-import { functionGivenAs, initializerOf, mentions, within } from "../syntax/file.js";
+import { functionGivenAs, isSomeThis, mentions, within } from "../syntax/file.js";
 import { changesInPlace } from "../syntax/mutations.js";
 import {
   enclosingFunction,
@@ -69,7 +69,6 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   if (isStoringCall(call) && !known.evidence)
     refuse("callback-escapes", argument, `${quote(callee)} only stores the callback`);
   checkPlace(call, argument, known);
-
   const isTyped = !known.evidence && context.lowering.program.types.declaresOneShot(call, argument);
   const isHandedBack = known.contract.workAfterAt && isHandedBackToFramework(argument, known, context);
   checkContract(
@@ -142,8 +141,7 @@ function mayBeCalledAs(parameter: ts.ParameterDeclaration): boolean {
 function writesSharedState(argument: ts.Expression): boolean {
   const body = (continuationIn(argument)?.node ?? matchBoundContinuation(argument)?.helper)?.body;
   const isOfModule = (node: ts.Node): boolean => bindingOf(node) !== undefined && !bindingOf(node)!.scope.parent;
-  const isOwner = (node: ts.Expression): boolean =>
-    isOfModule(node) || (initializerOf(bindingOf(node)) ?? node).kind === K.ThisKeyword;
+  const isOwner = (node: ts.Expression): boolean => isOfModule(node) || isSomeThis(node);
   const isShared = (node: ts.Node): boolean =>
     (isMember(node) ? isOwner(node.expression) : isOfModule(node)) && (isWritten(node) || changesInPlace(node));
   return body !== undefined && some(body, isShared);

@@ -2,7 +2,7 @@
 import { isIterating } from "../analysis/contracts/callees.js";
 import { functionsOf } from "../analysis/flow/query.js";
 import { callPassingOn } from "../analysis/hazards/reads-on-failure.js";
-import { initializerOf, mentions } from "../syntax/file.js";
+import { isSomeThis, mentions } from "../syntax/file.js";
 import { resizesList } from "../syntax/mutations.js";
 import {
   contains,
@@ -63,7 +63,7 @@ export function showsEffect(root: ts.Node, depth = 0): boolean {
     if (owner) return isOutside(owner);
     const home = bindingOf(unwrap(path))?.declarations[0];
     if (!home) return path.kind === K.ThisKeyword || isIdentifier(path);
-    return !contains(root, home) || initializerOf(bindingOf(path))?.kind === K.ThisKeyword;
+    return !contains(root, home) || isSomeThis(path);
   };
   const isVisible = (node: ts.Node): boolean => {
     if (ts.isDeleteExpression(node)) return isOutside(node.expression);

@@ -218,6 +218,11 @@ export function isThisAt(expression: ts.Expression): boolean {
   return value?.kind === K.ThisKeyword && thisOwnerOf(value) === thisOwnerOf(node);
 }
 
+/** The same, where the name may stand for the `this` of a function further out. */
+export function isSomeThis(node: ts.Node): boolean {
+  return (initializerOf(bindingOf(node)) ?? node).kind === K.ThisKeyword;
+}
+
 /** Where a function that is written inside another is used: itself if it is written in place, else the references to its name. */
 export function usesOfLocal(node: FunctionNode): readonly ts.Node[] {
   const { parent } = withBinding(node);

@@ -6,7 +6,7 @@ import { assume, type Context, record } from "../../src/lower/context.js";
 import { reassign } from "../../src/lower/rounds.js";
 import { isAlwaysAssigned, isCaptured } from "../../src/lower/scopes.js";
 import { shapeOf } from "../../src/syntax/call-shape.js";
-import { fileOf, functionNamedBy, initializerOf, isThisAt, thisUsesOf } from "../../src/syntax/file.js";
+import { fileOf, functionNamedBy, isSomeThis, isThisAt, thisUsesOf } from "../../src/syntax/file.js";
 import {
   enclosingFunction,
   type FunctionNode,
@@ -83,7 +83,7 @@ export function lowerRecursion(
 }
 
 function isSelf(owner: ts.Expression): boolean {
-  return isThisAt(owner) || initializerOf(bindingOf(owner))?.kind === K.ThisKeyword;
+  return isThisAt(owner) || isSomeThis(owner);
 }
 
 /** A function inside another is made many times, and `fallback.load` is then another one, with variables of its own. */

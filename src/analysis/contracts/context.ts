@@ -40,20 +40,21 @@ function entersContext({ expression }: ts.CallExpression, visited = new Set<Func
   return !isCallback && functionsOf(expression).some(enters);
 }
 
-const setters = new Memo<File, ts.CallExpression[]>();
+const setters = new Memo<File, { call: ts.CallExpression; enters: boolean }[]>();
 
-function settersIn(file: File): ts.CallExpression[] {
+function settersIn(file: File): { call: ts.CallExpression; enters: boolean }[] {
   return setters.of(file, ({ scopes }) =>
-    scopes.calls.filter((call) => setsContext(call.expression) || entersContext(call)),
+    scopes.calls
+      .map((call) => ({ call, enters: entersContext(call) }))
+      .filter(({ call, enters }) => enters || setsContext(call.expression)),
   );
 }
 
 /** The call, between `root` and the reference, that runs the reference in a context or enters one before it. */
 export function contextAround(reference: ts.Node, root: ts.Node): Pick<Outcomes, "contextAt" | "leakedContextAt"> {
-  const isAround = (call: ts.CallExpression): boolean => entersContext(call) || contains(call, reference);
   const file = fileOf(reference);
   const call = usesContexts(programOf(file))
-    ? settersIn(file).find((each) => contains(root, each) && isAround(each))
+    ? settersIn(file).find((each) => contains(root, each.call) && (each.enters || contains(each.call, reference)))?.call
     : undefined;
   if (!call) return {};
   // A context around some other function that the caller gave is meant for that, and merely outlasts it.

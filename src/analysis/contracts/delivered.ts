@@ -23,18 +23,8 @@ import {
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { isErrorName, receivingCall } from "../callbacks/callbacks.js";
-import { alwaysLeaves, conditionsAt } from "../facts/conditions.js";
-import {
-  CurrentFacts,
-  type Fact,
-  factOf,
-  type Facts,
-  isTruthy,
-  NO_FACTS,
-  reduce,
-  simplify,
-  testedFact,
-} from "../facts/facts.js";
+import { alwaysLeaves, conditionsAt, testedFact } from "../facts/conditions.js";
+import { CurrentFacts, type Fact, factOf, type Facts, isTruthy, NO_FACTS, reduce, simplify } from "../facts/facts.js";
 import { functionsOf, onlyForeignOf, targetsOf, thingOf, valuesOf } from "../flow/query.js";
 import { hasProperty, isForeign, isThing, lineage, type Value } from "../flow/values.js";
 import { sourceOfError } from "./outcomes.js";

@@ -1,7 +1,8 @@
 // What the conditions and early exits around a node say about the variables in it.
-import { isCall, isOperator, K, statementsIn, ts } from "../../syntax/nodes.js";
+import { mentions } from "../../syntax/file.js";
+import { contains, enclosingFunction, isCall, isOperator, K, some, statementsIn, ts } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
-import { type Facts, NO_FACTS, runAssertion, simplify } from "./facts.js";
+import { CurrentFacts, type Fact, type Facts, NO_FACTS, runAssertion, simplify } from "./facts.js";
 
 export function alwaysLeaves(node: ts.Statement, facts: Facts): boolean {
   if (ts.isBlock(node)) return node.statements.some((each) => alwaysLeaves(each, facts));
@@ -60,4 +61,31 @@ export function isReachable(node: ts.Node, root: ts.Node, facts: Facts, visited 
     }
   }
   return true;
+}
+
+/** What the conditions around a reference say about its value, which is truthy or one of `empties`. */
+export function testedFact(
+  reference: ts.Identifier,
+  empties: readonly Fact[] = ["null", "undefined"],
+): Fact | undefined {
+  const binding = bindingOf(reference);
+  if (!binding || reference.pos < 0) return undefined;
+  for (const [condition, outcome] of conditionsAt(reference, binding.scope.node)) {
+    if (!mentions(condition, binding)) continue;
+    const isDeferred = enclosingFunction(reference) !== enclosingFunction(condition);
+    // In a loop that the test stands outside of, a later line runs before the next round.
+    const part = ts.findAncestor(reference, (each) => contains(each.parent ?? each, condition))!;
+    const end = some(part, (each) => ts.isIterationStatement(each, false) && contains(each, reference))
+      ? part.end
+      : reference.pos;
+    const mayComeBetween = (write: ts.Node): boolean =>
+      isDeferred ||
+      enclosingFunction(write) !== enclosingFunction(reference) ||
+      (write.pos >= condition.pos && write.pos < end);
+    if ([...binding.writes, ...binding.declarations.slice(1)].some(mayComeBetween)) continue;
+    const rulesOut = (fact: Fact): boolean => simplify(condition, new CurrentFacts([[binding, fact]])) === !outcome;
+    if (rulesOut("truthy")) return "falsy";
+    if (empties.every(rulesOut)) return "truthy";
+  }
+  return undefined;
 }

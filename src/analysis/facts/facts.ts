@@ -1,5 +1,5 @@
 // Evaluates conditions under what is known of some variables, such as "the error is truthy".
-import { functionNamedBy, mentions } from "../../syntax/file.js";
+import { functionNamedBy } from "../../syntax/file.js";
 import {
   contains,
   enclosingFunction,
@@ -11,7 +11,6 @@ import {
   isOperator,
   isUndefined,
   K,
-  some,
   statementsIn,
   stringValue,
   ts,
@@ -19,7 +18,6 @@ import {
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { onlyFunctionOf } from "../flow/query.js";
-import { conditionsAt } from "./conditions.js";
 
 /** "empty" is null or undefined; "falsy" may also be false, 0 or "". */
 export type Fact = "truthy" | "function" | "null" | "undefined" | "empty" | "falsy";
@@ -28,33 +26,6 @@ export type Facts = ReadonlyMap<Binding, Fact>;
 
 /** Facts about the value that a variable has now, whatever was assigned to it before. */
 export class CurrentFacts extends Map<Binding, Fact> {}
-
-/** What the conditions around a reference say about its value, which is truthy or one of `empties`. */
-export function testedFact(
-  reference: ts.Identifier,
-  empties: readonly Fact[] = ["null", "undefined"],
-): Fact | undefined {
-  const binding = bindingOf(reference);
-  if (!binding || reference.pos < 0) return undefined;
-  for (const [condition, outcome] of conditionsAt(reference, binding.scope.node)) {
-    if (!mentions(condition, binding)) continue;
-    const isDeferred = enclosingFunction(reference) !== enclosingFunction(condition);
-    // In a loop that the test stands outside of, a later line runs before the next round.
-    const part = ts.findAncestor(reference, (each) => contains(each.parent ?? each, condition))!;
-    const end = some(part, (each) => ts.isIterationStatement(each, false) && contains(each, reference))
-      ? part.end
-      : reference.pos;
-    const mayComeBetween = (write: ts.Node): boolean =>
-      isDeferred ||
-      enclosingFunction(write) !== enclosingFunction(reference) ||
-      (write.pos >= condition.pos && write.pos < end);
-    if ([...binding.writes, ...binding.declarations.slice(1)].some(mayComeBetween)) continue;
-    const rulesOut = (fact: Fact): boolean => simplify(condition, new CurrentFacts([[binding, fact]])) === !outcome;
-    if (rulesOut("truthy")) return "falsy";
-    if (empties.every(rulesOut)) return "truthy";
-  }
-  return undefined;
-}
 
 export const NO_FACTS: Facts = new Map();
 

@@ -47,7 +47,6 @@ export interface Caller extends Partial<Demand> {
   forwardsTo?: FunctionNode;
   /** The function to whose callback its continuation hands the results. */
   passesResultsTo?: { owner: FunctionNode; evenOnFailure: boolean };
-
   /** The function to whose callback its continuation hands the error even when that is empty. */
   passesEmptyTo?: FunctionNode;
 }

@@ -1,6 +1,13 @@
 // Code after a call that depends on what its callback has done.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf, functionGivenAs, functionNamedBy, identifiersIn, initializerOf } from "../../syntax/file.js";
+import {
+  fileOf,
+  functionGivenAs,
+  functionNamedBy,
+  identifiersIn,
+  initializerOf,
+  isSomeThis,
+} from "../../syntax/file.js";
 import { resizesList } from "../../syntax/mutations.js";
 import {
   collect,
@@ -146,10 +153,8 @@ function loopVariableIn(callback: FunctionNode, call: ts.CallExpression): ts.Nod
 }
 
 function mayBeSame(first: ts.Expression, second: ts.Expression): boolean {
-  const isSelf = (node: ts.Expression): boolean =>
-    node.kind === K.ThisKeyword || initializerOf(bindingOf(node))?.kind === K.ThisKeyword;
   const things = valuesOf(first).filter(isThing);
-  const isAlike = isSelf(first) ? isSelf(second) : lastName(first) === lastName(second);
+  const isAlike = isSomeThis(first) ? isSomeThis(second) : lastName(first) === lastName(second);
   return (
     (isAlike && fileOf(first) === fileOf(second)) ||
     (things.length <= 3 && valuesOf(second).some((value) => things.includes(value as Thing)))
