@@ -4,9 +4,11 @@ import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { placeOfTask } from "../../src/analysis/contracts/combinators.js";
 import { continuationArgument } from "../../src/analysis/contracts/continuations.js";
 import { emptyFact } from "../../src/analysis/contracts/contract.js";
+import { contractOf } from "../../src/analysis/contracts/functions.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
 import { type Facts, isBeforeWrites, reduce } from "../../src/analysis/facts/facts.js";
-import { callersOf } from "../../src/analysis/hazards/callers.js";
+import { callableOf } from "../../src/analysis/flow/query.js";
+import { type Caller, callersOf } from "../../src/analysis/hazards/callers.js";
 import { demandOn } from "../../src/analysis/hazards/demand.js";
 import { throwsOnPurpose } from "../../src/analysis/hazards/throws.js";
 import { checkFloating } from "../../src/hosts/becoming-async.js";
@@ -24,7 +26,7 @@ import { type FunctionNode, isCall, isFunction, literalIn, ts } from "../../src/
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Closure, type Code, isNode, joined } from "../../src/tree/code.js";
 import { referencesIn } from "../../src/tree/references.js";
-import { quote, refuse } from "../../src/tree/refusal.js";
+import { quote, quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 import { mapLists, type Statement } from "../../src/tree/tree.js";
 
 export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host {
@@ -95,8 +97,18 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
     keepsBraces: true,
   });
   checkFloating(context);
-  if (identifiersIn(literal.node).some(isCallbackThatMayThrow))
-    assume(context, "no-rejection-listener", call.expression);
+  for (const owner of new Set(identifiersIn(literal.node).flatMap(ownerOfCallback))) {
+    const { subscribesAt, hasOutsiders } = demandOn(owner);
+    if (subscribesAt)
+      refuse(
+        "missed-event",
+        call,
+        `a caller needs ${quoteWithPlace(subscribesAt)} to run as soon as it is called back`,
+      );
+    if (hasOutsiders && contractOf(owner)?.emitterAt) assume(context, "no-early-event", owner);
+    // What such a callback throws is a rejection from now on.
+    if (mayThrowFurtherUp(owner)) assume(context, "no-rejection-listener", call.expression);
+  }
   const type = error && lowering.program.types.errorTypeOf(error);
   if (type) record(context, { kind: "annotate", variable: error, type });
   const handlers = [
@@ -111,15 +123,9 @@ export function convertToThen(call: ts.CallExpression, lowering: Lowering): Host
   );
 }
 
-/** What such a callback throws is a rejection from now on. */
-function isCallbackThatMayThrow(name: ts.Identifier): boolean {
+function ownerOfCallback(name: ts.Identifier): FunctionNode[] {
   const owner = bindingOf(name)?.scope.node;
-  return (
-    owner !== undefined &&
-    isFunction(owner) &&
-    callbackOf(owner)?.binding === bindingOf(name) &&
-    mayThrowFurtherUp(owner)
-  );
+  return owner && isFunction(owner) && callbackOf(owner)?.binding === bindingOf(name) ? [owner] : [];
 }
 
 /** Whether the outcome reaches a callback out of sight, or one that throws on purpose, however many calls up. */
@@ -127,7 +133,9 @@ function mayThrowFurtherUp(start: FunctionNode): boolean {
   const reached = new Set([start]);
   for (const node of reached) {
     if (demandOn(node).hasOutsiders) return true;
-    for (const { use, forwardsTo } of callersOf(node)) {
+    // A task of `each` is asked for no result, so it has a use but no caller.
+    const uses = [...callableOf(node).uses].map((use): Caller => ({ use }));
+    for (const { use, forwardsTo } of [...callersOf(node), ...uses]) {
       const call = placeOfTask(use)?.call ?? use;
       const last = isCall(call) ? lastArgumentOf(call) : undefined;
       const continuation = last && functionGivenAs(last);

@@ -53,7 +53,7 @@ export function interestInReturn(node: FunctionNode, visited = new Set<ts.Node>(
   if (visited.has(node)) return "none";
   visited.add(node);
   if (matchBridge(node.parent)) return "none";
-  if (isAsync(node) && !isFunctionLiteral(node)) return "used";
+  if (isAsync(node) && (!isFunctionLiteral(node) || thingOf(node).face)) return "used";
   const local = usesOfLocal(node);
   if (local.length > 0 && local.every((use) => isIgnoringArgument(use, node))) return "none";
   // Its type tells code out of sight that there is nothing to use.
@@ -113,8 +113,11 @@ function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
   const target = receivingCall(list ?? use);
   if (!target || !isCall(target.call)) return false;
   const callee = target.call.expression;
-  if (combinatorOf(callee))
-    return callbackOf(node) !== undefined || takesErrorFirst(node) || target.argument === lastArgumentOf(target.call);
+  if (combinatorOf(callee)) {
+    // An async function in the last place is the task of a call without a callback.
+    const isFinal = target.argument === lastArgumentOf(target.call) && !isAsync(node);
+    return callbackOf(node) !== undefined || takesErrorFirst(node) || isFinal;
+  }
   if (list) return false;
   if (isSettlement(target.call) && target.call.parent.kind === K.ExpressionStatement) return true;
   // A method of the package is followed to where it calls the function.
