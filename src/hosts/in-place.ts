@@ -3,8 +3,12 @@ import { calleeOfCall } from "../analysis/contracts/callees.js";
 import { continuationArgument } from "../analysis/contracts/continuations.js";
 import { isAlwaysSync } from "../analysis/contracts/contract.js";
 import { conditionsAt } from "../analysis/facts/conditions.js";
+import { isSeenToBeCaughtOrRejected } from "../analysis/hazards/catchers.js";
 import { codeAfter, outcomeReadAfter } from "../analysis/hazards/outcome-reads.js";
 import { interestInResult } from "../analysis/hazards/results.js";
+import { missingReturnAround } from "../analysis/hazards/synchronous.js";
+import { throwsOnPurpose } from "../analysis/hazards/throws.js";
+import { functionGivenAs } from "../syntax/file.js";
 import { matchFace } from "../syntax/helpers.js";
 import {
   contains,
@@ -41,6 +45,16 @@ export function checkSurroundings(call: ts.CallExpression): void {
     : undefined;
   if (next)
     refuse("relies-on-sync", call, `${quote(call.expression)} can call back at once, before ${quote(next)} runs`);
+  if (contract.mayBeSync) checkAnswerAtOnce(call, argument);
+}
+
+function checkAnswerAtOnce(call: ts.CallExpression, argument: ts.Expression): void {
+  const atOnce = `${quote(call.expression)} can call back at once`;
+  const raced = missingReturnAround(call);
+  if (raced) refuse("relies-on-sync", call, `${atOnce}, before the code after ${quote(raced)} answers again`);
+  const continuation = functionGivenAs(argument);
+  if (continuation && throwsOnPurpose(continuation.body!, 0) && isSeenToBeCaughtOrRejected(call))
+    refuse("synchronous-throw", call, `${atOnce}, and then a caller catches what the callback throws`);
 }
 
 /** `module.exports = { … }`, which a continuation that does not name the exports cannot notice. */

@@ -11,7 +11,7 @@ import type { FunctionNode, ts } from "../syntax/nodes.js";
 import type { Binding } from "../syntax/scopes.js";
 import type { Code } from "../tree/code.js";
 import type { Effect } from "../tree/effects.js";
-import { quote, refuse, Refused } from "../tree/refusal.js";
+import { quote, Refused } from "../tree/refusal.js";
 import type { Pattern, Statement } from "../tree/tree.js";
 import type { Rules } from "./rules.js";
 
@@ -129,14 +129,13 @@ export function carries(node: ts.TextRange, { sinks }: Context): boolean {
 }
 
 export function assume({ lowering }: Pick<Context, "lowering">, name: AssumptionName, about: ts.Node): void {
-  if (lowering.options.strict)
-    refuse(
-      "needs-assumption",
-      about,
-      `it rests on \`${name}\` for ${quote(about)}`,
-      name === "calls-back-once" ? { callee: about as ts.Expression } : undefined,
-    );
+  if (lowering.options.strict) throw neededAssumption(name, about);
   lowering.effects.push({ kind: "assume", name, about });
+}
+
+export function neededAssumption(name: AssumptionName, about: ts.Node): Refused {
+  const cause = name === "calls-back-once" ? { callee: about as ts.Expression } : undefined;
+  return new Refused("needs-assumption", about, `it rests on \`${name}\` for ${quote(about)}`, cause);
 }
 
 export function insideTry(context: Context): Context {

@@ -3,12 +3,13 @@ import { vouchFor } from "../analysis/contracts/vouches.js";
 import { findSynchronous } from "../analysis/hazards/synchronous.js";
 import type { Program } from "../analysis/program/program.js";
 import type { Host, Transform, Way } from "../hosts/host.js";
-import type { Lowering } from "../lower/context.js";
+import { type Lowering, neededAssumption } from "../lower/context.js";
 import type { Rules } from "../lower/rules.js";
 import type { PlanOptions } from "../model/engine-io.js";
 import { TRANSFORM_NAMES } from "../model/verdicts.js";
 import type { File } from "../syntax/file.js";
 import type { ts } from "../syntax/nodes.js";
+import { effectsOf } from "../tree/effects.js";
 import { faultAt, Refused } from "../tree/refusal.js";
 import { type Owner, ownersIn } from "./candidates.js";
 import { type Choice, FileChooser, type FileSelection, type Restrictions } from "./choices.js";
@@ -77,6 +78,9 @@ export class Selector {
       if (choice.way === "bridge" && links.directStepsOf(choice).length === 0) return [[choice, undefined]];
       const host = this.finisher.finish(choice, links);
       if (host instanceof Refused) return [[choice, host]];
+      // Shaping can add an assumption to those of the draft.
+      const [assumed] = this.options.strict ? effectsOf(host.effects, "assume") : [];
+      if (assumed) return [[choice, neededAssumption(assumed.name, assumed.about)]];
       if (choice.way === "bridge" || choice.way === "settlement") return [];
       const { covered } = selections.get(choice.file)!;
       const objection = objectionTo(choice, host, { ...links.neighboursOf(choice), covered, isWholeRun });

@@ -7,6 +7,7 @@ import { Sandbox } from "./sandbox/index.js";
 import { shrink } from "./shrink.js";
 
 const modes = ["default", "strict"];
+const EACH_IN_TURN = REWRITING_TRANSFORMS.map((name) => [name]);
 
 const sandbox = new Sandbox();
 afterAll(() => sandbox.close());
@@ -63,13 +64,24 @@ describe("generated programs", { timeout: 300_000 }, () => {
   test.for([
     ["an empty collection after a missing `return`", 29012805],
     ["a result that is read above its `var`", 30010607],
+    ["a rethrow after a callee that always answers at once", 30009548],
   ])("behave the same with %s", async ([, seed]) => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
   });
 
   test("behave the same after each transform in turn", async () => {
-    const rounds = REWRITING_TRANSFORMS.map((name) => [name]);
-    expect((await examineBatch(1001, 40, rounds)).failures).toEqual([]);
+    expect((await examineBatch(1001, 40, EACH_IN_TURN)).failures).toEqual([]);
+  });
+
+  test.for([
+    ["a chain whose promise is returned behind an inline face", 31000285],
+    ["a caller that subscribes to a relayed result", 31000621],
+    ["a throwing callback above a task of `eachSeries`", 31000205],
+    ["a rethrow into a caller's `promisify`", 33000020],
+    ["an assumption that only the bridge brings in", 33002401],
+    ["a cache hit after a missing `return`", 33002404],
+  ])("behave the same after each transform in turn, with %s", async ([, seed]) => {
+    expect((await examineBatch(seed, 1, EACH_IN_TURN)).failures).toEqual([]);
   });
 
   test("shrink to a shorter one with the same trait", async () => {

@@ -190,7 +190,8 @@ function checkFunction(
     refuse("unsupported-syntax", node, "it is async already, a generator, a constructor or a setter");
   const queried = bindingOf(declarationOf(node)?.name)?.references.find(({ parent }) => ts.isTypeQueryNode(parent));
   if (queried) refuse("type-check", queried, `${quote(queried.parent)} depends on its signature`);
-  const witness = lowering.synchronous.get(node);
+  // In place, every caller awaits it, and answers for its own timing.
+  const witness = mode === "in-place" ? undefined : lowering.synchronous.get(node);
   if (witness)
     refuse("relies-on-sync", node, `${quoteWithPlace(witness)} needs the outcome as soon as the call returns`);
   const event = eventOnNextTick(node);

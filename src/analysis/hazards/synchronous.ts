@@ -160,7 +160,7 @@ function boundBehind(callee: ts.Expression): FunctionNode[] {
 }
 
 /** After a missing `return`, two answers race, and a step that finishes at once decides which comes first. */
-function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
+export function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
   const owners = new Set([enclosingFunction(call)]);
   for (const owner of owners) {
     if (!owner) continue;
