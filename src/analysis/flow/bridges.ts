@@ -23,7 +23,7 @@ import {
 import { bindingOf } from "../../syntax/scopes.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
-import { Cell, createThing, isThing, type Thing } from "./values.js";
+import { Cell, createThing, isThing, NO_USES, type Thing } from "./values.js";
 
 export function promiseOf({ heap }: Flows, node: ts.Node, value: Cell): Thing {
   // One promise for each place, or a chain that feeds itself would never settle.
@@ -42,7 +42,7 @@ export function addImpliedCallback(flows: Flows, call: Invocation, givesAll: boo
     restFrom: 2,
     returns: new Cell(),
     receiver: new Cell(),
-    uses: new Set(),
+    uses: NO_USES,
   };
   heap.leak(error);
   call.args.push(heap.holding(callback));

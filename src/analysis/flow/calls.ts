@@ -13,7 +13,7 @@ import { callArrayMethod, callEmitterMethod, callGlobal } from "./known-calls.js
 import { callForeign, callLibraryPromise } from "./library-calls.js";
 import { callableOf } from "./query.js";
 import { noteReplacements, noteTestDoubles } from "./test-doubles.js";
-import { Cell, ESCAPED, hasProperty, isForeign, isThing, type Thing } from "./values.js";
+import { addUse, Cell, ESCAPED, hasProperty, isForeign, isThing, type Thing } from "./values.js";
 
 export interface Invocation {
   node: ts.CallExpression | ts.NewExpression;
@@ -92,7 +92,7 @@ export class Calls {
     heap.watch(value, (each) => {
       if (!isThing(each)) return;
       if (!each.callable) return lendContents(this.flows, use, each);
-      each.callable.uses.add(use);
+      addUse(each.callable, use);
       heap.callFromOutside(each, ESCAPED, given);
     });
   }
@@ -214,9 +214,9 @@ export class Calls {
 
   invoke(thing: Thing, call: Invocation): void {
     const { heap } = this.flows;
-    const { parameters, restFrom, surplus, returns, receiver, uses } = thing.callable!;
+    const { parameters, restFrom, surplus, returns, receiver } = thing.callable!;
     call.isResolved = true;
-    uses.add(call.node);
+    addUse(thing.callable!, call.node);
     call.args.forEach((argument, index) => {
       const parameter = parameters[Math.min(index, restFrom ?? index)];
       if (parameter) heap.flow(argument, parameter);

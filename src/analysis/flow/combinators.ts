@@ -3,7 +3,7 @@ import { isFunctionLiteral, propertyName, ts, unwrap } from "../../syntax/nodes.
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
 import { callableOf } from "./query.js";
-import { type Callable, Cell, createThing, ESCAPED, type Foreign, isThing, type Thing } from "./values.js";
+import { addUse, type Callable, Cell, createThing, ESCAPED, type Foreign, isThing, type Thing } from "./values.js";
 
 export const ASYNC_LIBRARY = /^(neo-)?async(?:\/(\w+)(?:\.js)?)?$/;
 
@@ -134,7 +134,7 @@ export function lendContents({ heap }: Flows, use: ts.Node, container: Thing): v
   const visit = (thing: Thing): void => {
     if (visited.has(thing)) return;
     visited.add(thing);
-    if (thing.callable) thing.callable.uses.add(use);
+    if (thing.callable) addUse(thing.callable, use);
     else if (thing.kind === "array" || thing === container)
       heap.watch(heap.everything(thing), (value) => isThing(value) && visit(value));
   };

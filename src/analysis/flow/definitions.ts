@@ -17,9 +17,9 @@ import {
 import { bindingOf } from "../../syntax/scopes.js";
 import type { Flows, Frame } from "./flows.js";
 import { receiverFor } from "./foreign.js";
-import { addsMethodsToParameter } from "./unseen-arguments.js";
 import { callableOf } from "./query.js";
-import { type Callable, Cell, createThing, isForeign, isThing, type Thing, type WithCell } from "./values.js";
+import { addsMethodsToParameter } from "./unseen-arguments.js";
+import { type Callable, Cell, createThing, isForeign, isThing, NO_USES, type Thing, type WithCell } from "./values.js";
 
 export class Definitions {
   private uncalled: Thing[] = [];
@@ -30,7 +30,8 @@ export class Definitions {
     const { flows } = this;
     const { heap } = flows;
     const outer = flows.frame;
-    const callable: Callable = { node, parameters: [], returns: new Cell(), receiver: new Cell(), uses: new Set() };
+    const parameters = parametersOf(node).map(() => new Cell());
+    const callable: Callable = { node, parameters, returns: new Cell(), receiver: new Cell(), uses: NO_USES };
     if (addsMethodsToParameter(node)) callable.isMixin = true;
     if (alwaysReturnsObject(node)) callable.replacesInstance = true;
     thing.callable = callable;
@@ -53,10 +54,9 @@ export class Definitions {
         ? { ...outer, returns }
         : { file: outer.file, receiver: callable.receiver, returns, ...context };
 
-    for (const parameter of parametersOf(node)) {
-      const cell = new Cell();
-      if (parameter.dotDotDotToken) callable.restFrom = callable.parameters.length;
-      callable.parameters.push(cell);
+    for (const [index, parameter] of parametersOf(node).entries()) {
+      const cell = parameters[index];
+      if (parameter.dotDotDotToken) callable.restFrom = index;
       flows.assign(parameter.name, parameter.dotDotDotToken ? heap.arrayOf(parameter, cell) : cell);
       if (parameter.initializer) flows.assign(parameter.name, flows.evaluate(parameter.initializer));
       if (parameter.modifiers) heap.write(callable.receiver, propertyName(parameter.name), cell);
@@ -108,7 +108,7 @@ export class Definitions {
         restFrom: 0,
         returns: new Cell(),
         receiver: new Cell(),
-        uses: new Set(),
+        uses: NO_USES,
       };
       if (superClass) flows.calls.forward(node, superClass, thing.callable.parameters[0], instance.heirs);
     }

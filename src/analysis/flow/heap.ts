@@ -99,6 +99,7 @@ export class Heap extends Propagation {
 
   /** `name` undefined reads a computed key. */
   read(object: Cell, name: string | undefined): Cell {
+    if (object === this.unknown) return object;
     const result = new Cell();
     this.watch(object, (value) => {
       if (isThing(value)) this.flow(name === undefined ? this.everything(value) : this.lookUp(value, name), result);
@@ -157,7 +158,7 @@ export class Heap extends Propagation {
     value.exposure |= exposure & LOADABLE ? (exposure & ~LOADABLE) | ESCAPED : exposure;
     // Queued rather than recursive: object graphs can be deeper than the stack.
     const later = new Cell();
-    later.watchers = [(): void => this.exposeParts(value, exposure)];
+    later.watchers = (): void => this.exposeParts(value, exposure);
     this.add(later, "unknown");
   }
 

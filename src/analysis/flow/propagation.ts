@@ -1,5 +1,5 @@
 // Propagates values between cells until nothing changes. Order of execution is ignored, so the answer is a superset.
-import { Cell, ESCAPED, isOpaque, type Value, type Watcher, withValue } from "./values.js";
+import { Cell, Constant, ESCAPED, isOpaque, type Value, type Watcher, withValue } from "./values.js";
 
 /** Past this many values a cell gives up and lets new ones escape, which keeps the analysis linear. */
 export const MAX_VALUES = { own: 24, dependency: 8 };
@@ -23,10 +23,7 @@ export abstract class Propagation {
   }
 
   holding(value: Value): Cell {
-    const cell = new Cell();
-    cell.values = withValue(cell.values, value);
-    cell.shown = 1;
-    return cell;
+    return new Constant(value);
   }
 
   add(cell: Cell, value: Value): void {
@@ -45,10 +42,9 @@ export abstract class Propagation {
 
   watch(cell: Cell, watcher: Watcher): void {
     const { watchers } = cell;
-    if (watchers && watchers.length >= MAX_EXACT_WATCHERS) watchers.push(watcher);
-    else if (watchers) cell.watchers = watchers.toSpliced(watchers.length, 0, watcher);
-    else if (cell !== this.unknown && cell !== this.primitive && cell !== this.assumed) {
-      cell.watchers = [watcher];
+    if (watchers) cell.watchers = withWatcher(watchers, watcher);
+    else if (!(cell instanceof Constant)) {
+      cell.watchers = watcher;
       this.watched.push(cell);
     }
     for (let index = 0, shown = cell.shown; index < shown; index++) this.show(watcher, cell.values[index]);
@@ -57,7 +53,8 @@ export abstract class Propagation {
   /** For a watcher that is shared, and does the same each time. */
   watchOnce(cell: Cell, watcher: Watcher): void {
     const { watchers } = cell;
-    if (!watchers || watchers.length > MAX_EXACT_WATCHERS || !watchers.includes(watcher)) this.watch(cell, watcher);
+    const isAmongFew = Array.isArray(watchers) && watchers.length <= MAX_EXACT_WATCHERS && watchers.includes(watcher);
+    if (watchers !== watcher && !isAmongFew) this.watch(cell, watcher);
   }
 
   flow(from: Cell, to: Cell): void {
@@ -74,8 +71,10 @@ export abstract class Propagation {
     for (let cell = this.queue.pop(); cell; cell = this.queue.pop()) {
       while (cell.shown < cell.values.length) {
         const value = cell.values[cell.shown++];
-        for (let index = 0, count = cell.watchers?.length ?? 0; index < count; index++)
-          this.show(cell.watchers![index], value);
+        const { watchers } = cell;
+        if (Array.isArray(watchers))
+          for (let index = 0, count = watchers.length; index < count; index++) this.show(watchers[index], value);
+        else if (watchers) this.show(watchers, value);
       }
     }
   }
@@ -84,4 +83,11 @@ export abstract class Propagation {
     if (typeof watcher !== "function") this.add(watcher, value);
     else if (value !== "assumed") watcher(value);
   }
+}
+
+function withWatcher(watchers: Watcher | Watcher[], watcher: Watcher): Watcher[] {
+  if (!Array.isArray(watchers)) return [watchers, watcher];
+  if (watchers.length < MAX_EXACT_WATCHERS) return watchers.toSpliced(watchers.length, 0, watcher);
+  watchers.push(watcher);
+  return watchers;
 }

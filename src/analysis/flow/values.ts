@@ -107,7 +107,14 @@ export interface Callable {
   /** It adds methods to one of its parameters. */
   isMixin?: true;
   /** The calls that may reach it, and the places that hand it to `bind`, `promisify` or an `async` combinator. */
-  uses: Set<ts.Node>;
+  uses: ReadonlySet<ts.Node>;
+}
+
+export const NO_USES: Callable["uses"] = new Set();
+
+/** Most callbacks have no use in sight, so they share one empty set. */
+export function addUse(callable: Callable, use: ts.Node): void {
+  callable.uses = (callable.uses === NO_USES ? new Set<ts.Node>() : (callable.uses as Set<ts.Node>)).add(use);
 }
 
 export type Value = Marker | Foreign | Thing;
@@ -129,7 +136,16 @@ export class Cell {
   values = NO_VALUES;
   /** How many of the values the watchers have been shown. */
   shown = 0;
-  watchers?: Watcher[];
+  watchers?: Watcher | Watcher[];
+}
+
+/** It never gets another value, so its watchers need not be kept. */
+export class Constant extends Cell {
+  constructor(value: Value) {
+    super();
+    this.values = withValue(NO_VALUES, value);
+    this.shown = 1;
+  }
 }
 
 const MARKER_LISTS: Record<Marker, readonly Value[]> = {
