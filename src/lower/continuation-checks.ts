@@ -4,6 +4,7 @@ import { type Callee, dispatchesOnLength } from "../analysis/contracts/callees.j
 import { continuationIn } from "../analysis/contracts/continuations.js";
 import { hasResultBesideError, mostResults } from "../analysis/contracts/contract.js";
 import { isOverridable, thingOf } from "../analysis/flow/query.js";
+import { resetAfter } from "../analysis/hazards/late-work.js";
 import { endsInValue } from "../analysis/hazards/results.js";
 import { subscriptionIn, subscriptionTo } from "../analysis/hazards/subscriptions.js";
 import { throwsToCatcher } from "../analysis/hazards/throws.js";
@@ -11,7 +12,7 @@ import { shapeOf } from "../syntax/call-shape.js";
 import { functionGivenAs } from "../syntax/file.js";
 import { isMember, parametersOf, receiverOf, requiredParametersOf, type ts } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
-import { quote, refuse } from "../tree/refusal.js";
+import { quote, quoteWithPlace, refuse } from "../tree/refusal.js";
 import type { Context } from "./context.js";
 
 export function checkContinuation(
@@ -22,6 +23,8 @@ export function checkContinuation(
 ): void {
   const node = functionGivenAs(argument);
   if (!node) return;
+  const reset = resetAfter(shapeOf(call).callee, node);
+  if (reset) refuse("work-after-callback", call, `${quoteWithPlace(reset)} would be set before the callback reads it`);
   const receiver = receiverOf(call.expression);
   const subscription = subscriptionIn(parametersOf(node).slice(1)) ?? (receiver && subscriptionTo(receiver, node));
   if (subscription)

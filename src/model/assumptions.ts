@@ -1,7 +1,7 @@
 // What a change may take for granted. The names are public: add new ones, never rename or remove one.
 export const ASSUMPTIONS = {
   "calls-back-once":
-    "The callee's source does not settle it, but the code around its calls already depends on it: it calls back once, error first.",
+    "The callee's source does not settle it, but the code around its calls already depends on it: it calls back once, error first, as its last act.",
   "one-result": "The callee gives as many results as the workspace takes from it, or one where nothing shows more.",
   "result-count-unseen":
     "The function gave a result on some paths and none on others. No caller out of sight depends on that number, as a waterfall would.",

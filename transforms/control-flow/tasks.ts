@@ -5,7 +5,7 @@ import { continuationIn } from "../../src/analysis/contracts/continuations.js";
 import { type Contract, NO_OUTCOMES, type Outcomes } from "../../src/analysis/contracts/contract.js";
 import { outcomesOf } from "../../src/analysis/contracts/outcomes.js";
 import { takesNoCallbacks } from "../../src/analysis/flow/foreign.js";
-import { targetsOf, thingOf } from "../../src/analysis/flow/query.js";
+import { functionsOf, targetsOf, thingOf } from "../../src/analysis/flow/query.js";
 import { isForeign } from "../../src/analysis/flow/values.js";
 import { subscriptionIn } from "../../src/analysis/hazards/subscriptions.js";
 import { type Context, insideClosure, type Sink, withSink } from "../../src/lower/context.js";
@@ -126,7 +126,7 @@ function readReference(
     known.timer ||
     known.combinator ||
     known.contract.valueFirstAt ||
-    known.definitions?.some((each) => isAsync(each) && !thingOf(each).face)
+    functionsOf(callee).some((each) => isAsync(each) && !thingOf(each).face)
   )
     refuse("unsupported-combinator", expression, `the task ${quote(callee)} is not a plain error-first function`);
   checkContract(expression, callee, known, context);

@@ -149,7 +149,7 @@ function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, resu
   checkShortCalls(node, callback);
   checkCallsFromPromises(node, outcomes, context);
   const isOptional = callback.isPresent ? callback.whenAbsent === "silent" : outcomes.whenAbsent === "silent";
-  if (isOptional) checkCallsWithoutCallback(node, callback);
+  if (isOptional || outcomes.whenAbsent === "rejects") checkCallsWithoutCallback(node, callback);
   return { delivery: faceFor(node, outcomes, results, context), isOptional };
 }
 

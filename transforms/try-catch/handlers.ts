@@ -3,6 +3,7 @@ import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { emptyFact, hasResultBesideError, showsResultBesideError } from "../../src/analysis/contracts/contract.js";
 import { isReachable } from "../../src/analysis/facts/conditions.js";
 import { assuming, type Facts, isBeforeWrites, NO_FACTS, simplify } from "../../src/analysis/facts/facts.js";
+import { comparesWithEmpty } from "../../src/analysis/hazards/callers.js";
 import { expectsResultAt, usesValue } from "../../src/analysis/hazards/reads-on-failure.js";
 import { catching } from "../../src/lower/catching.js";
 import { assume, carries, type Context, insideTry, type Operation, record } from "../../src/lower/context.js";
@@ -222,7 +223,9 @@ function recoverResults(
     const [read] = reads;
     if (!read) return [];
     const { failures } = operation.contract;
-    const seesNull = failures.includes("null") && reads.some((each) => isNode(each) && usesValue(each, error));
+    const tellsNull = (use: ts.Identifier): boolean =>
+      usesValue(use, error) || comparesWithEmpty(use.parent) || ts.isTypeOfExpression(use.parent);
+    const seesNull = failures.includes("null") && reads.some((each) => isNode(each) && tellsNull(each));
     if (seesNull && failures.length === 1 && index === 0) return [assigning(result, "null")];
     const isExpected = seesNull || reads.some((each) => !isNode(each) || expectsResultAt(each, node, error));
     if (!showsResultBesideError(operation.contract) && !isExpected) {

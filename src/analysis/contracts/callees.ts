@@ -44,6 +44,7 @@ import { contractOfMode } from "./faces.js";
 import { contractAt, contractOf, solverAt } from "./functions.js";
 import { namesakesOf } from "./namesakes.js";
 import { resultsShownFor } from "./shown-results.js";
+import { drainAfter } from "./stored.js";
 import { through } from "./timing.js";
 import { vouchedFor } from "./vouches.js";
 
@@ -207,6 +208,8 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
     const cleared = { repeatsAt: undefined, assumedAt: undefined, workAfterAt: undefined, valueFirstAt: undefined };
     return { ...(isOdd ? mergeContracts(contract, UNKNOWN_CONTRACT) : contract), ...cleared, fires: "once" };
   }
+  const drain = drainAfter(callee);
+  if (drain) Object.assign(contract, { workAfterAt: drain, workAfterDistance: 0 });
   contract.inPromiseAt ??= namesakes.find((each) => each.inPromiseAt)?.inPromiseAt;
   const repeating = namesakes.find((each) => each.fires === "many");
   if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };

@@ -44,7 +44,7 @@ export function combinatorContract({ name, major, isNeo }: Combinator, passedOn:
     mayFailOddly: true,
     mayBeAsync: true,
     hasUnknownTiming: true,
-    whenAbsent: "silent",
+    whenAbsent: (major ?? 0) >= 3 && !isNeo ? "rejects" : "silent",
   };
   const gathered: Contract = { ...base, counts: [1], failures: ["nothing", "forwarded"] };
   if (WITHOUT_RESULT.test(name)) return { ...base, counts: [isNeo ? 1 : 0], mayBeUndefined: isNeo };

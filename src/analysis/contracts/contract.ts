@@ -43,8 +43,8 @@ export interface Outcomes {
   mayBeAsync: boolean;
   /** Some path calls back through code whose timing is unknown. */
   hasUnknownTiming: boolean;
-  /** What happens when no callback is given. */
-  whenAbsent?: "silent" | "other";
+  /** What happens when no callback is given. "rejects": a failure is an unhandled rejection, as from a plain face. */
+  whenAbsent?: "rejects" | "silent" | "other";
 }
 
 export interface Contract extends Outcomes {
@@ -121,7 +121,10 @@ export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outco
     failsAtOnce: first.failsAtOnce || second.failsAtOnce,
     passesFace: first.passesFace || second.passesFace,
     escapeAt: first.escapeAt ?? second.escapeAt,
-    whenAbsent: second.whenAbsent === "other" ? "other" : (first.whenAbsent ?? second.whenAbsent),
+    whenAbsent:
+      second.whenAbsent === "other" || first.whenAbsent === "rejects"
+        ? (second.whenAbsent ?? first.whenAbsent)
+        : (first.whenAbsent ?? second.whenAbsent),
   };
 }
 

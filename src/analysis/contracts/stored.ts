@@ -2,6 +2,7 @@
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf } from "../../syntax/file.js";
 import {
+  collect,
   enclosingFunction,
   isCall,
   isMember,
@@ -15,6 +16,7 @@ import {
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { functionsOf, thingOf } from "../flow/query.js";
+import { programOf } from "../program-of.js";
 
 /** `waiting.push(cb)` or `byKey.set(key, cb)`, of a receiver whose source is not the package's. */
 export function isStoringCall(call: ts.CallExpression): boolean {
@@ -59,4 +61,14 @@ function empties(node: ts.Node, name: string, host: ts.Node): boolean {
   const owner = enclosingFunction(node);
   const isSetUp = !owner || owner === host || owner.kind === K.Constructor || thingOf(owner)?.instance !== undefined;
   return isHolder(node.left) && !isSetUp;
+}
+
+/** A queue runs its `drain` right after the last task's callback. */
+export function drainAfter(callee: ts.Expression): ts.Node | undefined {
+  const queue = isMember(callee) && /^(push|unshift)$/.test(callee.name.text) && lastName(callee.expression);
+  if (!queue) return undefined;
+  const isDrain = (node: ts.Node): node is ts.PropertyAccessExpression =>
+    isMember(node) && node.name.text === "drain" && lastName(node.expression) === queue;
+  const files = programOf(fileOf(callee)).files.filter(({ text }) => text.includes(`${queue}.drain`));
+  return files.flatMap(({ tree }) => collect(tree, isDrain, true))[0];
 }

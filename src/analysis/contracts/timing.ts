@@ -5,6 +5,7 @@ import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { receivingCall } from "../callbacks/callbacks.js";
 import { carriersOf } from "../callbacks/carriers.js";
 import { calleeOfCall, isListening, timerOf } from "./callees.js";
+import { combinatorOf } from "./combinators.js";
 import { FAR_DOWN, mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
 import { completionAt } from "./outcomes.js";
 
@@ -38,11 +39,9 @@ export function timingAt(node: ts.Node, root: ts.Node, visited: Set<ts.Node>): T
     if (!target || !isCall(target.call)) return through(UNKNOWN_CONTRACT, outer);
     if (/^(then|catch|finally)$/.test(lastName(target.call.expression) ?? "")) return through(EITHER, outer);
     if (isListening(target.call.expression)) return ASYNC;
-    return lastName(target.call.expression) === "forEach"
-      ? isAsync(owner)
-        ? through(EITHER, outer)
-        : outer
-      : through(calleeOfCall(target.call, target.argument).contract, outer);
+    const isVisitor = lastName(target.call.expression) === "forEach" && !combinatorOf(target.call.expression);
+    if (isVisitor) return isAsync(owner) ? through(EITHER, outer) : outer;
+    return through(calleeOfCall(target.call, target.argument).contract, outer);
   });
   const { mayBeSync, mayBeAsync, hasUnknownTiming } = timings.reduce(mergeOutcomes, NO_OUTCOMES);
   return { mayBeSync, mayBeAsync, hasUnknownTiming };

@@ -34,6 +34,8 @@ const SEEN_DEPTH = 3;
 /** The same for an application's functions that escape: their own checks, and those of the helpers that they call. */
 const UNSEEN_DEPTH = 1;
 
+const BLOCKING_MODULE = /^(fs|fs-extra|graceful-fs|child_process|zlib)$/;
+
 const throwers = new Memo<FunctionNode, boolean[]>();
 
 /** Whether running the node can hit a `throw`, an assertion or a parser such as `JSON.parse`, here or in a function of the package that it calls. */
@@ -46,11 +48,15 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
     if (isCall(each) || ts.isNewExpression(each)) {
       const callee = isCall(each) ? shapeOf(each).callee : each.expression;
       if (isAssertion(callee) || refusesBadText(callee)) return true;
+      if (depth > 0 && failsByThrowing(callee, each.arguments?.[0], depth > UNSEEN_DEPTH)) return true;
       // An `error` event that has no listener throws, one call further down.
       if (lastName(callee) === "emit" && stringValue(each.arguments?.[0]) === "error" && depth > 0) return true;
       // What a callback throws is its owner's business.
       const isCallback = bindingOf(callee)?.kind === "parameter" || isCallbackName(lastName(callee) ?? "");
-      const definitions = depth > 0 && !isCallback ? [...definitionsOf(callee, each), ...namedVisitorsOf(each)] : [];
+      const definitions =
+        depth > 0 && !isCallback
+          ? [...definitionsOf(callee, each, depth > UNSEEN_DEPTH), ...namedVisitorsOf(each)]
+          : [];
       if (definitions.some((definition) => functionThrows(definition, depth - 1))) return true;
       // A check that fails through another function, as in `if (!name) fail("no name")`, is still the helper's own.
       if (depth === 0 && !isCallback && functionsOf(callee).some(alwaysThrows)) return true;
@@ -64,6 +70,15 @@ export function throwsOnPurpose(node: ts.Node, depth = UNSEEN_DEPTH): boolean {
 function refusesBadText(callee: ts.Expression): boolean {
   if (isMember(callee)) return callee.name.text === "parse" && lastName(callee.expression) === "JSON";
   return isIdentifier(callee) && /^(decodeURI(Component)?|URL)$/.test(callee.text);
+}
+
+/** Built-ins whose ordinary failure is an exception. `isCaught` adds those that seldom fail. */
+function failsByThrowing(callee: ts.Expression, input: ts.Expression | undefined, isCaught: boolean): boolean {
+  const name = lastName(callee) ?? "";
+  const isComputed = input !== undefined && stringValue(input) === undefined;
+  if (/^(RegExp|require|BigInt)$/.test(name)) return isComputed && (isCaught || name !== "require");
+  if (name.endsWith("Sync")) return name !== "existsSync" && mayBeFrom(callee, BLOCKING_MODULE);
+  return isCaught && (name === "toISOString" || (isComputed && mayBeFrom(callee, /^crypto$/)));
 }
 
 function holdsThrow(code: ts.Node): boolean {
@@ -85,12 +100,16 @@ function isAssertion(callee: ts.Expression): boolean {
   );
 }
 
-/** A dependency is read only for a call that stands alone with no callback, as a check of arguments does. */
-function definitionsOf(callee: ts.Expression, call: ts.CallExpression | ts.NewExpression): FunctionNode[] {
+/** Nearly every dependency checks its arguments, so one is read only for a call that `isCaught`, or is nothing but a check. */
+function definitionsOf(
+  callee: ts.Expression,
+  call: ts.CallExpression | ts.NewExpression,
+  isCaught = false,
+): FunctionNode[] {
   const isCheck =
     call.parent.kind === K.ExpressionStatement &&
     !call.arguments?.some((each) => isFunctionLiteral(each) || isCallbackName(lastName(each) ?? ""));
-  const foreign = isCheck ? onlyForeignOf(callee) : undefined;
+  const foreign = isCaught || isCheck ? onlyForeignOf(callee) : undefined;
   const source =
     foreign && !foreign.library && foreign.path.length <= 1
       ? programOf(fileOf(callee)).dependencies.definitionOf(foreign)
