@@ -2,6 +2,7 @@
 import { matchErrorCheck } from "../analysis/contracts/error-checks.js";
 import { type Facts, runAssertion, simplify } from "../analysis/facts/facts.js";
 import { assignsFunction } from "../syntax/assigned-functions.js";
+import { assignsNamedList } from "../syntax/named-lists.js";
 import { type FunctionNode, isCall, isInert, isOperator, K, some, statementsIn, ts, unwrap } from "../syntax/nodes.js";
 import { isNode } from "../tree/code.js";
 import { terminates } from "../tree/control.js";
@@ -24,7 +25,8 @@ function read(node: ts.Statement, matters: Matters): Statement[] {
   if (node.kind === K.EmptyStatement) return [];
   if (ts.isReturnStatement(node)) return readReturn(node.expression, node, matters);
   if (ts.isThrowStatement(node)) return [{ kind: "throw", value: node.expression, at: node }];
-  if (ts.isExpressionStatement(node) && !assignsFunction(node)) return readExpression(node.expression, node, matters);
+  if (ts.isExpressionStatement(node) && !assignsFunction(node) && !assignsNamedList(node))
+    return readExpression(node.expression, node, matters);
   const check = ts.isIfStatement(node) ? matchErrorCheck(node.expression) : undefined;
   if (check && ts.isIfStatement(node)) {
     const passing: Statement = { kind: "expression", expression: node.expression, at: node.expression };

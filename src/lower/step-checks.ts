@@ -16,6 +16,7 @@ import { isMeantToRepeat, isTakenToFireOnce } from "../analysis/contracts/shape.
 import { isStoringCall } from "../analysis/contracts/stored.js";
 import { functionsOf, isAssumed, thingOf } from "../analysis/flow/query.js";
 import { isSeenToBeCaught } from "../analysis/hazards/catchers.js";
+import { returnsByHabit } from "../analysis/hazards/habits.js";
 import { isIgnored } from "../analysis/hazards/ignored.js";
 import { outcomeReadAfter } from "../analysis/hazards/outcome-reads.js";
 import { interestInResult } from "../analysis/hazards/results.js";
@@ -24,7 +25,7 @@ import type { ReasonCode } from "../model/reasons.js";
 import type { EvidenceKind } from "../model/verdicts.js";
 import { lastArgumentOf } from "../syntax/arguments.js";
 import { shapeOf } from "../syntax/call-shape.js";
-import { functionGivenAs, isSomeThis, mentions, within } from "../syntax/file.js";
+import { fileOf, functionGivenAs, isSomeThis, mentions, within } from "../syntax/file.js";
 import { changesInPlace } from "../syntax/mutations.js";
 import {
   enclosingFunction,
@@ -90,7 +91,8 @@ export function checkStep(call: ts.CallExpression, argument: ts.Expression, know
   checkTiming(call, argument, known, context);
   checkContinuation(call, argument, known, context);
   checkPlaceholder(call, argument, known);
-  checkReturnAndThrows(call, argument, known);
+  checkReturn(call, known, context);
+  checkThrows(call, argument, known);
   if (isBlind(argument)) noteHiddenThrows(call, argument, known, context);
   recordStep(call, callee, evidence, known, context);
   const mayBatch = known.api ? !known.api.foreign.library?.builtIn : known.contract.isOpen && !known.combinator;
@@ -220,24 +222,27 @@ function checkTiming(
     refuse("relies-on-sync", call, `${quote(read)} is used after the call, and its callback may have set it by then`);
 }
 
-function checkReturnAndThrows(
-  call: ts.CallExpression,
-  argument: ts.Expression,
-  { contract, combinator, api }: Callee,
-): void {
-  const { callee, bridge } = shapeOf(call);
+function checkReturn(call: ts.CallExpression, { contract, api }: Callee, context: Context): void {
+  const { callee } = shapeOf(call);
   const interest = interestInResult(call);
   const isKept =
     interest === "used" ||
     (interest === "public" && contract.returns !== "nothing") ||
     (interest === "escapes" && contract.returns === "handle");
   const isReturned = call.parent.kind === K.ReturnStatement || call.parent.kind === K.ArrowFunction;
-  if (isKept && (contract.returns !== "nothing" || !isReturned))
+  if (!isKept || (contract.returns === "nothing" && isReturned)) return;
+  const givesHandle = api?.foreign.library?.builtIn === true || api?.foreign.module === "request";
+  if (interest === "used" || givesHandle || !returnsByHabit(fileOf(call)))
     refuse(
       "return-value-used",
       call,
       `what ${quote(callee)} returns ${interest === "used" ? "is used" : "reaches callers that cannot be seen"}`,
     );
+  assume(context, "return-value-unused", callee);
+}
+
+function checkThrows(call: ts.CallExpression, argument: ts.Expression, { combinator, api }: Callee): void {
+  const { callee, bridge } = shapeOf(call);
   if (!combinator && throwsToCatcher(call))
     refuse("synchronous-throw", call, `${quote(callee)} or an argument can throw at once, and a caller may catch that`);
   // Node throws at once for a bad argument. As a rejection, that would pass for an ordinary failure.

@@ -27,7 +27,7 @@ export const ASSUMPTIONS = {
     "The function is called only by its framework, which ignores what it returns and hands errors to its callback.",
   "plain-error": "A failure is an `Error`. The `async` library wraps anything else that an async task throws.",
   "return-value-unused":
-    "The function returned `false` or `null` only to leave early. No caller out of sight tells that from `undefined`.",
+    "The function returned `false` or `null` only to leave early, or a call's value only by its file's habit. No caller out of sight uses that.",
   "distant-work-order":
     "Several calls down, a function goes on working after it has called back. Nothing here depends on running before that work.",
   "callee-as-seen":

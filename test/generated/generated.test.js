@@ -23,6 +23,7 @@ const PINNED_DIMENSIONS = [
   "callees",
   "recursion",
 ];
+const WITH_BOUND = [...PINNED_DIMENSIONS, "bound"];
 
 async function examineBatch(firstSeed, count, rounds, dimensions = DIMENSION_NAMES) {
   const failures = [];
@@ -66,7 +67,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["a result that is read above its `var`", 30010607],
     ["a rethrow after a callee that always answers at once", 30009548],
   ])("behave the same with %s", async ([, seed]) => {
-    expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS])).failures).toEqual([]);
+    expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS], WITH_BOUND)).failures).toEqual([]);
   });
 
   test("behave the same after each transform in turn", async () => {
@@ -81,7 +82,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["an assumption that only the bridge brings in", 33002401],
     ["a cache hit after a missing `return`", 33002404],
   ])("behave the same after each transform in turn, with %s", async ([, seed]) => {
-    expect((await examineBatch(seed, 1, EACH_IN_TURN)).failures).toEqual([]);
+    expect((await examineBatch(seed, 1, EACH_IN_TURN, WITH_BOUND)).failures).toEqual([]);
   });
 
   test("shrink to a shorter one with the same trait", async () => {

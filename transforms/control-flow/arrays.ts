@@ -8,6 +8,7 @@ import { isThing } from "../../src/analysis/flow/values.js";
 import type { Context } from "../../src/lower/context.js";
 import { fileOf, initializerOf } from "../../src/syntax/file.js";
 import {
+  contains,
   isCall,
   isIdentifier,
   isMember,
@@ -15,10 +16,11 @@ import {
   K,
   lastName,
   receiverOf,
+  statementsIn,
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { bindingOf } from "../../src/syntax/scopes.js";
+import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { sourcesOf } from "./other-collections.js";
 
 /** By the module, or the global, that has them. */
@@ -31,6 +33,8 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
   if (values.every((value) => isThing(value) && value.kind === "array") || context.lowering.program.types.isArray(node))
     return true;
   if (depth > 4) return false;
+  if (ts.isConditionalExpression(node))
+    return isArray(node.whenTrue, context, depth + 1) && isArray(node.whenFalse, context, depth + 1);
   if (isOperator(node, K.BarBarToken))
     return isArray(node.left, context, depth + 1) && isArray(node.right, context, depth + 1);
   if (isCall(node) && isMember(node.expression)) {
@@ -46,14 +50,16 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
   const binding = bindingOf(node);
   if (!binding) return false;
   const isTested = [...conditionsAt(node, binding.scope.node)].some(
-    ([test, outcome]) =>
-      test.getText().replace(/^(!?)(Array|_|util)\./, "$1") === `${outcome ? "" : "!"}isArray(${binding.name})`,
+    ([test, outcome]) => arrayTestOf(test, binding) === outcome,
   );
   const assigned = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
-  if (!assigned.every((value) => value && isArray(value, context, depth + 1))) return false;
+  const isKept = (value: ts.Expression): boolean =>
+    (depth > 0 && contains(value, node)) || isArray(value, context, depth + 1);
+  if (!assigned.every((value) => value && isKept(value))) return false;
   const declaration = binding.declarations[0].parent;
   if (
     isTested ||
+    binding.writes.some((write) => makesArrayBefore(write, node)) ||
     (ts.isVariableDeclaration(declaration) &&
       declaration.initializer &&
       isArray(declaration.initializer, context, depth + 1))
@@ -64,6 +70,36 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
       ? declaration.parent.parent
       : undefined;
   return step !== undefined && isCall(step) && yieldsArray(step);
+}
+
+/** What the test gives for an array, if it asks whether the variable is one. */
+function arrayTestOf(test: ts.Expression, binding: Binding): boolean | undefined {
+  const node = unwrap(test);
+  if (ts.isPrefixUnaryExpression(node) && node.operator === K.ExclamationToken) {
+    const inner = arrayTestOf(node.operand, binding);
+    return inner === undefined ? undefined : !inner;
+  }
+  const tested = isCall(node)
+    ? /^((Array|_|util)\.)?isArray$/.test(node.expression.getText()) && node.arguments[0]
+    : isOperator(node, K.InstanceOfKeyword) && node.right.getText() === "Array" && node.left;
+  return tested && bindingOf(tested) === binding ? true : undefined;
+}
+
+/** `list = [].concat(list)` or `if (!Array.isArray(list)) list = [list]`, on the way to the use. */
+function makesArrayBefore(write: ts.Identifier, use: ts.Node): boolean {
+  const statement = write.parent.parent;
+  if (!ts.isExpressionStatement(statement)) return false;
+  const branch =
+    statementsIn(statement.parent)?.[0] === statement && ts.isIfStatement(statement.parent.parent)
+      ? statement.parent
+      : statement;
+  const guard = branch.parent;
+  const isForOthers =
+    ts.isIfStatement(guard) &&
+    guard.thenStatement === branch &&
+    arrayTestOf(guard.expression, bindingOf(write)!) === false;
+  const { parent, end } = isForOthers ? guard : statement;
+  return ts.isBlock(parent) && contains(parent, use) && end <= use.pos;
 }
 
 /** An array that is made with a length or filled by index. `map` would skip its holes, which `async` visits. */

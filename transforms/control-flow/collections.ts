@@ -18,7 +18,7 @@ import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
 /** Before version 1, a combinator took nothing but arrays. Later ones also take objects, iterables and `null`. */
-function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, context: Context): void {
+export function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, context: Context): void {
   checkFree(collection, context);
   if (isArray(collection, context)) return;
   const isOtherwise = mayBeOtherObject(collection) || lastName(collection) === "arguments";
@@ -204,7 +204,7 @@ function loopOver(
   return { kind: "loop", label, head, declares: index ? [index, element] : [element], body, at };
 }
 
-function series(
+export function series(
   collection: ts.Expression,
   isCount: boolean,
   rereadsLength: boolean,

@@ -18,6 +18,7 @@ import {
   record,
 } from "../../src/lower/context.js";
 import type { File } from "../../src/syntax/file.js";
+import { listBehind, namedListAt } from "../../src/syntax/named-lists.js";
 import { contains, isCall, literalIn, some, ts } from "../../src/syntax/nodes.js";
 import { callOf } from "../../src/tree/calls.js";
 import { arrow, type Code, helper, type Site, variable } from "../../src/tree/code.js";
@@ -25,6 +26,7 @@ import { quote, refuse, Refused } from "../../src/tree/refusal.js";
 import { lowerBuiltList } from "./built-lists.js";
 import { lowerCollection } from "./collections.js";
 import { lowerRepetition } from "./repetition.js";
+import { lowerStages } from "./stages.js";
 import { lowerTaskList } from "./task-lists.js";
 import { asClosure, readTask } from "./tasks.js";
 
@@ -35,9 +37,11 @@ export function combinatorOperation(
 ): Operation | undefined {
   const { combinator, contract } = known;
   if (!combinator) return undefined;
-  const args = call.arguments.slice(0, -1);
+  const named = namedListAt(call.arguments[0]);
+  const args = call.arguments.slice(0, -1).map((each) => (each === named?.use ? named.list : each));
   // Tasks that the installed library rejects cannot deliver the partial results that the combinator gathers.
-  const isBroken = some(call, (node) => isCall(node) && removedCallbackAt(node) !== undefined, true);
+  const isRemoved = (node: ts.Node): boolean => isCall(node) && removedCallbackAt(node) !== undefined;
+  const isBroken = [call, named?.list].some((part) => part && some(part, isRemoved, true));
   const failures: Contract["failures"] = neverFails(combinator, args)
     ? []
     : isBroken && contract.failures.length > 0
@@ -53,9 +57,13 @@ export function combinatorOperation(
           lowerCollection(combinator, args, sink, at, context) ??
           lowerBuiltList(combinator, args, sink, at, context) ??
           lowerTaskList(combinator, args, sink, at, context) ??
+          lowerStages(combinator, args, sink, at, context) ??
           lowerRepetition(combinator, args, sink, at, context),
       );
-      if (native && !(native instanceof Refused)) return native;
+      if (native && !(native instanceof Refused)) {
+        for (const node of named?.parts ?? []) record(context, { kind: "remove", node });
+        return native;
+      }
       const refusal =
         native ?? new Refused("unsupported-combinator", call, `${quote(call.expression)} has no short native form`);
       if (args.some((argument) => carries(argument, context))) throw refusal;
@@ -84,7 +92,7 @@ function awaitCombinator(
   const { name, major = 0, isNeo } = combinator!;
   const iteratee = asyncIteratee(combinator!, args.at(-1)!, context);
 
-  const keepsTasks = !iteratee && args.flatMap(tasksIn).some((task) => contains(call, task));
+  const keepsTasks = !iteratee && args.some((each) => tasksIn(each).some((task) => contains(listBehind(each), task)));
   const count = mostResults(contract);
   // Its promise gives one result as it is, and several as an array.
   const returnsPromise = major >= 3 && !isNeo && !contract.isOpen && count <= 1 && name !== "waterfall";

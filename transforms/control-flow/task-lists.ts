@@ -43,16 +43,8 @@ export function lowerTaskList(
     readTask(each, [], context, (name === "series" && index > 0) || isOrderNoticed(expressions)),
   );
   const wanted = Math.min(sink.wanted, 1);
-  const several = wanted && tasks.find(({ outcomes }) => outcomes.counts.some((count) => count > 1));
-  if (several)
-    refuse(
-      "unsupported-combinator",
-      several.at,
-      "a task may give several results, which the combinator gathers in an array",
-    );
-  for (const { outcomes, at: task } of wanted ? tasks : [])
-    if (outcomes.isOpen) assume(context, "one-result", outcomes.openAt ?? task);
-  const names = tasks.map((task, index) => (keys ? nameOf(keys[index]!) : nameAfterCallee(task.at)));
+  if (wanted) for (const task of tasks) checkOneResult(task, context);
+  const names = tasks.map((task, index) => (keys ? nameOfKey(keys[index]!) : nameAfterCallee(task.at)));
   const results = names.map(variable);
   const gathered: Code = {
     kind: "layout",
@@ -67,24 +59,7 @@ export function lowerTaskList(
     );
     return [...before, ...steps, ...sink.resolve(wanted ? [gathered] : [], undefined)];
   }
-  const all: Code = [
-    "Promise.all(",
-    {
-      kind: "layout",
-      brackets: "[]",
-      items: tasks.map((task, index): Started => ({
-        kind: "started",
-        work: afterSiblings(
-          asClosure(task, wanted, context),
-          task.at,
-          tasks.slice(0, index).map((each) => each.at),
-          context,
-        ),
-        name: keys && taskName(names[index], wanted),
-      })),
-    },
-    ")",
-  ];
+  const all = startTogether(tasks, keys && names, () => wanted, context);
   if (!properties || !wanted) return [...before, ...sink.settle({ code: all, form: "first", count: wanted }, at)];
   return [
     ...before,
@@ -93,12 +68,33 @@ export function lowerTaskList(
   ];
 }
 
-function nameOf(key: string): string {
+export function checkOneResult({ outcomes, at }: Task, context: Context): void {
+  if (outcomes.counts.some((count) => count > 1))
+    refuse("unsupported-combinator", at, "a task may give several results, which the combinator gathers in an array");
+  if (outcomes.isOpen) assume(context, "one-result", outcomes.openAt ?? at);
+}
+
+/** `wantedOf` says how many results the task at an index has to give. */
+export function startTogether(
+  tasks: readonly Task[],
+  names: readonly string[] | undefined,
+  wantedOf: (index: number) => number,
+  context: Context,
+): Code {
+  const items = tasks.map((task, index): Started => {
+    const earlier = tasks.slice(0, index).map((each) => each.at);
+    const work = afterSiblings(asClosure(task, wantedOf(index), context), task.at, earlier, context);
+    return { kind: "started", work, name: names && taskName(names[index], wantedOf(index)) };
+  });
+  return ["Promise.all(", { kind: "layout", brackets: "[]", items }, ")"];
+}
+
+export function nameOfKey(key: string): string {
   const name = key.replace(/[^\w$]+(.)?/g, (_, letter: string = "") => letter.toUpperCase());
   return isUsableName(name) && name !== "Promise" ? name : "result";
 }
 
-function store(
+export function store(
   task: Task,
   targets: readonly (Binding | undefined)[],
   at: ts.Node | undefined,

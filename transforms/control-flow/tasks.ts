@@ -41,7 +41,7 @@ import { changingPartOf, makesObject } from "./bound-early.js";
 export interface Task {
   /** Variables for what the combinator passes before the callback. Undefined for one that is never read. */
   inputs: (Binding | undefined)[];
-  outcomes: Pick<Contract, "counts" | "isOpen" | "openAt" | "mayFailOddly" | "oddFailureAt">;
+  outcomes: Pick<Contract, "counts" | "isOpen" | "openAt" | "mayFailOddly" | "oddFailureAt" | "mayBeSync">;
   /** Arguments that were bound when the list of tasks was built. */
   before: Statement[];
   at: ts.Node;
@@ -68,6 +68,13 @@ export function readTask(
   const subscription = subscriptionIn(parameters.slice(0, isDelayed ? -1 : 0));
   if (subscription && names[0] === "value")
     refuse("missed-event", subscription, `${quote(subscription)} has to run as soon as the task before it calls back`);
+  return { ...readBodyOfTask(expression, callback), inputs };
+}
+
+/** A task that is written in place or in a local function, and completes `callback`. */
+export function readBodyOfTask(expression: ts.Expression, callback: Binding): Task {
+  const local = continuationIn(expression)!;
+  const { node } = local;
   if (callback.writes.length > 0) refuse("unsupported-syntax", node, "the task replaces its callback");
   const outcomes = outcomesOf(callback.references, node);
   if (outcomes.valueFirstAt)
@@ -78,7 +85,7 @@ export function readTask(
     );
   checkNotCancelling(node, outcomes);
   return {
-    inputs,
+    inputs: [],
     outcomes,
     before: [],
     at: node,

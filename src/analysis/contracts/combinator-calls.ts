@@ -1,6 +1,8 @@
 // The contract of one call of an `async` combinator, which depends on its tasks.
 import { argumentsUsesOf } from "../../syntax/file.js";
-import { type FunctionNode, isCall, isFunctionLiteral, literalIn, ts, unwrap } from "../../syntax/nodes.js";
+import { matchMappedTasks } from "../../syntax/mapped-tasks.js";
+import { listBehind } from "../../syntax/named-lists.js";
+import { type FunctionNode, isCall, isFunctionLiteral, literalIn, ts } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { functionIn, functionsOf, targetsOf } from "../flow/query.js";
@@ -31,8 +33,10 @@ export function describeCombinator(combinator: Combinator, args: readonly ts.Exp
 }
 
 export function tasksIn(argument: ts.Expression): FunctionNode[] {
-  const node = unwrap(argument);
+  const node = listBehind(argument);
   if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(tasksIn);
+  const mapped = matchMappedTasks(node);
+  if (mapped) return [mapped.task];
   if (isCall(node) && node.arguments.length > 0 && combinatorOf(node.expression)?.name === "apply")
     return functionsOf(node.arguments[0]);
   if (!ts.isObjectLiteralExpression(node)) return functionsOf(node);
@@ -60,7 +64,7 @@ function passedOn({ name }: Combinator, args: readonly ts.Expression[]): Contrac
     return definitions.map((each) => (each && contractOf(each)) ?? UNKNOWN_CONTRACT).reduce(mergeContracts);
   };
   if (name !== "waterfall") return contractOfTask(args[name.startsWith("do") ? 0 : args.length - 1]);
-  const list = unwrap(args[0]);
+  const list = listBehind(args[0]);
   if (!ts.isArrayLiteralExpression(list) || list.elements.length === 0) return UNKNOWN_CONTRACT;
   const tasks = list.elements.map(contractOfTask);
   return {

@@ -1,4 +1,6 @@
 // Which `async` combinator a call is, and what its final callback gets in the installed version.
+import { listMapping } from "../../syntax/mapped-tasks.js";
+import { argumentHolding } from "../../syntax/named-lists.js";
 import { isCall, isMember, ts, unwrap, withBinding } from "../../syntax/nodes.js";
 import { factOf, isFalsy, NO_FACTS } from "../facts/facts.js";
 import { ASYNC_LIBRARY } from "../flow/combinators.js";
@@ -113,8 +115,8 @@ export function placeOfTask(expression: ts.Node): TaskPlace | undefined {
     ? task.parent.parent
     : ts.isArrayLiteralExpression(task.parent)
       ? task.parent
-      : task;
-  const call = holder.parent;
+      : (listMapping(task) ?? task);
+  const call = (holder === task ? task : argumentHolding(holder)).parent;
   const combinator = isCall(call) && call.expression !== holder ? combinatorOf(call.expression) : undefined;
   if (!combinator || (combinator.name === "apply" && (call as ts.CallExpression).arguments[0] !== holder))
     return undefined;

@@ -42,6 +42,8 @@ export function continuationArgument(call: ts.CallExpression): ts.Expression | u
     const only = continuationIn(args.at(-1)!)?.node;
     if (lastName(callee) !== "find" || !only || only.parameters.length < 2 || !takesErrorFirst(only)) return undefined;
   }
+  // Its reducer may well take an error first, and its last argument is where it starts.
+  if (lastName(callee) === "reduce" && args.length === 2 && !continuationIn(args[1])) return undefined;
   const errorFirst = args.findLast((each) => {
     const node = continuationIn(each)?.node;
     return node !== undefined && takesErrorFirst(node);

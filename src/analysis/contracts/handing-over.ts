@@ -14,7 +14,8 @@ import {
   type ts,
 } from "../../syntax/nodes.js";
 import { type Binding, bindingOf } from "../../syntax/scopes.js";
-import { functionsOf } from "../flow/query.js";
+import { entryOf } from "../flow/foreign.js";
+import { functionsOf, mayBeFrom, onlyForeignOf } from "../flow/query.js";
 import { calleeOfCall, isIterating, isListening } from "./callees.js";
 import { combinatorOf } from "./combinators.js";
 import { isPlainEmitter } from "./emitters.js";
@@ -88,9 +89,15 @@ function listenersAround(call: ts.CallExpression, callback: Binding): Listener[]
 }
 
 function listensForAnEnd({ expression, arguments: [event] }: ts.CallExpression): boolean {
-  if (!isListening(expression)) return false;
+  if (!isListening(expression)) return isOneTimeListener(expression);
   return (
     lastName(expression) === "once" ||
     (ENDS_ONCE.test(stringValue(event) ?? "") && !isPlainEmitter(receiverOf(expression) ?? expression))
   );
+}
+
+/** `http.get` and its like add their callback as a listener for one event. */
+function isOneTimeListener(callee: ts.Expression): boolean {
+  const foreign = mayBeFrom(callee, /^(https?|net|tls)$/) ? onlyForeignOf(callee) : undefined;
+  return foreign !== undefined && entryOf(foreign)?.kind === "value-first";
 }

@@ -1,6 +1,7 @@
 // What a callback is given, and when, summed over every place that uses it.
 import { shapeOf } from "../../syntax/call-shape.js";
 import { mentions, usesOfLocal } from "../../syntax/file.js";
+import { argumentHolding } from "../../syntax/named-lists.js";
 import {
   enclosingFunction,
   type FunctionNode,
@@ -218,7 +219,8 @@ function isListedTask(error: ts.Expression): boolean {
   const holder = task && isFunctionLiteral(task) ? withBinding(task).parent : undefined;
   const list = holder && ts.isPropertyAssignment(holder) ? holder.parent : holder;
   return (
-    list !== undefined && /^(series|parallel|auto)/.test(lastName(receivingCall(list)?.call.expression ?? error) ?? "")
+    list !== undefined &&
+    /^(series|parallel|auto)/.test(lastName(receivingCall(argumentHolding(list))?.call.expression ?? error) ?? "")
   );
 }
 

@@ -1,9 +1,20 @@
 // What the `async` library does with the functions and values that it is given.
+import { listBehind } from "../../syntax/named-lists.js";
 import { isFunctionLiteral, propertyName, ts, unwrap } from "../../syntax/nodes.js";
 import type { Invocation } from "./calls.js";
 import type { Flows } from "./flows.js";
 import { callableOf } from "./query.js";
-import { addUse, type Callable, Cell, createThing, ESCAPED, type Foreign, isThing, type Thing } from "./values.js";
+import {
+  addUse,
+  type Callable,
+  Cell,
+  createThing,
+  ESCAPED,
+  type Foreign,
+  isThing,
+  NO_USES,
+  type Thing,
+} from "./values.js";
 
 export const ASYNC_LIBRARY = /^(neo-)?async(?:\/(\w+)(?:\.js)?)?$/;
 
@@ -16,7 +27,7 @@ export function callCombinator(flows: Flows, { module, path }: Foreign, call: In
   const { heap } = flows;
   const name = path[0] ?? ASYNC_LIBRARY.exec(module)![2] ?? "";
   const lender = new Lender(flows);
-  const nodes = call.argumentNodes.slice(0, call.args.length).map(unwrap);
+  const nodes = call.argumentNodes.slice(0, call.args.length).map(listBehind);
   const [first, ...others] = nodes;
   if (first && name === "apply" && !call.rest) return bindTask(flows, first, call);
   const takesItems = ITERATES.test(name) || TAKES_ITEMS.test(name);
@@ -116,7 +127,7 @@ class Lender {
     if (!callback) return undefined;
     const parameters = Array.from({ length: count + 1 }, () => new Cell());
     const thing: Thing = createThing("function", task);
-    thing.callable = { parameters, surplus, returns: new Cell(), receiver: new Cell(), uses: new Set() };
+    thing.callable = { parameters, surplus, returns: new Cell(), receiver: new Cell(), uses: NO_USES };
     heap.add(callback, thing);
     return parameters.slice(1);
   }

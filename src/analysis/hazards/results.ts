@@ -3,6 +3,7 @@ import { lastArgumentOf } from "../../syntax/arguments.js";
 import { shapeOf } from "../../syntax/call-shape.js";
 import { fileOf, usesOfLocal } from "../../syntax/file.js";
 import { matchBridge } from "../../syntax/helpers.js";
+import { argumentHolding } from "../../syntax/named-lists.js";
 import {
   enclosingFunction,
   functionName,
@@ -110,7 +111,7 @@ function isIgnoringArgument(use: ts.Node, node: FunctionNode): boolean {
     : ts.isPropertyAssignment(holder)
       ? holder.parent
       : undefined;
-  const target = receivingCall(list ?? use);
+  const target = receivingCall(list ? argumentHolding(list) : use);
   if (!target || !isCall(target.call)) return false;
   const callee = target.call.expression;
   if (combinatorOf(callee)) {

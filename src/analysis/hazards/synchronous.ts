@@ -12,6 +12,7 @@ import {
   within,
 } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
+import { listBehind } from "../../syntax/named-lists.js";
 import {
   collect,
   enclosingFunction,
@@ -48,7 +49,7 @@ import { outcomeReadAfter } from "./outcome-reads.js";
 function stoppingTasks(call: ts.CallExpression): FunctionNode[] {
   // By name, so that it also holds for a combinator that an earlier run has wrapped in `promisify`.
   const name = call.arguments.length > 0 ? (lastName(shapeOf(call).callee)?.replace(/Async$/, "") ?? "") : "";
-  const isKeyed = /^(parallel|auto)$/.test(name) && ts.isObjectLiteralExpression(call.arguments[0]);
+  const isKeyed = /^(parallel|auto)$/.test(name) && ts.isObjectLiteralExpression(listBehind(call.arguments[0]));
   const isLimited = name.endsWith("Limit") && call.arguments[1]?.getText() !== "1";
   if (!isKeyed && !isLimited && name !== "times") return [];
   const tasks = call.arguments.flatMap(tasksIn);

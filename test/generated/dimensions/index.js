@@ -10,8 +10,9 @@ import { escapes } from "./escapes.js";
 import { listeners } from "./listeners.js";
 import { modules } from "./modules.js";
 import { recursion } from "./recursion.js";
+import { spelling } from "./spelling.js";
 
-const DIMENSIONS = { modules, consumers, listeners, emitters, context, escapes, callees, recursion, bound };
+const DIMENSIONS = { modules, consumers, listeners, emitters, context, escapes, callees, recursion, bound, spelling };
 
 export const DIMENSION_NAMES = Object.keys(DIMENSIONS);
 

@@ -20,7 +20,8 @@ export class Module {
   races = 0;
   readsEmpty = false;
 
-  constructor({ container, asyncMajor, driverThrows }) {
+  constructor({ container, asyncMajor, driverThrows, spelling }) {
+    this.spelling = spelling;
     this.driverThrows = driverThrows;
     this.container = container;
     this.asyncMajor = asyncMajor;
