@@ -11,6 +11,6 @@ export const glob: Library = {
 export const rimraf: Library = { versions: "2 || 3", shapes: { module: { "()": oneShot(0) } } };
 
 export const mkdirp: Library = {
-  versions: "0.5",
+  versions: ">=0.3.5 <0.6",
   shapes: { module: members("() mkdirp mkdirP", oneShot(1, { resultsBesideError: true })) },
 };

@@ -10,7 +10,7 @@ const wrapped = mapOneShots(fs.shapes, ({ promise: _promise, exceptOption: _opti
   promisifyKeys ? { ...entry, maxArguments: 0 } : entry,
 );
 
-export const gracefulFs: Library = { versions: ">=2 <5", shapes: wrapped };
+export const gracefulFs: Library = { versions: "3 || 4", shapes: wrapped };
 
 const SINCE_3 = `access appendFile chmod chown close fchmod fchown fdatasync fstat fsync ftruncate futimes lchown link
   lstat mkdir mkdtemp open readdir readFile readlink realpath rename rmdir stat symlink truncate unlink utimes
