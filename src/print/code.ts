@@ -72,7 +72,12 @@ export class CodePrinter {
       case "layout":
         return printLayout(
           part.brackets,
-          part.items.map((item) => this.code(item)),
+          part.items.map((item, index) =>
+            [
+              ...this.around.attachments.above(part.tasks?.[index]).map((each) => this.comment(each)),
+              this.code(item),
+            ].join("\n"),
+          ),
           this.around.style,
         );
       case "step":

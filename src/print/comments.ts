@@ -2,7 +2,9 @@
 import type { Comment } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
 import { contains, forEachChild, statementsIn, ts } from "../syntax/nodes.js";
-import { flatten, type Statement } from "../tree/tree.js";
+import { append } from "../syntax/scopes.js";
+import { expressionsIn } from "../tree/code.js";
+import { codeOf, flatten, type Statement } from "../tree/tree.js";
 
 export interface Attached {
   leading: Comment[];
@@ -13,15 +15,27 @@ export interface Attached {
 export class Attachments {
   private readonly attached = new Map<Statement, Attached>();
 
+  private readonly aboveTasks = new Map<ts.Node, Comment[]>();
+
   constructor(private readonly file: File) {}
 
   of(statement: Statement): Attached | undefined {
     return this.attached.get(statement);
   }
 
+  above(task: ts.Node | undefined): readonly Comment[] {
+    return (task && this.aboveTasks.get(task)) ?? [];
+  }
+
   /** Says whether any statement could take the comment. */
   attach(comment: Comment, lists: readonly (readonly Statement[])[]): boolean {
-    const anchors = lists.flatMap((list) => flatten(list, true)).filter((each) => each.at && each.at.pos >= 0);
+    const statements = lists.flatMap((list) => flatten(list, true));
+    const anchors = statements.filter((each) => each.at && each.at.pos >= 0);
+    const task = this.listedTaskOf(comment, statements);
+    if (task) {
+      append(this.aboveTasks, task, comment);
+      return true;
+    }
     const place = this.place(comment, anchors);
     if (!place) return false;
     const [statement, side] = place;
@@ -30,6 +44,18 @@ export class Attachments {
     const isLineTaken = side === "trailing" && own.trailing.at(-1)?.text.startsWith("//");
     own[isLineTaken ? "following" : side].push(comment);
     return true;
+  }
+
+  /** The task that the comment stands above or in, if all that is left of it is an item of a list. */
+  private listedTaskOf(comment: Comment, statements: Statement[]): ts.Node | undefined {
+    const { text, tree } = this.file;
+    const tasks = expressionsIn(statements.map(codeOf), "layout").flatMap((layout) => layout.tasks ?? []);
+    if (tasks.length === 0) return undefined;
+    const endsLine = /\S/.test(text.slice(text.lastIndexOf("\n", comment.pos) + 1, comment.pos));
+    const next = endsLine ? undefined : taskAfter(tree, comment);
+    const isNext = (task: ts.Node): boolean => task === next || task.parent === next;
+    const task = tasks.findLast((each) => contains(each, comment) || isNext(each));
+    return task && !statements.some(({ at }) => at && at !== task && contains(task, at)) ? task : undefined;
   }
 
   private place(comment: Comment, anchors: Statement[]): [Statement, keyof Attached] | undefined {

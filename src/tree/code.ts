@@ -55,6 +55,8 @@ export interface Layout {
   items: Code[];
   /** For an object whose values are all variables. */
   keys?: string[];
+  /** The tasks that the items stand for, whose comments go with them. */
+  tasks?: readonly ts.Node[];
 }
 
 /** A call without its callback. */

@@ -86,7 +86,7 @@ export function startTogether(
     const work = afterSiblings(asClosure(task, wantedOf(index), context), task.at, earlier, context);
     return { kind: "started", work, name: names && taskName(names[index], wantedOf(index)) };
   });
-  return ["Promise.all(", { kind: "layout", brackets: "[]", items }, ")"];
+  return ["Promise.all(", { kind: "layout", brackets: "[]", items, tasks: tasks.map(({ at }) => at) }, ")"];
 }
 
 export function nameOfKey(key: string): string {
