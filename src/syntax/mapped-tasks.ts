@@ -11,6 +11,7 @@ export interface MappedTasks {
 
 export function matchMappedTasks(list: ts.Node): MappedTasks | undefined {
   if (!isCall(list) || !isMember(list.expression) || list.expression.name.text !== "map") return undefined;
+  if (ts.isOptionalChain(list)) return undefined;
   const [items, maker, other] =
     list.arguments.length > 1 ? list.arguments : [list.expression.expression, ...list.arguments];
   if (!maker || other || !isFunctionLiteral(maker)) return undefined;

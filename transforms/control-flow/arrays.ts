@@ -16,6 +16,7 @@ import {
   K,
   lastName,
   receiverOf,
+  statementOf,
   statementsIn,
   ts,
   unwrap,
@@ -29,6 +30,7 @@ const MAKES_ARRAY =
 
 export function isArray(expression: ts.Expression, context: Context, depth = 0): boolean {
   const node = unwrap(expression);
+  if (ts.isOptionalChain(node) || skipsInitializer(node)) return false;
   const values = valuesOf(node);
   if (values.every((value) => isThing(value) && value.kind === "array") || context.lowering.program.types.isArray(node))
     return true;
@@ -52,7 +54,10 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
   const isTested = [...conditionsAt(node, binding.scope.node)].some(
     ([test, outcome]) => arrayTestOf(test, binding) === outcome,
   );
-  const assigned = binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
+  const assigned = [
+    ...binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined)),
+    ...binding.declarations.slice(1).map(({ parent }) => (parent as ts.VariableDeclaration).initializer),
+  ];
   const isKept = (value: ts.Expression): boolean =>
     (depth > 0 && contains(value, node)) || isArray(value, context, depth + 1);
   if (!assigned.every((value) => value && isKept(value))) return false;
@@ -80,9 +85,29 @@ function arrayTestOf(test: ts.Expression, binding: Binding): boolean | undefined
     return inner === undefined ? undefined : !inner;
   }
   const tested = isCall(node)
-    ? /^((Array|_|util)\.)?isArray$/.test(node.expression.getText()) && node.arguments[0]
-    : isOperator(node, K.InstanceOfKeyword) && node.right.getText() === "Array" && node.left;
+    ? isArrayTest(node.expression) && node.arguments[0]
+    : isOperator(node, K.InstanceOfKeyword) && isGlobalArray(node.right) && node.left;
   return tested && bindingOf(tested) === binding ? true : undefined;
+}
+
+function isGlobalArray(node: ts.Expression): boolean {
+  return isIdentifier(node) && node.text === "Array" && !bindingOf(node);
+}
+
+function isArrayTest(callee: ts.Expression): boolean {
+  const node = initializerOf(bindingOf(callee)) ?? callee;
+  if (isMember(node) && isGlobalArray(node.expression)) return node.name.text === "isArray";
+  const foreign = onlyForeignOf(callee);
+  return (
+    foreign !== undefined && /^(lodash|underscore|util)[./]isArray$/.test([foreign.module, ...foreign.path].join("."))
+  );
+}
+
+/** A `var` that is read outside the branch or the `try` in which it gets its value. */
+function skipsInitializer(node: ts.Expression): boolean {
+  const binding = bindingOf(node);
+  const declaration = binding?.kind === "var" ? binding.declarations[0].parent : undefined;
+  return declaration !== undefined && !contains(statementOf(declaration)!.parent, node);
 }
 
 /** `list = [].concat(list)` or `if (!Array.isArray(list)) list = [list]`, on the way to the use. */
@@ -167,4 +192,13 @@ export function looksLikeArray(expression: ts.Expression): boolean {
         /^(length|map|forEach|filter|push|indexOf|includes|slice|concat|join|sort|some|every|reduce)$/.test(name),
       ))
   );
+}
+
+/** A list that a caller or an object out of sight holds too, and so may change between two rounds. */
+export function isSharedUnseen(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  const source = initializerOf(bindingOf(node)) ?? node;
+  const owner = bindingOf(source)?.kind === "parameter" ? bindingOf(source)!.scope.node : undefined;
+  const isFresh = isCall(source) || (owner !== undefined && isCall(owner.parent) && yieldsArray(owner.parent));
+  return !isFresh && valuesOf(source).includes("unknown") && (isMember(source) || owner !== undefined);
 }

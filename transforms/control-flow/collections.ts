@@ -11,7 +11,7 @@ import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Code, isInertCode, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
-import { isArray, looksLikeArray, mayHaveHoles } from "./arrays.js";
+import { isArray, isSharedUnseen, looksLikeArray, mayHaveHoles } from "./arrays.js";
 import { checkNotReplaced, checkNotShortened, mayGrow } from "./list-changes.js";
 import { mayBeOtherObject, sourcesOf } from "./other-collections.js";
 import { asOneOfMany } from "./siblings.js";
@@ -182,8 +182,10 @@ function loopOver(
   label: Label,
   body: Statement[],
   at: ts.Node | undefined,
-  rereadsLength = false,
+  rereadsLength: boolean,
+  context: Context,
 ): Statement {
+  if (isSharedUnseen(collection)) assume(context, "collection-is-array", collection);
   checkNotShortened(collection, functionNamedBy(task.at as ts.Expression) ?? task.at);
   const element = item ?? variable("_");
   // From version 1 the length is read once, while `for…of` would go on to items that are added meanwhile.
@@ -237,7 +239,7 @@ export function series(
         body,
         at,
       }
-    : loopOver(collection, task.inputs, task, label, body, at, rereadsLength);
+    : loopOver(collection, task.inputs, task, label, body, at, rereadsLength, context);
   return wanted
     ? [assigning(results, "[]", "const", at), loop, ...sink.resolve([results], undefined)]
     : [loop, ...sink.resolve([], undefined)];
@@ -266,7 +268,7 @@ function reduce(
     refuse("unsupported-combinator", task.at, `a closure keeps each round's \`${memo.name}\``);
   return [
     { kind: "declare", variables: [memo], value: initial, at },
-    loopOver(collection, task.inputs.slice(1), task, label, body, at, rereadsLength),
+    loopOver(collection, task.inputs.slice(1), task, label, body, at, rereadsLength, context),
     ...sink.resolve([memo], undefined),
   ];
 }

@@ -1,89 +1,96 @@
 // Whether a list may change while it is worked through.
 import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
-import { valuesOf } from "../../src/analysis/flow/query.js";
+import { mayBeFrom, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, type Thing } from "../../src/analysis/flow/values.js";
-import { type File, fileOf } from "../../src/syntax/file.js";
+import { programOf } from "../../src/analysis/program-of.js";
+import { type File, fileOf, initializerOf } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
 import { resizesList, rewritesList } from "../../src/syntax/mutations.js";
 import { collect, contains, enclosingFunction, isCall, isMember, lastName, ts } from "../../src/syntax/nodes.js";
 import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
 import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 
+interface Change {
+  node: ts.Node;
+  list: ts.Expression;
+  /** "resizes" may also take items out. */
+  effect: "grows" | "resizes" | "replaces";
+}
+
+const TAKES_OUT = /^(remove|pull(All|AllBy|AllWith|At)?)$/;
+
 export function mayGrow(collection: ts.Expression): boolean {
-  const isAppliedTo = (use: ts.Node): boolean =>
-    isCall(use.parent) &&
-    use.parent.arguments[0] === use &&
-    /\bpush\.(apply|call)$/.test(use.parent.expression.getText());
-  const grows = (change: ts.AccessExpression): boolean =>
-    ts.isElementAccessExpression(change) ? isAtEnd(change) : lastName(change) === "push";
-  const later = bindingOf(collection)?.references.filter((use) => use.pos > collection.pos) ?? [];
-  return later.some(isAppliedTo) || changesTo(collection).some(grows);
-}
-
-function isAtEnd({ argumentExpression }: ts.ElementAccessExpression): boolean {
-  return lastName(argumentExpression) === "length";
-}
-
-function reorders({ name }: ts.PropertyAccessExpression): boolean {
-  return rewritesList(name.text);
+  return changesTo(collection).some(({ effect }) => effect === "grows");
 }
 
 /** For where either the library or the new code works on a copy, which would keep an item that is replaced. */
 export function checkNotReplaced(collection: ts.Expression): void {
-  const change = changesTo(collection).find((each) =>
-    ts.isElementAccessExpression(each) ? !isAtEnd(each) : reorders(each),
-  );
-  if (change) refuse("unsupported-combinator", change, `${quoteWithPlace(change)} may replace an item before its turn`);
+  const node = changesTo(collection).find(({ effect }) => effect === "replaces")?.node;
+  if (node) refuse("unsupported-combinator", node, `${quoteWithPlace(node)} may replace an item before its turn`);
 }
 
 /** The library would go on to the old length, with items that are no longer there. */
 export function checkNotShortened(collection: ts.Expression, task: ts.Node): void {
-  const isOwn = (change: ts.AccessExpression): boolean =>
-    contains(task, change) && fileOf(change) === fileOf(task) && bindingOf(change.expression) !== undefined;
-  const change = changesTo(collection).find(
-    (each) => !ts.isElementAccessExpression(each) && !reorders(each) && (isOwn(each) || each.name.text !== "push"),
-  );
-  if (change)
-    refuse("unsupported-combinator", change, `${quoteWithPlace(change)} may change the list while it is iterated`);
+  const isOwnPush = ({ node, list, effect }: Change): boolean =>
+    effect === "grows" && isMember(node) && fileOf(node) === fileOf(task) && contains(task, node) && !!bindingOf(list);
+  const node = changesTo(collection).find((each) => each.effect === "resizes" || isOwnPush(each))?.node;
+  if (node) refuse("unsupported-combinator", node, `${quoteWithPlace(node)} may change the list while it is iterated`);
 }
 
-/** Changes to a list of the same name in its file, and to the same arrays in the files that make them. */
-function changesTo(collection: ts.Expression): ts.AccessExpression[] {
+/** Changes to a list of the same name in its file, or to an alias of it, and to the same arrays anywhere. */
+function changesTo(collection: ts.Expression): Change[] {
   const root = bindingOf(collection);
   const name = lastName(collection);
   const arrays = valuesOf(collection)
     .filter(isThing)
     .filter(({ kind }) => kind === "array");
-  const isLater = (change: ts.Node): boolean =>
-    change.pos > collection.pos || enclosingFunction(change) !== root!.scope.node;
-  const isNamesake = (change: ts.AccessExpression): boolean =>
+  const isLater = (node: ts.Node): boolean => node.pos > collection.pos || enclosingFunction(node) !== root!.scope.node;
+  const isSame = (list: ts.Expression | undefined): boolean =>
+    list !== undefined &&
     name !== undefined &&
-    lastName(change.expression) === name &&
-    (root ? bindingOf(change.expression) === root && isLater(change) : isMember(change.expression));
-  const isOfSameArray = (change: ts.AccessExpression): boolean =>
-    (!root || bindingOf(change.expression) !== root) &&
-    arrays.some((array) => valuesOf(change.expression).includes(array) && !isFilledFirst(array, change));
-  const makers = new Set(arrays.map(({ node }) => fileOf(node)));
-  return [...changesIn(fileOf(collection)).filter(isNamesake), ...[...makers].flatMap(changesIn).filter(isOfSameArray)];
+    lastName(list) === name &&
+    (root ? bindingOf(list) === root : isMember(list));
+  const isNamesake = ({ node, list }: Change): boolean =>
+    (isSame(list) || isSame(initializerOf(bindingOf(list)))) && (!root || isLater(node));
+  const isOfSameArray = (change: Change): boolean =>
+    (!root || bindingOf(change.list) !== root) &&
+    arrays.some((array) => valuesOf(change.list).includes(array) && !isFilledFirst(array, change));
+  const files = arrays.length > 0 ? programOf(fileOf(collection)).files : [];
+  return [...changesIn(fileOf(collection)).filter(isNamesake), ...files.flatMap(changesIn).filter(isOfSameArray)];
 }
 
-const changes = new Memo<File, ts.AccessExpression[]>();
+const changes = new Memo<File, Change[]>();
 
-/** `list.push`, `list.splice` and their like, `list.length = …` and `list[index] = …`. */
-function changesIn(file: File): ts.AccessExpression[] {
-  const isChange = (node: ts.Node): node is ts.AccessExpression => {
-    if (ts.isElementAccessExpression(node)) return isWritten(node);
-    return (
-      isMember(node) && (node.name.text === "length" ? isWritten(node) : resizesList(node.name.text) || reorders(node))
-    );
-  };
-  return changes.of(file, ({ tree }) => collect(tree, isChange, true));
+function changesIn(file: File): Change[] {
+  const isChange = (node: ts.Node): node is ts.Node => changeAt(node) !== undefined;
+  return changes.of(file, ({ tree }) => collect(tree, isChange, true).map((node) => changeAt(node)!));
+}
+
+/** `list.splice` and its like, `list.length = …`, `list[index] = …`, `delete list[index]` and `_.pull(list, …)`. */
+function changeAt(node: ts.Node): Change | undefined {
+  if (ts.isElementAccessExpression(node)) {
+    if (!isWritten(node) && !ts.isDeleteExpression(node.parent)) return undefined;
+    const isAtEnd = lastName(node.argumentExpression) === "length";
+    return { node, list: node.expression, effect: isAtEnd ? "grows" : "replaces" };
+  }
+  if (isMember(node)) {
+    const [list, name] = [node.expression, node.name.text];
+    if (name === "push") return { node, list, effect: "grows" };
+    if (name === "length" ? isWritten(node) : resizesList(name)) return { node, list, effect: "resizes" };
+    return rewritesList(name) ? { node, list, effect: "replaces" } : undefined;
+  }
+  if (!isCall(node) || node.arguments.length === 0) return undefined;
+  const [callee, list] = [node.expression, node.arguments[0]];
+  const name = lastName(callee) ?? "";
+  if (TAKES_OUT.test(name) && mayBeFrom(callee, /^lodash\b/)) return { node, list, effect: "resizes" };
+  const borrowed = isMember(callee) && (name === "apply" || name === "call") ? changeAt(callee.expression) : undefined;
+  return borrowed && { node, list, effect: borrowed.effect };
 }
 
 /** Whether the change comes before the array is first handed to anything, in the function that makes it. */
-function isFilledFirst(array: Thing, change: ts.AccessExpression): boolean {
+function isFilledFirst(array: Thing, { node, list }: Change): boolean {
   const holder = ts.isVariableDeclaration(array.node.parent) ? bindingOf(array.node.parent.name) : undefined;
-  if (!holder || bindingOf(change.expression) !== holder) return false;
-  const isLocal = holder.scope.parent !== undefined || !enclosingFunction(change);
-  return isLocal && !holder.references.some((each) => each.pos < change.pos && receivingCall(each));
+  if (!holder || bindingOf(list) !== holder) return false;
+  const isLocal = holder.scope.parent !== undefined || !enclosingFunction(node);
+  return isLocal && !holder.references.some((each) => each.pos < node.pos && receivingCall(each));
 }

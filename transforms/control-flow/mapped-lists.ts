@@ -1,16 +1,17 @@
 // `items.map((item) => (done) => …)` needs no list of tasks: each round starts its own.
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
-import { onlyForeignOf } from "../../src/analysis/flow/query.js";
-import type { Context, Sink } from "../../src/lower/context.js";
+import { functionsOf, onlyForeignOf } from "../../src/analysis/flow/query.js";
+import { assume, type Context, type Sink } from "../../src/lower/context.js";
 import { checkFree } from "../../src/lower/leftovers.js";
 import { merge } from "../../src/lower/merge.js";
 import { usedParameters } from "../../src/lower/paths.js";
 import { matchMappedTasks } from "../../src/syntax/mapped-tasks.js";
 import { receiverOf, type ts } from "../../src/syntax/nodes.js";
 import type { Statement } from "../../src/tree/tree.js";
-import { mayHaveHoles } from "./arrays.js";
+import { isArray, mayHaveHoles } from "./arrays.js";
 import { checkArray, series } from "./collections.js";
 import { checkNotReplaced, checkNotShortened } from "./list-changes.js";
+import { mayBeOtherObject } from "./other-collections.js";
 import { asOneOfMany } from "./siblings.js";
 import { checkOneResult } from "./task-lists.js";
 import { asClosure, readTask } from "./tasks.js";
@@ -33,6 +34,10 @@ export function lowerMappedList(
   if (inSeries && (inputs.length > 2 || mayHaveHoles(items))) return undefined;
   // What has a `map` need not be an array, whatever the version of `async`.
   if (inSeries) checkArray(items, { ...combinator, major: undefined }, context);
+  else if (!isUtility && !isArray(items, context)) {
+    if (mayBeOtherObject(items) || functionsOf(callee).length > 0) return undefined;
+    assume(context, "collection-is-array", items);
+  }
 
   checkFree(items, context);
   checkNotShortened(items, made);

@@ -16,6 +16,7 @@ import {
   isFunction,
   isMember,
   isNull,
+  isOperator,
   isUndefined,
   K,
   lastName,
@@ -23,7 +24,7 @@ import {
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { type Binding, bindingOf, isWritten } from "../../src/syntax/scopes.js";
+import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
 
 export function mayBeOtherObject(expression: ts.Expression): boolean {
   const binding = bindingOf(unwrap(expression));
@@ -43,10 +44,11 @@ export function mayBeOtherObject(expression: ts.Expression): boolean {
   const data = jsonValueOf(node);
   return (
     (data !== undefined && !Array.isArray(data)) ||
+    ts.isOptionalChain(node) ||
     isTestedInVain(node) ||
     hasOwnKeys(node) ||
     isGivenNothing ||
-    mayBeUnset(binding) ||
+    mayBeUnset(node) ||
     mayBeMissing(expression) ||
     sourcesOf(expression).some(isOtherCollection) ||
     (others.length > 0 && things.length <= 8)
@@ -64,7 +66,10 @@ export function sourcesOf(expression: ts.Expression, depth = 0): ts.Expression[]
     ? [...callableOf(owner).uses].filter(isCall).flatMap((use) => shapeOf(use).args[index] ?? [])
     : [];
   const first = declaration && ts.isVariableDeclaration(declaration) && declaration.initializer;
-  return [node, ...[...given, ...(first ? [first] : [])].flatMap((each) => sourcesOf(each, depth + 1))];
+  const assigned = (declaration ? bindingOf(node)!.writes : []).flatMap(({ parent }) =>
+    isOperator(parent, K.EqualsToken) ? [parent.right] : [],
+  );
+  return [node, ...[...given, ...(first ? [first] : []), ...assigned].flatMap((each) => sourcesOf(each, depth + 1))];
 }
 
 /** A set, a map, a buffer, an iterator, or a match that may be `null`. */
@@ -94,16 +99,21 @@ function mayBeMissing(expression: ts.Expression): boolean {
   );
 }
 
-/** A variable without a first value that only an `if` without `else` sets, and that nothing tests. */
-function mayBeUnset(binding: Binding | undefined): boolean {
-  const declaration = binding?.declarations[0].parent;
-  if (!declaration || !ts.isVariableDeclaration(declaration) || declaration.initializer || binding.writes.length === 0)
-    return false;
+/** A variable that nothing tests, and that only an `if` without `else`, or a `try` that recovers, sets. */
+function mayBeUnset(use: ts.Expression): boolean {
+  const binding = bindingOf(use);
+  if (!binding || !binding.declarations.every(({ parent }) => ts.isVariableDeclaration(parent))) return false;
+  const initialized = binding.declarations.filter(({ parent }) => (parent as ts.VariableDeclaration).initializer);
+  const writes = [...initialized, ...binding.writes];
+  const recovers = ({ catchClause }: ts.TryStatement): boolean =>
+    catchClause !== undefined &&
+    !alwaysLeaves(catchClause.block, NO_FACTS) &&
+    !writes.some((write) => contains(catchClause, write));
+  const maySkip = (node: ts.Node): boolean =>
+    (ts.isIfStatement(node) && !node.elseStatement) || (ts.isTryStatement(node) && recovers(node));
   const isOptional = (write: ts.Node): boolean =>
-    ts.findAncestor(write, (each) =>
-      contains(each, declaration) ? "quit" : ts.isIfStatement(each) && !each.elseStatement,
-    ) !== undefined;
-  return binding.writes.every(isOptional) && !binding.references.some(isTest);
+    ts.findAncestor(write, (each) => (contains(each, use) ? "quit" : maySkip(each))) !== undefined;
+  return writes.length > 0 && writes.every(isOptional) && !binding.references.some(isTest);
 }
 
 /** `if (!post.tags) warn();`, after which the code goes on to the collection all the same. */

@@ -20,15 +20,15 @@ interface Entry {
 }
 
 export function lowerStages(
-  { name, major, isNeo }: Combinator,
+  { name, major = 0, isNeo }: Combinator,
   args: readonly ts.Expression[],
   sink: Sink,
   at: ts.Node | undefined,
   context: Context,
 ): Statement[] | undefined {
   const entries = name === "auto" && args.length === 1 && !isNeo ? entriesIn(unwrap(args[0])) : undefined;
-  if (!entries || major === undefined || isOrderNoticed(entries.map(({ expression }) => expression))) return undefined;
-  const isOld = major < 2;
+  // Before version 2 each stage, and the callback, starts in a later turn of the event loop.
+  if (!entries || major < 2 || isOrderNoticed(entries.map(({ expression }) => expression))) return undefined;
   const stages =
     stagesOf(entries) ??
     refuse("unsupported-combinator", args[0], "a task starts while one that it does not need is still running");
@@ -36,19 +36,7 @@ export function lowerStages(
   const tasks = new Map<Entry, Task>();
   for (const [index, stage] of stages.entries()) {
     const earlier = stages.slice(0, index).flat();
-    // Old versions wake the waiting tasks last first, unless there was nothing to wait for.
-    if (
-      isOld &&
-      index > 0 &&
-      stage.reverse().length > 1 &&
-      stages[index - 1].every((each) => tasks.get(each)!.outcomes.mayBeSync)
-    )
-      refuse(
-        "unsupported-combinator",
-        stage[0].name,
-        "the order in which the tasks start depends on how soon others answer",
-      );
-    for (const entry of stage) tasks.set(entry, readEntry(entry, isOld, earlier, wanted, context));
+    for (const entry of stage) tasks.set(entry, readEntry(entry, earlier, wanted, context));
   }
   for (const entry of wanted) checkOneResult(tasks.get(entry)!, context);
 
@@ -79,6 +67,8 @@ function entriesIn(table: ts.Expression): Entry[] | undefined {
     const key = propertyName(name);
     const parts = ts.isArrayLiteralExpression(initializer) ? initializer.elements : [initializer];
     const needs = parts.slice(0, -1).map((each) => stringValue(each));
+    // The library throws for a need that is named twice.
+    if (new Set(needs).size < needs.length) return undefined;
     // Integer keys are iterated first, whatever their place.
     const isPlain =
       key !== undefined && !/^\d+$/.test(key) && parts.length > 0 && needs.every((each) => each !== undefined);
@@ -102,18 +92,17 @@ function stagesOf(entries: readonly Entry[]): Entry[][] | undefined {
   return stages;
 }
 
-/** Adds the earlier results that the task reads to `wanted`. Before version 2 they come after its callback. */
+/** Adds the earlier results that the task reads to `wanted`. */
 function readEntry(
   { expression, needs }: Entry,
-  isOld: boolean,
   earlier: readonly Entry[],
   wanted: Set<Entry>,
   context: Context,
 ): Task {
-  if (!isOld && needs.length === 0) return readTask(expression, [], context);
+  if (needs.length === 0) return readTask(expression, [], context);
   const node = literalIn(expression)?.node;
   const parameters = node ? parametersOf(node).map(({ name }) => bindingOf(name)) : [];
-  const [callback, results] = isOld ? parameters : [parameters[1], parameters[0]];
+  const [results, callback] = parameters;
   if (!callback || parameters.length > 2 || !parameters.every(Boolean))
     refuse("unsupported-combinator", expression, "the task is not written in place, with plain parameters");
   for (const { parent } of results?.references ?? []) {

@@ -42,7 +42,7 @@ import { checkCallsFromPromises, checkCrashes } from "./crashes.js";
 import { checkErrorFirst, checkRemainingCallers, deliveryForCallers, faceFor, resultCountOf } from "./delivery.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { lowerRecursion } from "./recursion.js";
-import { checkCallsWithoutCallback, checkShortCalls } from "./without-callback.js";
+import { checkAlwaysOptional, checkCallsWithoutCallback, checkShortCalls } from "./without-callback.js";
 
 export interface Logic {
   node: FunctionNode;
@@ -149,6 +149,7 @@ function faceOf(node: FunctionNode, callback: Callback, outcomes: Outcomes, resu
   checkShortCalls(node, callback);
   checkCallsFromPromises(node, outcomes, context);
   const isOptional = callback.isPresent ? callback.whenAbsent === "silent" : outcomes.whenAbsent === "silent";
+  if (isOptional && !callback.isPresent) checkAlwaysOptional(node, callback, context);
   if (isOptional || outcomes.whenAbsent === "rejects") checkCallsWithoutCallback(node, callback);
   return { delivery: faceFor(node, outcomes, results, context), isOptional };
 }
