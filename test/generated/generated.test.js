@@ -85,6 +85,10 @@ describe("generated programs", { timeout: 300_000 }, () => {
     expect((await examineBatch(seed, 1, EACH_IN_TURN, WITH_BOUND)).failures).toEqual([]);
   });
 
+  test("stay as they are once `promisify` has written handlers that return", async () => {
+    expect((await examineBatch(36001523, 1, EACH_IN_TURN, [...WITH_BOUND, "spelling"])).failures).toEqual([]);
+  });
+
   test("shrink to a shorter one with the same trait", async () => {
     const code = (program) => program.files["lib.js"];
     const hasTrait = (program) => code(program).includes("async.");

@@ -3,6 +3,7 @@ import type { File } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import { isCall, isFunctionLiteral, statementsIn, ts } from "../../syntax/nodes.js";
 import { receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
+import { isPromiseHandler } from "../contracts/surroundings.js";
 
 const MIN_SAMPLES = 3;
 const MIN_SHARE = 2 / 3;
@@ -13,7 +14,9 @@ const habits = new Memo<File, boolean>();
 export function returnsByHabit(file: File): boolean {
   return habits.of(file, ({ scopes }) => {
     const ends = scopes.functions
-      .filter((node) => isFunctionLiteral(node) && takesErrorFirst(node) && receivingCall(node))
+      .filter(
+        (node) => isFunctionLiteral(node) && takesErrorFirst(node) && receivingCall(node) && !isPromiseHandler(node),
+      )
       .flatMap(({ body }) => statementsIn(body!)?.at(-1) ?? [])
       .filter(
         (last) =>
