@@ -3,18 +3,21 @@ import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { combinatorOf, placeOfTask } from "../../src/analysis/contracts/combinators.js";
 import { conditionsAt } from "../../src/analysis/facts/conditions.js";
-import { functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import type { Context } from "../../src/lower/context.js";
+import { shapeOf } from "../../src/syntax/call-shape.js";
 import { fileOf, initializerOf } from "../../src/syntax/file.js";
 import {
   contains,
   isCall,
+  isFunction,
   isIdentifier,
   isMember,
   isOperator,
   K,
   lastName,
+  parametersOf,
   receiverOf,
   statementOf,
   statementsIn,
@@ -28,17 +31,25 @@ import { sourcesOf } from "./other-collections.js";
 const MAKES_ARRAY =
   /^(Object\.(keys|values|entries|getOwnPropertyNames)|Array\.from|fs\.readdirSync|(lodash|underscore)\.(keys|values|toArray|pluck|uniq|compact|flatten|map|filter|chunk|difference|union|intersection|without))$/;
 
+/** The flow analysis does not see the `undefined` of a missing member or `return`, so this alone proves no array. */
+export function isArrayIfAnything(expression: ts.Expression): boolean {
+  return valuesOf(expression).every((value) => isThing(value) && value.kind === "array");
+}
+
+/** Enough where the original code fails for a missing one too. */
+export function isArrayOrMissing(expression: ts.Expression, context: Context, depth = 0): boolean {
+  return isArrayIfAnything(expression) || isArray(expression, context, depth);
+}
+
 export function isArray(expression: ts.Expression, context: Context, depth = 0): boolean {
   const node = unwrap(expression);
   if (ts.isOptionalChain(node) || skipsInitializer(node)) return false;
-  const values = valuesOf(node);
-  if (values.every((value) => isThing(value) && value.kind === "array") || context.lowering.program.types.isArray(node))
-    return true;
+  if (ts.isArrayLiteralExpression(node) || context.lowering.program.types.isArray(node)) return true;
   if (depth > 4) return false;
   if (ts.isConditionalExpression(node))
     return isArray(node.whenTrue, context, depth + 1) && isArray(node.whenFalse, context, depth + 1);
   if (isOperator(node, K.BarBarToken))
-    return isArray(node.left, context, depth + 1) && isArray(node.right, context, depth + 1);
+    return isArrayOrMissing(node.left, context, depth + 1) && isArray(node.right, context, depth + 1);
   if (isCall(node) && isMember(node.expression)) {
     const { name, expression: owner } = node.expression;
     const home = onlyForeignOf(owner)?.module ?? (isIdentifier(owner) && !bindingOf(owner) ? owner.text : "");
@@ -46,7 +57,7 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
     if (MAKES_ARRAY.test(`${home}.${name.text}`) || isSplit) return true;
     return (
       /^(map|filter|sort|reverse|flat|flatMap|splice|slice|concat)$/.test(name.text) &&
-      isArray(owner, context, depth + 1)
+      isArrayOrMissing(owner, context, depth + 1)
     );
   }
   const binding = bindingOf(node);
@@ -70,11 +81,23 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
       isArray(declaration.initializer, context, depth + 1))
   )
     return true;
+  const isGiven = (value: ts.Expression | undefined): boolean =>
+    value !== undefined && isArray(value, context, depth + 1);
+  if (isArrayIfAnything(node) && argumentsFor(declaration)?.every(isGiven)) return true;
   const step =
     ts.isParameter(declaration) && declaration.parent.parameters[1] === declaration
       ? declaration.parent.parent
       : undefined;
   return step !== undefined && isCall(step) && yieldsArray(step);
+}
+
+/** For a parameter of a function that is only ever called, what each call passes. */
+function argumentsFor(parameter: ts.Node): (ts.Expression | undefined)[] | undefined {
+  const owner = parameter.parent;
+  if (!ts.isParameter(parameter) || !isFunction(owner)) return undefined;
+  const index = parametersOf(owner).indexOf(parameter);
+  const uses = [...callableOf(owner).uses];
+  return uses.length > 0 && uses.every(isCall) ? uses.map((use) => shapeOf(use).args[index]) : undefined;
 }
 
 /** What the test gives for an array, if it asks whether the variable is one. */
@@ -200,5 +223,7 @@ export function isSharedUnseen(expression: ts.Expression): boolean {
   const source = initializerOf(bindingOf(node)) ?? node;
   const owner = bindingOf(source)?.kind === "parameter" ? bindingOf(source)!.scope.node : undefined;
   const isFresh = isCall(source) || (owner !== undefined && isCall(owner.parent) && yieldsArray(owner.parent));
-  return !isFresh && valuesOf(source).includes("unknown") && (isMember(source) || owner !== undefined);
+  const isHandedOut = bindingOf(node)?.references.some((use) => use !== node && !isMember(use.parent)) ?? false;
+  const isShared = isHandedOut || (!isFresh && (isMember(source) || owner !== undefined));
+  return isShared && valuesOf(source).includes("unknown");
 }

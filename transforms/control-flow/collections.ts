@@ -11,9 +11,9 @@ import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
 import { arrow, type Code, isInertCode, variable } from "../../src/tree/code.js";
 import { quote, refuse } from "../../src/tree/refusal.js";
 import { assigning, type Label, type Statement } from "../../src/tree/tree.js";
-import { isArray, isSharedUnseen, looksLikeArray, mayHaveHoles } from "./arrays.js";
-import { checkNotReplaced, checkNotShortened, mayGrow } from "./list-changes.js";
-import { mayBeOtherObject, sourcesOf } from "./other-collections.js";
+import { isArray, isArrayIfAnything, isSharedUnseen, looksLikeArray, mayHaveHoles } from "./arrays.js";
+import { checkNotReplaced, checkNotShortened, checkNotShortenedBy, mayGrow } from "./list-changes.js";
+import { mayBeOtherObject, showsAbsence, sourcesOf } from "./other-collections.js";
 import { asOneOfMany } from "./siblings.js";
 import { asClosure, readTask, type Task } from "./tasks.js";
 
@@ -21,10 +21,12 @@ import { asClosure, readTask, type Task } from "./tasks.js";
 export function checkArray(collection: ts.Expression, { major, isNeo }: Combinator, context: Context): void {
   checkFree(collection, context);
   if (isArray(collection, context)) return;
-  const isOtherwise = mayBeOtherObject(collection) || lastName(collection) === "arguments";
+  const isOtherwise = (): boolean => mayBeOtherObject(collection) || lastName(collection) === "arguments";
   const takesOnlyArrays = major === 0 && !isNeo;
-  if (isOtherwise || !(takesOnlyArrays || looksLikeArray(collection)))
-    refuse("unsupported-combinator", collection, `${quote(collection)} may be an object or null`);
+  const isLikely = isArrayIfAnything(collection)
+    ? takesOnlyArrays || !showsAbsence(collection)
+    : !isOtherwise() && (takesOnlyArrays || looksLikeArray(collection));
+  if (!isLikely) refuse("unsupported-combinator", collection, `${quote(collection)} may be an object or null`);
   assume(context, "collection-is-array", collection);
 }
 
@@ -118,6 +120,7 @@ export function lowerCollection(
   if (inSeries) return undefined;
   // There, `map` and `filter` work on a copy.
   if (combinator.major === 0 && kind !== "each" && kind !== "times") checkNotShortened(collection, task.at);
+  else if (kind !== "times") checkNotShortenedBy(task.at, collection);
   const hasHoles = kind !== "times" && mayHaveHoles(collection);
   const start = (items: Code): Code => (hasHoles ? ["Array.from(", items, ", "] : [items, ".map("]);
 

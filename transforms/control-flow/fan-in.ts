@@ -30,7 +30,7 @@ import { arrow, type Closure, isNode, variable } from "../../src/tree/code.js";
 import { terminates } from "../../src/tree/control.js";
 import { refuse } from "../../src/tree/refusal.js";
 import { awaiting, isHoisted, type Statement } from "../../src/tree/tree.js";
-import { isArray } from "./arrays.js";
+import { isArrayOrMissing } from "./arrays.js";
 import { mayBeOtherObject } from "./other-collections.js";
 
 /** `rest` starts at the loop; `done` holds what has been lowered before it in the same list. */
@@ -83,13 +83,14 @@ export function lowerFanIn(
   if (mayBeOtherObject(list))
     refuse("unsupported-syntax", list, "the list may be an object with a `forEach` of its own");
   // A text has more indexes than items.
-  if (ts.isForStatement(match.visitor) && !isArray(list, context)) assume(context, "collection-is-array", list);
+  if (ts.isForStatement(match.visitor) && !isArrayOrMissing(list, context))
+    assume(context, "collection-is-array", list);
   if (watcher) refuse("callback-escapes", watcher, `other code reads \`${counter.name}\` while it counts`);
   for (const binding of [...(isCounterLeft ? [] : [counter]), ...(flag ? [flag] : [])])
     record(context, { kind: "remove", node: binding.declarations[0].parent as ts.VariableDeclaration });
   return [
     awaiting(
-      ["Promise.all(", isArray(list, context) ? [list, ".map("] : ["Array.from(", list, ", "], each, "))"],
+      ["Promise.all(", isArrayOrMissing(list, context) ? [list, ".map("] : ["Array.from(", list, ", "], each, "))"],
       first.at,
     ),
     ...lower([...readList(final, mattersIn(context)), { kind: "exit" }], context),

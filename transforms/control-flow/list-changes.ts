@@ -1,12 +1,22 @@
 // Whether a list may change while it is worked through.
 import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
-import { mayBeFrom, valuesOf } from "../../src/analysis/flow/query.js";
+import { functionsOf, mayBeFrom, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing, type Thing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";
-import { type File, fileOf, initializerOf } from "../../src/syntax/file.js";
+import { type File, fileOf, identifiersIn, initializerOf } from "../../src/syntax/file.js";
 import { Memo } from "../../src/syntax/memo.js";
 import { resizesList, rewritesList } from "../../src/syntax/mutations.js";
-import { collect, contains, enclosingFunction, isCall, isMember, lastName, ts } from "../../src/syntax/nodes.js";
+import {
+  collect,
+  contains,
+  enclosingFunction,
+  isCall,
+  isFunction,
+  isMember,
+  lastName,
+  parametersOf,
+  ts,
+} from "../../src/syntax/nodes.js";
 import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
 import { quoteWithPlace, refuse } from "../../src/tree/refusal.js";
 
@@ -37,6 +47,30 @@ export function checkNotShortened(collection: ts.Expression, task: ts.Node): voi
   if (node) refuse("unsupported-combinator", node, `${quoteWithPlace(node)} may change the list while it is iterated`);
 }
 
+/** Where all tasks start at once, only what they do themselves comes in time to matter. */
+export function checkNotShortenedBy(task: ts.Node, collection: ts.Expression): void {
+  const isOwn = (node: ts.Node): boolean => fileOf(node) === fileOf(task) && ts.findAncestor(node, isFunction) === task;
+  const found = isFunction(task) && mentionsName(task, collection) ? changesTo(collection) : [];
+  const node = found.find(({ node, effect }) => effect === "resizes" && isOwn(node))?.node;
+  if (node) refuse("unsupported-combinator", node, `${quoteWithPlace(node)} may change the list while it is iterated`);
+}
+
+function mentionsName(task: ts.Node, collection: ts.Expression): boolean {
+  return identifiersIn(task).some(({ text }) => text === lastName(collection));
+}
+
+/** `drop(list)`, where the callee changes that parameter. */
+function changesThrough(list: ts.Identifier): Change[] {
+  const call = list.parent;
+  const index = isCall(call) ? call.arguments.indexOf(list) : -1;
+  const parameters =
+    index < 0 ? [] : functionsOf((call as ts.CallExpression).expression).map((each) => parametersOf(each)[index]);
+  return parameters
+    .flatMap((parameter) => bindingOf(parameter?.name)?.references ?? [])
+    .flatMap((use) => [changeAt(use.parent) ?? []].flat().filter((change) => change.list === use))
+    .map(({ effect }) => ({ node: call, list, effect }));
+}
+
 /** Changes to a list of the same name in its file, or to an alias of it, and to the same arrays anywhere. */
 function changesTo(collection: ts.Expression): Change[] {
   const root = bindingOf(collection);
@@ -56,7 +90,8 @@ function changesTo(collection: ts.Expression): Change[] {
     (!root || bindingOf(change.list) !== root) &&
     arrays.some((array) => valuesOf(change.list).includes(array) && !isFilledFirst(array, change));
   const files = arrays.length > 0 ? programOf(fileOf(collection)).files : [];
-  return [...changesIn(fileOf(collection)).filter(isNamesake), ...files.flatMap(changesIn).filter(isOfSameArray)];
+  const nearby = [...changesIn(fileOf(collection)), ...(root?.references.flatMap(changesThrough) ?? [])];
+  return [...nearby.filter(isNamesake), ...files.flatMap(changesIn).filter(isOfSameArray)];
 }
 
 const changes = new Memo<File, Change[]>();

@@ -8,7 +8,7 @@ import { usedParameters } from "../../src/lower/paths.js";
 import { matchMappedTasks } from "../../src/syntax/mapped-tasks.js";
 import { receiverOf, type ts } from "../../src/syntax/nodes.js";
 import type { Statement } from "../../src/tree/tree.js";
-import { isArray, mayHaveHoles } from "./arrays.js";
+import { isArrayOrMissing, mayHaveHoles } from "./arrays.js";
 import { checkArray, series } from "./collections.js";
 import { checkNotReplaced, checkNotShortened } from "./list-changes.js";
 import { mayBeOtherObject } from "./other-collections.js";
@@ -34,7 +34,7 @@ export function lowerMappedList(
   if (inSeries && (inputs.length > 2 || mayHaveHoles(items))) return undefined;
   // What has a `map` need not be an array, whatever the version of `async`.
   if (inSeries) checkArray(items, { ...combinator, major: undefined }, context);
-  else if (!isUtility && !isArray(items, context)) {
+  else if (!isUtility && !isArrayOrMissing(items, context)) {
     if (mayBeOtherObject(items) || functionsOf(callee).length > 0) return undefined;
     assume(context, "collection-is-array", items);
   }

@@ -44,14 +44,28 @@ export function mayBeOtherObject(expression: ts.Expression): boolean {
   const data = jsonValueOf(node);
   return (
     (data !== undefined && !Array.isArray(data)) ||
-    ts.isOptionalChain(node) ||
-    isTestedInVain(node) ||
+    showsAbsence(node) ||
     hasOwnKeys(node) ||
     isGivenNothing ||
-    mayBeUnset(node) ||
-    mayBeMissing(expression) ||
     sourcesOf(expression).some(isOtherCollection) ||
     (others.length > 0 && things.length <= 8)
+  );
+}
+
+/** Whether the code shows a way for it to be `undefined`, which the library takes for an empty collection. */
+export function showsAbsence(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  const givesNothing = ({ body }: FunctionNode): boolean =>
+    body !== undefined &&
+    ts.isBlock(body) &&
+    !alwaysLeaves(body, NO_FACTS) &&
+    ts.isIfStatement(body.statements.at(-1) ?? body);
+  return (
+    ts.isOptionalChain(node) ||
+    isTestedInVain(node) ||
+    mayBeUnset(node) ||
+    mayBeMissing(node) ||
+    (isCall(node) && functionsOf(node.expression).some(givesNothing))
   );
 }
 
@@ -99,7 +113,7 @@ function mayBeMissing(expression: ts.Expression): boolean {
   );
 }
 
-/** A variable that nothing tests, and that only an `if` without `else`, or a `try` that recovers, sets. */
+/** A variable that nothing tests, and that only an `if` without `else`, a `switch` without `default` or a `try` that recovers, sets. */
 function mayBeUnset(use: ts.Expression): boolean {
   const binding = bindingOf(use);
   if (!binding || !binding.declarations.every(({ parent }) => ts.isVariableDeclaration(parent))) return false;
@@ -110,7 +124,9 @@ function mayBeUnset(use: ts.Expression): boolean {
     !alwaysLeaves(catchClause.block, NO_FACTS) &&
     !writes.some((write) => contains(catchClause, write));
   const maySkip = (node: ts.Node): boolean =>
-    (ts.isIfStatement(node) && !node.elseStatement) || (ts.isTryStatement(node) && recovers(node));
+    (ts.isIfStatement(node) && !node.elseStatement) ||
+    (ts.isCaseBlock(node) && !node.clauses.some(ts.isDefaultClause)) ||
+    (ts.isTryStatement(node) && recovers(node));
   const isOptional = (write: ts.Node): boolean =>
     ts.findAncestor(write, (each) => (contains(each, use) ? "quit" : maySkip(each))) !== undefined;
   return writes.length > 0 && writes.every(isOptional) && !binding.references.some(isTest);
