@@ -79,6 +79,12 @@ function reboundNames(
     const binding = bindingOf(identifier);
     const declared = binding ? binding.declarations.map((each) => ids.get(each)) : [0];
     const isType = !binding && after.isTypeScript && id === undefined;
+    // A parameter that a `var` declares again always was one variable, though the analysis tells the two apart.
+    const staysParameter = (each: number | undefined): boolean =>
+      binding?.kind === "parameter" &&
+      [id, each].every(
+        (one) => one === declared[0] || variables[declared[0] ?? 0]?.redeclared?.includes(variables[one ?? 0]!),
+      );
     const isRight =
       id === undefined
         ? binding !== undefined ||
@@ -86,7 +92,7 @@ function reboundNames(
           NEW_GLOBALS.has(identifier.text) ||
           before.scopes.unbound.has(identifier.text) ||
           !unbound.has(identifier.text)
-        : declared.every((each) => each === id);
+        : declared.every((each) => each === id || staysParameter(each));
     const isRedeclared =
       binding !== undefined &&
       binding.declarations.length > 1 &&

@@ -85,8 +85,12 @@ describe("generated programs", { timeout: 300_000 }, () => {
     expect((await examineBatch(seed, 1, EACH_IN_TURN, WITH_BOUND)).failures).toEqual([]);
   });
 
-  test("stay as they are once `promisify` has written handlers that return", async () => {
-    expect((await examineBatch(36001523, 1, EACH_IN_TURN, [...WITH_BOUND, "spelling"])).failures).toEqual([]);
+  test.for([
+    ["handlers that return, which make no habit", 36001523],
+    ["a parameter that a `var` declares again", 38001089],
+    ["two results of a waterfall whose tasks are out of sight", 38002865],
+  ])("behave the same and stay as they are after each transform in turn, with %s", async ([, seed]) => {
+    expect((await examineBatch(seed, 1, EACH_IN_TURN, [...WITH_BOUND, "spelling"])).failures).toEqual([]);
   });
 
   test("shrink to a shorter one with the same trait", async () => {

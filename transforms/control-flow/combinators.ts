@@ -67,7 +67,7 @@ export function combinatorOperation(
       const refusal =
         native ?? new Refused("unsupported-combinator", call, `${quote(call.expression)} has no short native form`);
       if (args.some((argument) => carries(argument, context))) throw refusal;
-      return sink.settle(awaitCombinator(call, known, refusal, context), at);
+      return sink.settle(awaitCombinator(call, known, sink.wanted, refusal, context), at);
     },
   };
 }
@@ -85,6 +85,7 @@ function neverFails({ name, major = 3 }: Combinator, args: readonly ts.Expressio
 function awaitCombinator(
   call: ts.CallExpression,
   { combinator, contract }: Callee,
+  wanted: number,
   refusal: Refused,
   context: Context,
 ): Promised {
@@ -93,7 +94,7 @@ function awaitCombinator(
   const iteratee = asyncIteratee(combinator!, args.at(-1)!, context);
 
   const keepsTasks = !iteratee && args.some((each) => tasksIn(each).some((task) => contains(listBehind(each), task)));
-  const count = mostResults(contract);
+  const count = Math.max(mostResults(contract), contract.isOpen ? wanted : 0);
   // Its promise gives one result as it is, and several as an array.
   const returnsPromise = major >= 3 && !isNeo && !contract.isOpen && count <= 1 && name !== "waterfall";
   if (keepsTasks || !returnsPromise) record(context, { kind: "blemish", refusal });
