@@ -1,7 +1,7 @@
 // Operations: things that can be started, and that complete a sink.
 
 import type { Callee } from "../analysis/contracts/callees.js";
-import { mostResults } from "../analysis/contracts/contract.js";
+import { resultsToTake } from "../analysis/contracts/contract.js";
 import { promisifyKeysOf } from "../analysis/contracts/promise-forms.js";
 import { functionsOf, targetsOf, thingOf } from "../analysis/flow/query.js";
 import { appliedListOf } from "../syntax/arguments.js";
@@ -58,7 +58,7 @@ export function stepOperation(site: Site, known: Callee, at: ts.Node | undefined
     errorKeys: api?.entry.resultsBesideError === "on-error" ? keys : undefined,
     run(sink, context) {
       const { wanted } = sink;
-      const count = contract.valueFirstAt ? 1 : Math.max(contract.isOpen ? wanted : 0, mostResults(contract));
+      const count = contract.valueFirstAt ? 1 : resultsToTake(contract, wanted);
       const form = keys ?? (wanted > 1 && count > 1 ? "array" : "first");
       const step: Step = { kind: "step", site, known, wanted, form };
       if (known.definitions) record(context, { kind: "use", step });

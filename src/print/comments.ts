@@ -48,14 +48,17 @@ export class Attachments {
 
   /** The task that the comment stands above or in, if all that is left of it is an item of a list. */
   private listedTaskOf(comment: Comment, statements: Statement[]): ts.Node | undefined {
-    const { text, tree } = this.file;
     const tasks = expressionsIn(statements.map(codeOf), "layout").flatMap((layout) => layout.tasks ?? []);
     if (tasks.length === 0) return undefined;
-    const endsLine = /\S/.test(text.slice(text.lastIndexOf("\n", comment.pos) + 1, comment.pos));
-    const next = endsLine ? undefined : taskAfter(tree, comment);
+    const next = this.followsCode(comment) ? undefined : taskAfter(this.file.tree, comment);
     const isNext = (task: ts.Node): boolean => task === next || task.parent === next;
     const task = tasks.findLast((each) => contains(each, comment) || isNext(each));
     return task && !statements.some(({ at }) => at && at !== task && contains(task, at)) ? task : undefined;
+  }
+
+  private followsCode({ pos }: Comment): boolean {
+    const { text } = this.file;
+    return /\S/.test(text.slice(text.lastIndexOf("\n", pos) + 1, pos));
   }
 
   private place(comment: Comment, anchors: Statement[]): [Statement, keyof Attached] | undefined {
@@ -69,7 +72,7 @@ export class Attachments {
         undefined,
       );
 
-    if (/\S/.test(text.slice(lineStart, comment.pos))) {
+    if (this.followsCode(comment)) {
       const ended = anchors
         .filter((each) => isLeaf(each) && each.at!.end > lineStart && each.at!.end <= comment.pos)
         .sort((a, b) => a.at!.end - b.at!.end)

@@ -3,21 +3,18 @@ import { receivingCall } from "../../src/analysis/callbacks/callbacks.js";
 import { calleeOfCall } from "../../src/analysis/contracts/callees.js";
 import { combinatorOf, placeOfTask } from "../../src/analysis/contracts/combinators.js";
 import { conditionsAt } from "../../src/analysis/facts/conditions.js";
-import { callableOf, functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { functionsOf, onlyForeignOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isThing } from "../../src/analysis/flow/values.js";
 import type { Context } from "../../src/lower/context.js";
-import { shapeOf } from "../../src/syntax/call-shape.js";
 import { fileOf, initializerOf } from "../../src/syntax/file.js";
 import {
   contains,
   isCall,
-  isFunction,
   isIdentifier,
   isMember,
   isOperator,
   K,
   lastName,
-  parametersOf,
   receiverOf,
   statementOf,
   statementsIn,
@@ -25,7 +22,7 @@ import {
   unwrap,
 } from "../../src/syntax/nodes.js";
 import { type Binding, bindingOf } from "../../src/syntax/scopes.js";
-import { sourcesOf } from "./other-collections.js";
+import { argumentsFor, assignedTo, sourcesOf } from "./other-collections.js";
 
 /** By the module, or the global, that has them. */
 const MAKES_ARRAY =
@@ -66,7 +63,7 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
     ([test, outcome]) => arrayTestOf(test, binding) === outcome,
   );
   const assigned = [
-    ...binding.writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined)),
+    ...assignedTo(binding),
     ...binding.declarations.slice(1).map(({ parent }) => (parent as ts.VariableDeclaration).initializer),
   ];
   const isKept = (value: ts.Expression): boolean =>
@@ -81,23 +78,13 @@ export function isArray(expression: ts.Expression, context: Context, depth = 0):
       isArray(declaration.initializer, context, depth + 1))
   )
     return true;
-  const isGiven = (value: ts.Expression | undefined): boolean =>
-    value !== undefined && isArray(value, context, depth + 1);
-  if (isArrayIfAnything(node) && argumentsFor(declaration)?.every(isGiven)) return true;
+  const given = isArrayIfAnything(node) ? argumentsFor(declaration) : [];
+  if (given.length > 0 && given.every((value) => value && isArray(value, context, depth + 1))) return true;
   const step =
     ts.isParameter(declaration) && declaration.parent.parameters[1] === declaration
       ? declaration.parent.parent
       : undefined;
   return step !== undefined && isCall(step) && yieldsArray(step);
-}
-
-/** For a parameter of a function that is only ever called, what each call passes. */
-function argumentsFor(parameter: ts.Node): (ts.Expression | undefined)[] | undefined {
-  const owner = parameter.parent;
-  if (!ts.isParameter(parameter) || !isFunction(owner)) return undefined;
-  const index = parametersOf(owner).indexOf(parameter);
-  const uses = [...callableOf(owner).uses];
-  return uses.length > 0 && uses.every(isCall) ? uses.map((use) => shapeOf(use).args[index]) : undefined;
 }
 
 /** What the test gives for an array, if it asks whether the variable is one. */

@@ -2,11 +2,9 @@
 import type { Callee } from "../../src/analysis/contracts/callees.js";
 import { tasksIn } from "../../src/analysis/contracts/combinator-calls.js";
 import type { Combinator } from "../../src/analysis/contracts/combinators.js";
-import { type Contract, mostResults } from "../../src/analysis/contracts/contract.js";
+import { type Contract, resultsToTake } from "../../src/analysis/contracts/contract.js";
 import { contractOf } from "../../src/analysis/contracts/functions.js";
 import { removedCallbackAt } from "../../src/analysis/contracts/promise-forms.js";
-import { valuesOf } from "../../src/analysis/flow/query.js";
-import { isThing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import {
   assume,
@@ -23,6 +21,7 @@ import { contains, isCall, literalIn, some, ts } from "../../src/syntax/nodes.js
 import { callOf } from "../../src/tree/calls.js";
 import { arrow, type Code, helper, type Site, variable } from "../../src/tree/code.js";
 import { quote, refuse, Refused } from "../../src/tree/refusal.js";
+import { isArrayIfAnything } from "./arrays.js";
 import { lowerBuiltList } from "./built-lists.js";
 import { lowerCollection } from "./collections.js";
 import { lowerRepetition } from "./repetition.js";
@@ -76,8 +75,7 @@ export function combinatorOperation(
 function neverFails({ name, major = 3 }: Combinator, args: readonly ts.Expression[]): boolean {
   const iteratee = /^(each|map|times)/.test(name) ? literalIn(args.at(-1)!)?.node : undefined;
   // From version 3 the collection may be an async iterable, which can fail too.
-  const isList =
-    major < 3 || name.startsWith("times") || valuesOf(args[0]).every((each) => isThing(each) && each.kind === "array");
+  const isList = major < 3 || name.startsWith("times") || isArrayIfAnything(args[0]);
   return isList && (iteratee && contractOf(iteratee))?.failures.length === 0;
 }
 
@@ -94,7 +92,7 @@ function awaitCombinator(
   const iteratee = asyncIteratee(combinator!, args.at(-1)!, context);
 
   const keepsTasks = !iteratee && args.some((each) => tasksIn(each).some((task) => contains(listBehind(each), task)));
-  const count = Math.max(mostResults(contract), contract.isOpen ? wanted : 0);
+  const count = resultsToTake(contract, wanted);
   // Its promise gives one result as it is, and several as an array.
   const returnsPromise = major >= 3 && !isNeo && !contract.isOpen && count <= 1 && name !== "waterfall";
   if (keepsTasks || !returnsPromise) record(context, { kind: "blemish", refusal });

@@ -82,17 +82,14 @@ export function lowerFanIn(
   );
   if (mayBeOtherObject(list))
     refuse("unsupported-syntax", list, "the list may be an object with a `forEach` of its own");
+  const isList = isArrayOrMissing(list, context);
   // A text has more indexes than items.
-  if (ts.isForStatement(match.visitor) && !isArrayOrMissing(list, context))
-    assume(context, "collection-is-array", list);
+  if (ts.isForStatement(match.visitor) && !isList) assume(context, "collection-is-array", list);
   if (watcher) refuse("callback-escapes", watcher, `other code reads \`${counter.name}\` while it counts`);
   for (const binding of [...(isCounterLeft ? [] : [counter]), ...(flag ? [flag] : [])])
     record(context, { kind: "remove", node: binding.declarations[0].parent as ts.VariableDeclaration });
   return [
-    awaiting(
-      ["Promise.all(", isArrayOrMissing(list, context) ? [list, ".map("] : ["Array.from(", list, ", "], each, "))"],
-      first.at,
-    ),
+    awaiting(["Promise.all(", isList ? [list, ".map("] : ["Array.from(", list, ", "], each, "))"], first.at),
     ...lower([...readList(final, mattersIn(context)), { kind: "exit" }], context),
   ];
 }

@@ -24,7 +24,7 @@ import {
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
+import { type Binding, bindingOf, isWritten } from "../../src/syntax/scopes.js";
 
 export function mayBeOtherObject(expression: ts.Expression): boolean {
   const binding = bindingOf(unwrap(expression));
@@ -69,21 +69,28 @@ export function showsAbsence(expression: ts.Expression): boolean {
   );
 }
 
-/** The expression, and what its variable is given by its declaration and by the calls in sight. */
+/** The expression, and what its variable is given by its declaration, by assignments and by the calls in sight. */
 export function sourcesOf(expression: ts.Expression, depth = 0): ts.Expression[] {
   const node = unwrap(expression);
-  const declaration = depth < 3 ? bindingOf(node)?.declarations[0].parent : undefined;
-  const owner =
-    declaration && ts.isParameter(declaration) && isFunction(declaration.parent) ? declaration.parent : undefined;
-  const index = owner ? parametersOf(owner).indexOf(declaration as ts.ParameterDeclaration) : -1;
-  const given = owner
-    ? [...callableOf(owner).uses].filter(isCall).flatMap((use) => shapeOf(use).args[index] ?? [])
-    : [];
-  const first = declaration && ts.isVariableDeclaration(declaration) && declaration.initializer;
-  const assigned = (declaration ? bindingOf(node)!.writes : []).flatMap(({ parent }) =>
-    isOperator(parent, K.EqualsToken) ? [parent.right] : [],
-  );
-  return [node, ...[...given, ...(first ? [first] : []), ...assigned].flatMap((each) => sourcesOf(each, depth + 1))];
+  const binding = depth < 3 ? bindingOf(node) : undefined;
+  if (!binding) return [node];
+  const declaration = binding.declarations[0].parent;
+  const first = ts.isVariableDeclaration(declaration) ? declaration.initializer : undefined;
+  const values = [...argumentsFor(declaration), first, ...assignedTo(binding)];
+  return [node, ...values.flatMap((each) => (each ? sourcesOf(each, depth + 1) : []))];
+}
+
+/** What each use of the function passes for the parameter. Undefined for a use that is no call, or passes nothing. */
+export function argumentsFor(parameter: ts.Node): (ts.Expression | undefined)[] {
+  const owner = parameter.parent;
+  if (!ts.isParameter(parameter) || !isFunction(owner)) return [];
+  const index = parametersOf(owner).indexOf(parameter);
+  return [...callableOf(owner).uses].map((use) => (isCall(use) ? shapeOf(use).args[index] : undefined));
+}
+
+/** The value of each write. Undefined for one that is no plain assignment. */
+export function assignedTo({ writes }: Binding): (ts.Expression | undefined)[] {
+  return writes.map(({ parent }) => (isOperator(parent, K.EqualsToken) ? parent.right : undefined));
 }
 
 /** A set, a map, a buffer, an iterator, or a match that may be `null`. */

@@ -147,6 +147,11 @@ export function mostResults({ counts, isOpen }: Outcomes): number {
   return Math.max(isOpen ? 1 : 0, ...counts);
 }
 
+/** Where the results are unknown, as many as are `wanted` may come. */
+export function resultsToTake(outcomes: Outcomes, wanted: number): number {
+  return Math.max(outcomes.isOpen ? wanted : 0, mostResults(outcomes));
+}
+
 export function isAlwaysSync({ mayBeSync, mayBeAsync }: Outcomes): boolean {
   return mayBeSync && !mayBeAsync;
 }

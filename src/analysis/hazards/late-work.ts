@@ -29,11 +29,9 @@ export function resetAfter(callee: ts.Expression, continuation: FunctionNode): t
   if (keys.size === 0) return undefined;
   const parts = withMethodsCalledBy(continuation);
   const read = new Set(parts.flatMap((part) => collect(part, isMember)).map(({ name }) => name.text));
-  const namesKey = (node: ts.Node): boolean => {
-    const source = isIdentifier(node) ? initializerOf(bindingOf(node)) : undefined;
-    return isIdentifier(node) && (keys.has(node.text) || (source !== undefined && some(source, isKey)));
-  };
   const isKey = (node: ts.Node): boolean => isIdentifier(node) && keys.has(node.text);
+  const namesKey = (node: ts.Node): boolean =>
+    isIdentifier(node) && (isKey(node) || some(initializerOf(bindingOf(node)) ?? node, isKey));
   const fires = (node: ts.Node): boolean => {
     if (!isCall(node) || isStoringCall(node)) return false;
     const isEmit = lastName(node.expression) === "emit";
