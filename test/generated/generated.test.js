@@ -70,6 +70,11 @@ describe("generated programs", { timeout: 300_000 }, () => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS], WITH_BOUND)).failures).toEqual([]);
   });
 
+  test("behave the same with a combinator that fails at once inside a promise handler", async () => {
+    const { failures } = await examineBatch(41008624, 1, [REWRITING_TRANSFORMS], [...WITH_BOUND, "spelling"]);
+    expect(failures).toEqual([]);
+  });
+
   test("behave the same after each transform in turn", async () => {
     expect((await examineBatch(1001, 40, EACH_IN_TURN)).failures).toEqual([]);
   });

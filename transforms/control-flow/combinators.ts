@@ -50,7 +50,7 @@ export function combinatorOperation(
     contract: { ...contract, failures },
     run(sink, context) {
       record(context, { kind: "needs", transform: "control-flow" });
-      if (mayAnswerAtOnce(combinator, contract, args)) assume(context, "no-sync-reliance", call.expression);
+      if (contract.mayBeSync) assume(context, "no-sync-reliance", call.expression);
       const native = attempt(
         context,
         () =>
@@ -70,17 +70,6 @@ export function combinatorOperation(
       return sink.settle(awaitCombinator(call, known, sink.wanted, refusal, context), at);
     },
   };
-}
-
-/** The library adds no delay of its own, but for the old `waterfall`. */
-function mayAnswerAtOnce(
-  { name, major }: Combinator,
-  { failsAtOnce }: Contract,
-  args: readonly ts.Expression[],
-): boolean {
-  if (name === "waterfall" && major === 0) return false;
-  const tasks = args.flatMap(tasksIn).flatMap((task) => contractOf(task) ?? []);
-  return failsAtOnce === true || (tasks.length > 0 && tasks.every(({ mayBeSync }) => mayBeSync));
 }
 
 /** An iteratee that only ever reports success needs no `try`, which would hide its crashes. */

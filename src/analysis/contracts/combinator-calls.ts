@@ -25,11 +25,20 @@ export function describeCombinator(combinator: Combinator, args: readonly ts.Exp
   const oddFailureAt = tasks.find((task) => task.oddFailureAt)?.oddFailureAt;
   const inPromiseAt = tasks.find((task) => task.inPromiseAt)?.inPromiseAt;
   const workAfterAt = tasks.find((task) => task.workAfterDistance === 0 && task.workAfterAt)?.workAfterAt;
+  const timing = { mayBeSync: mayAnswerAtOnce(combinator, tasks), failsAtOnce, workAfterAt, workAfterDistance: 0 };
   return {
-    contract: { ...contract, workAfterAt, workAfterDistance: 0, contextAt, inPromiseAt, oddFailureAt, failsAtOnce },
+    contract: { ...contract, ...timing, contextAt, inPromiseAt, oddFailureAt },
     evidence: "catalogue",
     combinator,
   };
+}
+
+/** The library adds no delay of its own, but for the old `waterfall`. A failure does not wait for the other tasks. */
+function mayAnswerAtOnce({ name, major }: Combinator, tasks: readonly Contract[]): boolean {
+  if ((name === "waterfall" && major === 0) || tasks.length === 0) return false;
+  const waiting = tasks.findIndex(({ mayBeSync }) => !mayBeSync);
+  const started = name === "waterfall" || name === "series" ? tasks.slice(0, waiting) : tasks;
+  return waiting < 0 || started.some(({ mayBeSync, failures }) => mayBeSync && failures.length > 0);
 }
 
 export function tasksIn(argument: ts.Expression): FunctionNode[] {
