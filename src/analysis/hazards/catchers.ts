@@ -1,6 +1,6 @@
 // Who is there to catch an exception at a place: a `try`, a promise, or code out of sight.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf, functionGivenAs, usesOfLocal } from "../../syntax/file.js";
+import { argumentsUsesOf, fileOf, functionGivenAs, usesOfLocal } from "../../syntax/file.js";
 import { matchBridge, matchFace } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import {
@@ -15,13 +15,14 @@ import {
   ts,
   wrapped,
 } from "../../syntax/nodes.js";
+import { bindingOf } from "../../syntax/scopes.js";
 import { isCallee, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
 import { calleeOfCall, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
 import { firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { isPromiseHandler } from "../contracts/surroundings.js";
-import { callableOf, thingOf } from "../flow/query.js";
+import { callableOf, onlyFunctionOf, thingOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 
@@ -136,9 +137,28 @@ export function catcherAt(
       .unresolvedCalls(name, owner)
       .some((call) => isInsideTry(call) && shapeOf(call).args.some(isFunctionLiteral));
   let catcher: Catcher = isCaughtByName ? "seen" : exposure ? "unseen" : undefined;
-  for (const use of callableOf(owner).uses) {
+  const { uses } = callableOf(owner);
+  const isRunHere = target !== undefined && isRunOnlyBy(target.call, owner) && ![...uses].some(isCaught);
+  for (const use of isRunHere ? [target.call] : uses) {
     if (catcher === "seen" || (catcher && anyWillDo)) break;
     catcher = catcherAt(use, visited, isCaught, anyWillDo) ?? catcher;
   }
   return catcher;
+}
+
+/** A helper that does nothing with the function but call it at once. Its other callers never lead to this one. */
+function isRunOnlyBy(call: ts.CallExpression, node: FunctionNode): boolean {
+  const helper = onlyFunctionOf(call.expression);
+  if (!helper || isAsync(helper) || helper.asteriskToken || argumentsUsesOf(helper).length > 0) return false;
+  const isOwnCall = (use: ts.Node): boolean => {
+    const parameter = isCall(use) ? bindingOf(use.expression) : undefined;
+    return (
+      parameter?.kind === "parameter" &&
+      enclosingFunction(use) === helper &&
+      parameter.scope.node === helper &&
+      parameter.references.every(isCallee)
+    );
+  };
+  const { uses } = callableOf(node);
+  return uses.size > 0 && [...uses].every(isOwnCall);
 }

@@ -24,7 +24,8 @@ import {
 import { bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, isCallbackName, receivingCall } from "../callbacks/callbacks.js";
 import { isInsideTry } from "../contracts/guards.js";
-import { functionsOf, mayBeFrom, onlyForeignOf, targetsOf } from "../flow/query.js";
+import { assuming, factOf, type Facts, isTruthy, NO_FACTS, simplify } from "../facts/facts.js";
+import { functionsOf, mayBeFrom, onlyForeignOf, onlyFunctionOf, targetsOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 import { catcherAt } from "./catchers.js";
 import { gettersNamedBy } from "./getters.js";
@@ -179,18 +180,34 @@ export function throwsToCatcher(node: ts.Node, at = node, distance = 0): boolean
   return throwsOnPurpose(node, UNSEEN_DEPTH - distance) || (distance === 0 && checksArguments(node));
 }
 
-/** Whether a helper that takes no callback, however far down, refuses what it is given with a `throw` of its own. */
-function checksArguments(node: ts.Node, visited = new Set<FunctionNode>()): boolean {
+/** Whether a helper that takes no callback, however far down, can refuse what it is given with a `throw` of its own. */
+function checksArguments(node: ts.Node, facts = NO_FACTS, visited = new Map<FunctionNode, Set<string>>()): boolean {
   return collect(node, ts.isCallOrNewExpression).some((call) => {
     const callee = isCall(call) ? shapeOf(call).callee : call.expression;
-    const helpers =
-      call.arguments?.length && !isInsideTry(call) ? [...definitionsOf(callee, call), ...namedVisitorsOf(call)] : [];
-    return helpers.some((helper) => {
-      if (visited.has(helper) || isAsync(helper) || bindingOf(call.expression)?.kind === "parameter") return false;
-      visited.add(helper);
+    if (!call.arguments?.length || isInsideTry(call) || bindingOf(call.expression)?.kind === "parameter") return false;
+    const refuses = (helper: FunctionNode, given: Facts): boolean => {
+      const known = [...given.keys()].map(({ name }) => name).join();
+      if (visited.get(helper)?.has(known) || isAsync(helper)) return false;
+      visited.set(helper, new Set(visited.get(helper)).add(known));
       const handling: readonly ts.Node[] = callbackOf(helper)?.handling ?? [];
-      const parts = (statementsIn(helper.body!) ?? [helper.body!]).filter((each) => !handling.includes(each));
-      return parts.some((part) => holdsThrow(part) || checksArguments(part, visited));
-    });
+      const isPassed = (part: ts.Node): boolean =>
+        ts.isIfStatement(part) && !part.elseStatement && simplify(part.expression, given) === false;
+      return (statementsIn(helper.body!) ?? [helper.body!])
+        .filter((part) => !handling.includes(part) && !isPassed(part))
+        .some((part) => holdsThrow(part) || checksArguments(part, given, visited));
+    };
+    return (
+      definitionsOf(callee, call).some((helper) => refuses(helper, truthyParametersOf(helper, call, facts))) ||
+      namedVisitorsOf(call).some((helper) => refuses(helper, NO_FACTS))
+    );
   });
+}
+
+/** The parameters for which the call surely gives something, as `name` in `open("log")`. */
+function truthyParametersOf(helper: FunctionNode, call: ts.CallExpression | ts.NewExpression, facts: Facts): Facts {
+  const args = call.arguments!;
+  if (onlyFunctionOf(call.expression) !== helper || args.some(ts.isSpreadElement)) return NO_FACTS;
+  const given = parametersOf(helper).filter((_, index) => args[index] && isTruthy(factOf(args[index], facts)));
+  const bindings = given.map(({ name }) => bindingOf(name));
+  return assuming(NO_FACTS, bindings, "truthy");
 }
