@@ -150,6 +150,11 @@ export const REASONS = {
     "The function has little to remove and must keep taking a callback, or its callees have no promise form, so the result would be harder to read.",
     "Use --public break, or include its callers in the paths.",
   ),
+  "promise-already": reason(
+    "unsupported",
+    "The function is declared to give a promise when it gets no callback, and holds no continuation, so there is nothing to remove.",
+    "Await it without a callback.",
+  ),
   "unsupported-syntax": reason(
     "unsupported",
     "The callback or its call is written in a form that is not converted yet.",

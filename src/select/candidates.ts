@@ -21,10 +21,12 @@ import {
   functionName,
   type FunctionNode,
   isAsync,
+  isFunction,
   isFunctionLiteral,
   isMember,
   K,
-  type ts,
+  some,
+  ts,
 } from "../syntax/nodes.js";
 import { bindingOf } from "../syntax/scopes.js";
 
@@ -68,6 +70,13 @@ export function isErrorFirstFunction(node: FunctionNode): boolean {
     isCallbackName(callback!.parameter.name.getText()) ||
     (!contract.valueFirstAt && contract.counts.length > 0 && contract.failures.length > 0)
   );
+}
+
+/** `find(id, callback?): Promise<Row> | void`, with no continuation of its own. */
+export function givesPromiseAlready({ type, body }: FunctionNode): boolean {
+  const isPromise = (each: ts.TypeNode): boolean =>
+    ts.isTypeReferenceNode(each) && each.typeName.getText() === "Promise";
+  return type !== undefined && ts.isUnionTypeNode(type) && type.types.some(isPromise) && !some(body!, isFunction, true);
 }
 
 /** In a plain script, a function that nothing names may still be a global that a page calls. */

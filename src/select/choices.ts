@@ -11,7 +11,7 @@ import type { PlanOptions } from "../model/engine-io.js";
 import { type File, pathFrom } from "../syntax/file.js";
 import { contains, enclosingFunction, type FunctionNode, type ts } from "../syntax/nodes.js";
 import { faultAt, quote, Refused } from "../tree/refusal.js";
-import { callbackOwnerOf, isErrorFirstFunction, type Owner, waysFor } from "./candidates.js";
+import { callbackOwnerOf, givesPromiseAlready, isErrorFirstFunction, type Owner, waysFor } from "./candidates.js";
 
 export interface Choice {
   id: string;
@@ -99,6 +99,8 @@ export class FileChooser {
     if (waysFor(node, this.options).some((way) => this.attempt(owner, node, way) !== "failed")) return;
     const at = firingIn(node)?.missingReturnAt;
     if (at) left.set(node, new Refused("missing-return", at, `the code goes on after ${quote(at)}`));
+    else if (givesPromiseAlready(node))
+      left.set(node, new Refused("promise-already", node, "it gives a promise when it gets no callback"));
     else if (asHandler) left.set(node, asHandler);
   }
 
