@@ -4,7 +4,7 @@ import type { Pattern } from "../tree/tree.js";
 import { indented, unmarked } from "./marks.js";
 import type { Style } from "./style.js";
 
-const WIDEST_ON_ONE_LINE = 59;
+export const WIDEST_ON_ONE_LINE = 59;
 
 export function printLayout(
   [open, close]: Layout["brackets"],
@@ -21,10 +21,11 @@ export function printLayout(
 }
 
 /** An empty target is a result that nobody reads. */
-export function printPattern(form: Pattern["form"], targets: readonly string[], { bracePadding }: Style): string {
+export function printPattern({ form }: Pattern, targets: readonly string[], style: Style, widest = Infinity): string {
+  const { bracePadding } = style;
   const names = targets.slice(0, targets.findLastIndex(Boolean) + 1);
   if (form === "first") return names[0];
-  if (form === "array") return `[${names.join(", ")}]`;
+  if (form === "array") return printLayout("[]", names, style, names.every(Boolean) ? widest : Infinity);
   const properties = names.flatMap((name, index) =>
     name === "" ? [] : unmarked(name) === form[index] ? name : `${form[index]}: ${name}`,
   );

@@ -10,13 +10,15 @@ import {
   type Code,
   type Expression,
   helper,
+  isExpression,
   isNode,
   isVariable,
+  type Layout,
   type Need,
   standsFor,
 } from "../tree/code.js";
 import { isHoisted, type Pattern, type Statement, type StatementOf } from "../tree/tree.js";
-import { printLayout, printPattern } from "./brackets.js";
+import { printLayout, printPattern, WIDEST_ON_ONE_LINE } from "./brackets.js";
 import type { Attachments } from "./comments.js";
 import { printCompound, printConditional, printLoop } from "./control.js";
 import { JumpTargets } from "./jump-targets.js";
@@ -70,16 +72,7 @@ export class CodePrinter {
       case "need":
         return this.around.provide(part);
       case "layout":
-        return printLayout(
-          part.brackets,
-          part.items.map((item, index) =>
-            [
-              ...this.around.attachments.above(part.tasks?.[index]).map((each) => this.comment(each)),
-              this.code(item),
-            ].join("\n"),
-          ),
-          this.around.style,
-        );
+        return this.layout(part);
       case "step":
         return this.code(part.spelling!.code);
       case "await":
@@ -91,6 +84,14 @@ export class CodePrinter {
       case "closure":
         return this.closure(part);
     }
+  }
+
+  private layout({ brackets, items, tasks }: Layout, room = Infinity): string {
+    const { attachments, style } = this.around;
+    const texts = items.map((item, index) =>
+      [...attachments.above(tasks?.[index]).map((each) => this.comment(each)), this.code(item)].join("\n"),
+    );
+    return printLayout(brackets, texts, style, Math.min(room, WIDEST_ON_ONE_LINE));
   }
 
   comment({ pos, text }: Comment): string {
@@ -133,7 +134,9 @@ export class CodePrinter {
   }
 
   block(list: readonly Statement[]): string {
-    return list.length === 0 ? "{}" : `{${indented(`\n${this.list(list)}`, this.around.style.indent)}\n}`;
+    if (list.length === 0) return "{}";
+    const comment = this.around.attachments.atBraceOf(list);
+    return `{${comment ? ` ${this.comment(comment)}` : ""}${indented(`\n${this.list(list)}`, this.around.style.indent)}\n}`;
   }
 
   list(list: readonly Statement[]): string {
@@ -277,18 +280,27 @@ export class CodePrinter {
   }
 
   private assignment({ pattern, value, isAwaited, keyword }: StatementOf<"assign">): string {
-    const text = this.value(value, isAwaited);
-    if (!pattern.targets.some(Boolean)) return this.expressionStatement(text);
-    const assignment = `${this.pattern(pattern)} = ${text}`;
+    if (!pattern.targets.some(Boolean)) return this.expressionStatement(this.value(value, isAwaited));
+    const assignment =
+      this.gathering(pattern, value, isAwaited) ?? `${this.pattern(pattern)} = ${this.value(value, isAwaited)}`;
     return keyword ? `${keyword} ${assignment}${this.around.style.semicolon}` : this.expressionStatement(assignment);
   }
 
-  private pattern({ form, targets }: Pattern): string {
-    return printPattern(
-      form,
-      targets.map((target) => (target ? this.code(target) : "")),
-      this.around.style,
-    );
+  /** `[a, b] = await Promise.all([…])`, whose two lists share one line only where they fit. */
+  private gathering(pattern: Pattern, value: Code, isAwaited: boolean | undefined): string | undefined {
+    const [open, list, close] = Array.isArray(value) && value.length === 3 ? (value as readonly Code[]) : [];
+    if (!isAwaited || open !== "Promise.all(" || close !== ")" || !isExpression(list, "layout")) return undefined;
+    const { lineWidth, indent } = this.around.style;
+    // Its depth is not known yet; most stand in a `try` in a function.
+    const room = lineWidth - `${indent}${indent}const [] = await ${open}[`.length;
+    const names = this.pattern(pattern, room);
+    const rest = room - unmarked(names.slice(names.lastIndexOf("\n") + 1)).length - "]);".length;
+    return `${names} = await ${open}${this.layout(list, names.includes("\n") ? 0 : rest)})`;
+  }
+
+  private pattern(pattern: Pattern, widest?: number): string {
+    const targets = pattern.targets.map((target) => (target ? this.code(target) : ""));
+    return printPattern(pattern, targets, this.around.style, widest);
   }
 }
 

@@ -1,9 +1,9 @@
 // Finds a place in the new code for each comment whose surroundings are gone.
 import type { Comment } from "../syntax/comments.js";
 import type { File } from "../syntax/file.js";
-import { contains, forEachChild, statementsIn, ts } from "../syntax/nodes.js";
+import { contains, forEachChild, isFunction, statementsIn, ts } from "../syntax/nodes.js";
 import { append } from "../syntax/scopes.js";
-import { expressionsIn } from "../tree/code.js";
+import { type Closure, expressionsIn } from "../tree/code.js";
 import { codeOf, flatten, type Statement } from "../tree/tree.js";
 
 export interface Attached {
@@ -17,6 +17,8 @@ export class Attachments {
 
   private readonly aboveTasks = new Map<ts.Node, Comment[]>();
 
+  private readonly atBraces = new Map<readonly Statement[], Comment>();
+
   constructor(private readonly file: File) {}
 
   of(statement: Statement): Attached | undefined {
@@ -27,9 +29,19 @@ export class Attachments {
     return (task && this.aboveTasks.get(task)) ?? [];
   }
 
-  /** Says whether any statement could take the comment. */
-  attach(comment: Comment, lists: readonly (readonly Statement[])[]): boolean {
-    const statements = lists.flatMap((list) => flatten(list, true));
+  /** The comment that stays behind the opening brace of this function body. */
+  atBraceOf(body: readonly Statement[]): Comment | undefined {
+    return this.atBraces.get(body);
+  }
+
+  /** Says whether the new code of the root could take the comment. */
+  attach(comment: Comment, root: ts.Node, closures: readonly Closure[]): boolean {
+    const own = this.followsBraceOf(root, comment) ? closures.find(({ only }) => only === "block") : undefined;
+    if (own && own.body.length > 0) {
+      this.atBraces.set(own.body, comment);
+      return true;
+    }
+    const statements = closures.flatMap(({ body }) => flatten(body, true));
     const anchors = statements.filter((each) => each.at && each.at.pos >= 0);
     const task = this.listedTaskOf(comment, statements);
     if (task) {
@@ -40,10 +52,16 @@ export class Attachments {
     if (!place) return false;
     const [statement, side] = place;
     if (!this.attached.has(statement)) this.attached.set(statement, { leading: [], trailing: [], following: [] });
-    const own = this.attached.get(statement)!;
-    const isLineTaken = side === "trailing" && own.trailing.at(-1)?.text.startsWith("//");
-    own[isLineTaken ? "following" : side].push(comment);
+    const sides = this.attached.get(statement)!;
+    const isLineTaken = side === "trailing" && sides.trailing.at(-1)?.text.startsWith("//");
+    sides[isLineTaken ? "following" : side].push(comment);
     return true;
+  }
+
+  /** Such a comment is about the function's head, as `// eslint-disable-line no-unused-vars` is. */
+  private followsBraceOf(root: ts.Node, { pos, text }: Comment): boolean {
+    const body = isFunction(root) && text.startsWith("//") ? root.body : undefined;
+    return body !== undefined && /^\{[ \t]*$/.test(this.file.text.slice(body.getStart(), pos));
   }
 
   /** The task that the comment stands above or in, if all that is left of it is an item of a list. */

@@ -150,15 +150,7 @@ export function printFile(file: File, hosts: readonly Host[], program: Program, 
     if (!holder || (holder.pos === comment.pos && holder.end === comment.end)) continue;
     for (const each of [...rewrites, ...removals])
       if (holders.some(({ host }) => host === each.host)) source.forget(each);
-    if (
-      holders.some(({ host }) =>
-        attachments.attach(
-          comment,
-          closuresIn(codeOfHost(host)).map((closure) => closure.body),
-        ),
-      )
-    )
-      continue;
+    if (holders.some(({ host }) => attachments.attach(comment, host.root, closuresIn(codeOfHost(host))))) continue;
     // A removed statement leaves no place behind, so its comment goes above the change that took it in.
     const kept = rewrites.find((each) => each.host === holder.host && removals.includes(holder)) ?? holder;
     const above =

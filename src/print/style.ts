@@ -23,7 +23,14 @@ export interface Style {
   bracesGuards: boolean;
   declaration: "const" | "var";
   nodePrefix: string;
+  /** The limit that nearly all of its lines keep. */
+  lineWidth: number;
 }
+
+const LINE_WIDTHS = [80, 100, 120];
+const SHARE_OF_LONG_LINES = 0.03;
+/** A shorter file says little about its limit. */
+const FEWEST_LINES = 60;
 
 const MAX_NEIGHBOURS = 20;
 
@@ -67,7 +74,15 @@ function measureStyle(file: File): Style {
     bracesGuards: !prefers(/\bif ?\(.*\) (return|throw)\b/g, /\bif ?\(.*\) ?\{\s*(return|throw)\b/g),
     declaration: prefers(/^var /gm, /^(const|let) /gm) ? "var" : "const",
     nodePrefix: /['"]node:\w/.test(file.text) ? "node:" : "",
+    lineWidth: lineWidthOf(file),
   };
+}
+
+function lineWidthOf({ text }: File): number {
+  const lines = text.split(/\r?\n/).filter((line) => /^\s*[^\s/*]/.test(line));
+  const isKept = (width: number): boolean =>
+    lines.filter(({ length }) => length > width).length <= lines.length * SHARE_OF_LONG_LINES;
+  return (lines.length >= FEWEST_LINES ? LINE_WIDTHS.find(isKept) : undefined) ?? LINE_WIDTHS.at(-1)!;
 }
 
 const counts = new Memo<File, Map<string, number>>();
