@@ -2,10 +2,12 @@
 import type { PlanOptions } from "../model/engine-io.js";
 import { causeOf, UncallbackError } from "../model/errors.js";
 import type { MigrateOptions, SkippedFile } from "../model/migrate-api.js";
+import { createPlanner } from "../pipeline.js";
 import { skippedFile, type WorkspaceFiles } from "../project/discover.js";
 import { loadWorkspace } from "../project/load.js";
 import { isOwnReport } from "../report/own-report.js";
-import { type Draft, type Replan, replanner, toDraft } from "../write/draft.js";
+import type { Draft, Replan } from "../write/draft.js";
+import { replanner, toDraft } from "./drafting.js";
 
 export interface Settings {
   cwd: string;
@@ -22,16 +24,12 @@ export interface PlannedWorkspace {
   replan?: Replan;
 }
 
-export async function planWorkspace(
-  files: WorkspaceFiles,
-  { cwd, options, aliases, mayReplan }: Settings,
-): Promise<PlannedWorkspace> {
+export function planWorkspace(files: WorkspaceFiles, { cwd, options, aliases, mayReplan }: Settings): PlannedWorkspace {
   const loaded = loadWorkspace(files, cwd);
   const { workspace, skipped } = loaded;
   const fileCount = workspace.sources.filter((source) => source.rewritable).length;
   if (fileCount === 0) return { fileCount, skipped };
 
-  const { createPlanner } = await import("../pipeline.js");
   try {
     const foreignTexts = workspace.foreignTexts?.filter(({ text }) => !isOwnReport(text));
     const planner = createPlanner({ ...workspace, foreignTexts, aliases }, options);

@@ -6,7 +6,7 @@ import type { MigrateOptions, SkippedFile } from "../model/migrate-api.js";
 import type { WorkspaceFiles } from "../project/discover.js";
 import { isWithin, relativePath } from "../project/paths.js";
 import { type Draft, mergeDrafts, type Replan } from "../write/draft.js";
-import { type PlannedWorkspace, planWorkspace, type Settings } from "./plan-workspace.js";
+import type { PlannedWorkspace, Settings } from "./plan-workspace.js";
 import { SecondThread } from "./second-thread.js";
 
 /** Fewer files than this are planned before a second thread has started. */
@@ -41,13 +41,15 @@ export async function planWorkspaces(
   const second = isWorthSharing(workspaces, settings) ? SecondThread.start(workspaces, settings) : undefined;
   const all: PlannedWorkspace[] = [];
   try {
+    // Loaded late, so that the second thread loads its own copy meanwhile.
+    const { planWorkspace } = await import("./plan-workspace.js");
     for (const [index, files] of workspaces.entries()) {
       await setImmediate();
       if (signal?.aborted) throw new UncallbackError("interrupted", "interrupted; nothing was written");
       const place =
         workspaces.length > 1 ? ` in ${relativePath(cwd, files.root)} (${index + 1}/${workspaces.length})` : "";
       onProgress?.({ phase: "plan", message: `Analysing ${files.targets.length + files.others.length} files${place}` });
-      all.push((await second?.resultFor(index)) ?? (await planWorkspace(files, settings)));
+      all.push((await second?.resultFor(index)) ?? planWorkspace(files, settings));
     }
   } finally {
     second?.stop();

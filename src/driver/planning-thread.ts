@@ -5,6 +5,6 @@ import { type Assignment, type Delivery, take } from "./second-thread.js";
 
 const { workspaces, settings, taken } = workerData as Assignment;
 for (let index = workspaces.length - 1; index >= 0 && take(taken, index); index--) {
-  const delivery: Delivery = { index, planned: await planWorkspace(workspaces[index], settings) };
+  const delivery: Delivery = { index, planned: planWorkspace(workspaces[index], settings) };
   parentPort!.postMessage(delivery);
 }

@@ -3,7 +3,7 @@ import { isIterating } from "../analysis/contracts/callees.js";
 import { functionsOf } from "../analysis/flow/query.js";
 import { callPassingOn } from "../analysis/hazards/reads-on-failure.js";
 import { isSomeThis, mentions } from "../syntax/file.js";
-import { resizesList } from "../syntax/mutations.js";
+import { resizesList } from "../syntax/list-methods.js";
 import {
   contains,
   isCall,

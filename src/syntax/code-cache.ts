@@ -9,27 +9,25 @@ import { Script } from "node:vm";
 const require = createRequire(import.meta.url);
 const DIGEST_BYTES = 20;
 
-/** Bytecode fits only the V8 flags that it was saved under. */
-let flagsAtLoad: number | undefined;
 const unsaved = new Map<string, Script>();
 
-export function requireCached(path: string): unknown {
+/** `provided` is what the file gets when it requires one of these names. */
+export function requireCached(path: string, provided: Record<string, unknown> = {}): unknown {
   if (require.cache[path]) return require(path);
-  flagsAtLoad = cachedDataVersionTag();
   const cacheFile = cacheFileOf(path);
   const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(path, "utf8")}\n})`;
   const script = new Script(source, { filename: path, cachedData: readCache(cacheFile) });
   if (script.cachedDataRejected !== false) unsaved.set(cacheFile, script);
   const module = new Module(path);
   const run = script.runInThisContext() as (...args: unknown[]) => void;
-  run.call(module.exports, module.exports, createRequire(path), module, path, dirname(path));
+  const load = createRequire(path);
+  run.call(module.exports, module.exports, (name: string) => provided[name] ?? load(name), module, path, dirname(path));
   require.cache[path] = Object.assign(module, { filename: path, loaded: true });
   return module.exports;
 }
 
 /** Best called late, so that the functions that have run are in it. */
 export function saveCodeCache(): void {
-  if (flagsAtLoad !== cachedDataVersionTag()) unsaved.clear();
   for (const [cacheFile, script] of unsaved) {
     try {
       const partial = `${cacheFile}.${process.pid}`;
@@ -47,7 +45,8 @@ export function saveCodeCache(): void {
 /** In the tool's own folder: bytecode is trusted like code, so it must not lie where others can write. */
 function cacheFileOf(path: string): string {
   const { size, mtimeMs } = statSync(path);
-  const key = digestOf([path, size, mtimeMs, process.version, process.arch].join()).toString("hex");
+  // The tag stands for V8's version and flags, which bytecode has to fit.
+  const key = digestOf([path, size, mtimeMs, cachedDataVersionTag(), process.arch].join()).toString("hex");
   return join(dirname(require.resolve("uncallback/package.json")), ".cache", key);
 }
 

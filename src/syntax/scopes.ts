@@ -1,4 +1,5 @@
 // Resolves every identifier of a file to its declaration, without the type checker.
+import { changesList } from "./list-methods.js";
 import {
   forEachChild,
   type FunctionNode,
@@ -49,6 +50,8 @@ export interface Scopes {
   takenMembers: ts.PropertyAccessExpression[];
   /** Members that a plain `=` sets. */
   assignedMembers: ts.PropertyAccessExpression[];
+  /** Elements that are set or deleted, and members that are named like a way to change a list. */
+  listAccesses: ts.AccessExpression[];
   /** `with` statements and `eval` calls, which can reach any visible name. */
   dynamic: ts.Node[];
   /** Literals whose line breaks are data. */
@@ -79,6 +82,7 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
     calls: [],
     takenMembers: [],
     assignedMembers: [],
+    listAccesses: [],
     withSlash: [],
     dynamic: [],
     multiline: [],
@@ -126,7 +130,13 @@ export function resolveScopes(tree: ts.SourceFile): Scopes {
   const note = (node: ts.Node): void => {
     const kind = node.kind;
     if (kind === K.CallExpression) result.calls.push(node as ts.CallExpression);
-    else if (kind === K.PropertyAccessExpression) {
+    else if (kind === K.ElementAccessExpression) {
+      if (isWritten(node) || node.parent.kind === K.DeleteExpression)
+        result.listAccesses.push(node as ts.AccessExpression);
+    } else if (kind === K.PropertyAccessExpression) {
+      const { text } = (node as ts.PropertyAccessExpression).name;
+      if (text === "length" ? isWritten(node) : changesList(text))
+        result.listAccesses.push(node as ts.AccessExpression);
       const { expression, left } = node.parent as ts.CallExpression & ts.BinaryExpression;
       if (expression !== node && left !== node) result.takenMembers.push(node as ts.PropertyAccessExpression);
       else if (left === node && isOperator(node.parent, K.EqualsToken))

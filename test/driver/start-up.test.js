@@ -32,7 +32,7 @@ test("the second thread delivers what the first would plan, and leaves what is t
   const second = SecondThread.start(workspaces, settings);
   expect(await second.resultFor(0)).toBeUndefined();
   await second.ended;
-  const planned = await planWorkspace(workspaces[2], settings);
+  const planned = planWorkspace(workspaces[2], settings);
   expect(planned.draft.edits).toHaveLength(1);
   expect(await second.resultFor(2)).toEqual(planned);
 });

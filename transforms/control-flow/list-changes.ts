@@ -4,10 +4,9 @@ import { functionsOf, mayBeFrom, valuesOf } from "../../src/analysis/flow/query.
 import { isThing, type Thing } from "../../src/analysis/flow/values.js";
 import { programOf } from "../../src/analysis/program-of.js";
 import { type File, fileOf, identifiersIn, initializerOf } from "../../src/syntax/file.js";
+import { changesList, resizesList } from "../../src/syntax/list-methods.js";
 import { Memo } from "../../src/syntax/memo.js";
-import { resizesList, rewritesList } from "../../src/syntax/mutations.js";
 import {
-  collect,
   contains,
   enclosingFunction,
   isCall,
@@ -97,8 +96,11 @@ function changesTo(collection: ts.Expression): Change[] {
 const changes = new Memo<File, Change[]>();
 
 function changesIn(file: File): Change[] {
-  const isChange = (node: ts.Node): node is ts.Node => changeAt(node) !== undefined;
-  return changes.of(file, ({ tree }) => collect(tree, isChange, true).map((node) => changeAt(node)!));
+  return changes.of(file, ({ scopes }) =>
+    [...scopes.listAccesses, ...scopes.calls]
+      .flatMap((node) => changeAt(node) ?? [])
+      .sort((a, b) => a.node.pos - b.node.pos || b.node.end - a.node.end),
+  );
 }
 
 /** `list.splice` and its like, `list.length = …`, `list[index] = …`, `delete list[index]` and `_.pull(list, …)`. */
@@ -112,7 +114,7 @@ function changeAt(node: ts.Node): Change | undefined {
     const [list, name] = [node.expression, node.name.text];
     if (name === "push") return { node, list, effect: "grows" };
     if (name === "length" ? isWritten(node) : resizesList(name)) return { node, list, effect: "resizes" };
-    return rewritesList(name) ? { node, list, effect: "replaces" } : undefined;
+    return changesList(name) ? { node, list, effect: "replaces" } : undefined;
   }
   if (!isCall(node) || node.arguments.length === 0) return undefined;
   const [callee, list] = [node.expression, node.arguments[0]];

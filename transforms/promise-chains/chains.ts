@@ -49,7 +49,7 @@ export function checkNative({ head }: Chain, handedBy: FunctionNode | undefined,
   const library = PROMISE_LIBRARIES.find((name) => program.flows.modules.dependencies.has(name));
   if (library)
     refuse("library-promise", head, `${quote(head)} may be a promise of ${library}, which callers may rely on`);
-  if (program.files.some(({ text }) => /\bextends Promise\b/.test(text)))
+  if (program.filesMatching(/\bextends Promise\b/).length > 0)
     refuse(
       "library-promise",
       head,

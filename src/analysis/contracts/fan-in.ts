@@ -1,6 +1,6 @@
 // Recognises calls that are started together and counted as they finish.
 import { identifiersIn, mentions } from "../../syntax/file.js";
-import { resizesList } from "../../syntax/mutations.js";
+import { resizesList } from "../../syntax/list-methods.js";
 import {
   contains,
   type FunctionNode,

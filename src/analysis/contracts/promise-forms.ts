@@ -44,7 +44,7 @@ function mayPassOption(args: readonly ts.Expression[], { exceptOption }: OneShot
 export function renamedMethodOf(callee: ts.Expression, { api }: Callee): string | undefined {
   const { replacement, promise, isAliasOfReplacement } = api?.entry ?? {};
   if (!isAliasOfReplacement || !isMember(callee) || inRange(api!.foreign.version, promise?.versions)) return undefined;
-  const isHooked = programOf(fileOf(callee)).files.some(({ text }) => /['"`]findOneAndRemove['"`]/.test(text));
+  const isHooked = programOf(fileOf(callee)).filesMatching(/['"`]findOneAndRemove['"`]/).length > 0;
   return isHooked ? undefined : replacement;
 }
 

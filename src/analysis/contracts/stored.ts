@@ -1,6 +1,7 @@
 // Callbacks that are put away for later rather than called. Names only ever refuse here.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf } from "../../syntax/file.js";
+import { type File, fileOf } from "../../syntax/file.js";
+import { Memo } from "../../syntax/memo.js";
 import {
   collect,
   enclosingFunction,
@@ -10,7 +11,6 @@ import {
   K,
   lastName,
   receiverOf,
-  some,
   ts,
   unwrap,
 } from "../../syntax/nodes.js";
@@ -44,17 +44,26 @@ export function isKeptForGood(reference: ts.Node): boolean {
   // The list is the caller's, who may call what is in it at any time.
   if (bindingOf(holder)?.kind === "parameter") return true;
   const host = bindingOf(reference)?.scope.node ?? enclosingFunction(reference)!;
-  return !some(fileOf(reference).tree, (node) => empties(node, name, host), true);
+  return !removalsIn(fileOf(reference)).some((node) => empties(node, name, host));
+}
+
+const TAKES_OUT = /^(shift|pop|splice|delete|clear)$/;
+const removals = new Memo<File, ts.Node[]>();
+
+/** The calls, deletions and assignments that may empty something. */
+function removalsIn(file: File): ts.Node[] {
+  const isRemoval = (node: ts.Node): node is ts.Node =>
+    isCall(node)
+      ? TAKES_OUT.test(lastName(node.expression) ?? "")
+      : node.kind === K.DeleteExpression || isOperator(node, K.EqualsToken);
+  return removals.of(file, ({ tree }) => collect(tree, isRemoval, true));
 }
 
 function empties(node: ts.Node, name: string, host: ts.Node): boolean {
   const isHolder = (part: ts.Expression | undefined): boolean =>
     part !== undefined &&
     (lastName(part) === name || (ts.isElementAccessExpression(part) && isHolder(part.expression)));
-  if (isCall(node))
-    return (
-      /^(shift|pop|splice|delete|clear)$/.test(lastName(node.expression) ?? "") && isHolder(receiverOf(node.expression))
-    );
+  if (isCall(node)) return isHolder(receiverOf(node.expression));
   if (ts.isDeleteExpression(node)) return isHolder(node.expression);
   if (!isOperator(node, K.EqualsToken)) return false;
   if (lastName(node.left) === "length") return isHolder(receiverOf(node.left));
@@ -69,6 +78,8 @@ export function drainAfter(callee: ts.Expression): ts.Node | undefined {
   if (!queue) return undefined;
   const isDrain = (node: ts.Node): node is ts.PropertyAccessExpression =>
     isMember(node) && node.name.text === "drain" && lastName(node.expression) === queue;
-  const files = programOf(fileOf(callee)).files.filter(({ text }) => text.includes(`${queue}.drain`));
+  const files = programOf(fileOf(callee))
+    .filesMatching(/\.drain/)
+    .filter(({ text }) => text.includes(`${queue}.drain`));
   return files.flatMap(({ tree }) => collect(tree, isDrain, true))[0];
 }

@@ -28,11 +28,12 @@ export abstract class Propagation {
 
   add(cell: Cell, value: Value): void {
     const { values } = cell;
-    for (let index = values.length; index-- > 0;) if (values[index] === value) return;
+    if ((cell.hasGivenUp && isOutOfSight(value)) || values.includes(value)) return;
     if (typeof value !== "string") {
       if (value.kind === "foreign" && value.isResult && values.some(isOpaque)) return this.add(cell, "unknown");
       if (values.length >= this.maxValues) {
         this.add(cell, "unknown");
+        cell.hasGivenUp = true;
         return this.expose(value, ESCAPED);
       }
     }
@@ -83,6 +84,11 @@ export abstract class Propagation {
     if (typeof watcher !== "function") this.add(watcher, value);
     else if (value !== "assumed") watcher(value);
   }
+}
+
+/** Most additions are of such a value to a cell that has given up, and change nothing. */
+function isOutOfSight(value: Value): boolean {
+  return typeof value === "string" ? value === "unknown" : value.kind === "foreign" || (value.reach & ESCAPED) !== 0;
 }
 
 function withWatcher(watchers: Watcher | Watcher[], watcher: Watcher): Watcher[] {

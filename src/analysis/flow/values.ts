@@ -137,6 +137,8 @@ export class Cell {
   /** How many of the values the watchers have been shown. */
   shown = 0;
   watchers?: Watcher | Watcher[];
+  /** It holds too many values, and "unknown". Few do, so the others get no room for this. */
+  declare hasGivenUp?: true;
 }
 
 /** It never gets another value, so its watchers need not be kept. */

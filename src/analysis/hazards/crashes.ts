@@ -51,7 +51,7 @@ function capturesIn({ text, tree }: File): ts.Node[] {
 
 /** Node wraps a rejection that is no `Error` before it hands it to such a listener. */
 export function hasExceptionListener(program: Program): boolean {
-  return program.files.some(({ text }) => text.includes("uncaughtException"));
+  return program.filesMatching(/uncaughtException/).length > 0;
 }
 
 /** Whether the file runs under a test runner, which tells an exception in a test from a stray rejection. */

@@ -8,7 +8,7 @@ import {
   initializerOf,
   isSomeThis,
 } from "../../syntax/file.js";
-import { resizesList } from "../../syntax/mutations.js";
+import { resizesList } from "../../syntax/list-methods.js";
 import {
   collect,
   contains,

@@ -37,6 +37,7 @@ export class Program {
   private taken?: Map<string, ts.PropertyAccessExpression[]>;
   private extensions?: Set<string | undefined>;
   private words?: Set<string>;
+  private readonly searches = new Map<string, File[]>();
 
   /** `depth` counts how many dependencies lie between this program and the user's. */
   constructor(
@@ -54,6 +55,16 @@ export class Program {
     if (depth === 0) this.flows.release();
     this.dependencies.releaseProbes();
     this.types = new Types(this);
+  }
+
+  /** The files in whose text the pattern occurs. It is asked for again and again, and searched for once. */
+  filesMatching(pattern: RegExp): readonly File[] {
+    if (!this.searches.has(pattern.source))
+      this.searches.set(
+        pattern.source,
+        this.files.filter(({ text }) => pattern.test(text)),
+      );
+    return this.searches.get(pattern.source)!;
   }
 
   /** Whether the package stubs or mocks the value, or what it is reached through. */
@@ -75,7 +86,7 @@ export class Program {
     const isExtension = (node: ts.Node): boolean =>
       /^[\w$.]*\.(statics?|methods?|query)\b(\.[\w$]+)?\s*[=(]/.test(statementOf(node)?.getText() ?? "");
     const functions = (): FunctionNode[] =>
-      this.files.flatMap((file) => (/\.(statics?|methods?|query)\b/.test(file.text) ? file.scopes.functions : []));
+      this.filesMatching(/\.(statics?|methods?|query)\b/).flatMap(({ scopes }) => scopes.functions);
     return (this.extensions ??= new Set(
       functions()
         .filter(isExtension)
