@@ -67,11 +67,15 @@ export class Calls {
   }
 
   callAll(target: Cell, call: Invocation): void {
+    let isUnknown = false;
     this.flows.heap.watch(target, (value) => {
       if (value === "primitive") return;
       if (isForeign(value)) callForeign(this.flows, value, call);
       else if (isThing(value) && value.callable) this.invoke(value, call);
-      else this.callUnknown(call);
+      else if (!isUnknown) {
+        isUnknown = true;
+        this.callUnknown(call);
+      }
     });
   }
 

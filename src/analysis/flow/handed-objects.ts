@@ -10,10 +10,13 @@ const SOUNDS_LIKE_WRAPPING = /instrument|decorate|patch|intercept|wrapAll|wrapMe
 interface Handing {
   call: Invocation;
   callee: Foreign | undefined;
-  seen?: Set<Thing>;
+  /** A list, since there are few and a set is several times as large. */
+  seen: readonly Thing[];
   /** How many values the arguments had when they were last looked at. */
   size: number;
 }
+
+const NOTHING_SEEN: Handing["seen"] = [];
 
 export class HandedObjects {
   private readonly handings: Handing[] = [];
@@ -23,7 +26,7 @@ export class HandedObjects {
   constructor(private readonly flows: Flows) {}
 
   note(call: Invocation, callee?: Foreign): void {
-    if (call.args.length > 0) this.handings.push({ call, callee, seen: undefined, size: 0 });
+    if (call.args.length > 0) this.handings.push({ call, callee, seen: NOTHING_SEEN, size: 0 });
   }
 
   release(): void {
@@ -46,8 +49,8 @@ export class HandedObjects {
         for (const target of argument.values) {
           if (!isCandidate(target) || this.methodsOf(target).size === 0) continue;
           if (sources.length > 0 && this.addOverrides(target, sources)) hasChanged = true;
-          if (handing.seen?.has(target)) continue;
-          (handing.seen ??= new Set()).add(target);
+          if (handing.seen.includes(target)) continue;
+          handing.seen = handing.seen.toSpliced(0, 0, target);
           this.addWrites(handing, index, target);
           hasChanged = true;
         }
