@@ -45,8 +45,9 @@ export function saveCodeCache(): void {
 /** In the tool's own folder: bytecode is trusted like code, so it must not lie where others can write. */
 function cacheFileOf(path: string): string {
   const { size, mtimeMs } = statSync(path);
-  // The tag stands for V8's version and flags, which bytecode has to fit.
-  const key = digestOf([path, size, mtimeMs, cachedDataVersionTag(), process.arch].join()).toString("hex");
+  // The tag stands for V8's flags. It is the same in releases of Node whose bytecode differs.
+  const engine = [process.version, process.arch, cachedDataVersionTag()];
+  const key = digestOf([path, size, mtimeMs, ...engine].join()).toString("hex");
   return join(dirname(require.resolve("uncallback/package.json")), ".cache", key);
 }
 

@@ -50,7 +50,7 @@ function installation() {
     cpSync(join(checkout, name), join(folder, name), { recursive: true });
   symlinkSync(join(checkout, "node_modules"), join(folder, "node_modules"));
   const cwd = project({ ...PRIVATE, "a.js": program() });
-  return { cache: join(folder, ".cache"), run: () => node(cwd, [join(folder, "bin/uncallback.js")]) };
+  return { cache: join(folder, ".cache"), run: (...flags) => node(cwd, [...flags, join(folder, "bin/uncallback.js")]) };
 }
 
 test("a damaged code cache is replaced", () => {
@@ -62,6 +62,18 @@ test("a damaged code cache is replaced", () => {
   writeFileSync(file, damaged);
   expect(run()).toMatchObject({ status: 0, stdout });
   expect(readFileSync(file).equals(damaged)).toBe(false);
+});
+
+test("another release of Node gets a code cache of its own", () => {
+  const { cache, run } = installation();
+  const { stdout } = run();
+  const count = readdirSync(cache).length;
+  const preload = join(
+    project({ "other.cjs": 'Object.defineProperty(process, "version", { value: "v20.0.0" });' }),
+    "other.cjs",
+  );
+  expect(run("--require", preload)).toMatchObject({ status: 0, stdout });
+  expect(readdirSync(cache)).toHaveLength(count * 2);
 });
 
 test("a code cache that cannot be written is no error", () => {
