@@ -10,10 +10,10 @@ import {
   type Code,
   type Expression,
   helper,
-  isExpression,
   isNode,
   isVariable,
   type Layout,
+  listInPromiseOfAll,
   type Need,
   standsFor,
 } from "../tree/code.js";
@@ -288,14 +288,14 @@ export class CodePrinter {
 
   /** `[a, b] = await Promise.all([…])`, whose two lists share one line only where they fit. */
   private gathering(pattern: Pattern, value: Code, isAwaited: boolean | undefined): string | undefined {
-    const [open, list, close] = Array.isArray(value) && value.length === 3 ? (value as readonly Code[]) : [];
-    if (!isAwaited || open !== "Promise.all(" || close !== ")" || !isExpression(list, "layout")) return undefined;
+    const list = isAwaited ? listInPromiseOfAll(value) : undefined;
+    if (!list) return undefined;
     const { lineWidth, indent } = this.around.style;
     // Its depth is not known yet; most stand in a `try` in a function.
-    const room = lineWidth - `${indent}${indent}const [] = await ${open}[`.length;
+    const room = lineWidth - `${indent}${indent}const [] = await Promise.all([`.length;
     const names = this.pattern(pattern, room);
     const rest = room - unmarked(names.slice(names.lastIndexOf("\n") + 1)).length - "]);".length;
-    return `${names} = await ${open}${this.layout(list, names.includes("\n") ? 0 : rest)})`;
+    return `${names} = await Promise.all(${this.layout(list, names.includes("\n") ? 0 : rest)})`;
   }
 
   private pattern(pattern: Pattern, widest?: number): string {

@@ -167,6 +167,18 @@ export function awaited(value: Code): Await {
   return { kind: "await", value };
 }
 
+const PROMISE_OF_ALL = "Promise.all(";
+
+/** `Promise.all` of a list that is written out. */
+export function promiseOfAll(items: Code[], tasks?: Layout["tasks"]): Code {
+  return [PROMISE_OF_ALL, { kind: "layout", brackets: "[]", items, tasks }, ")"];
+}
+
+export function listInPromiseOfAll(code: Code): Layout | undefined {
+  const [open, list] = Array.isArray(code) && code.length === 3 ? (code as readonly Code[]) : [];
+  return open === PROMISE_OF_ALL && isExpression(list, "layout") ? list : undefined;
+}
+
 export function helper(name: string): Need {
   return { kind: "need", helper: name };
 }

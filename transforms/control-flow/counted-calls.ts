@@ -8,7 +8,7 @@ import { readList } from "../../src/lower/read.js";
 import { returnSink } from "../../src/lower/sinks.js";
 import { functionOf } from "../../src/syntax/file.js";
 import { isCall, lastName, type ts, unwrap } from "../../src/syntax/nodes.js";
-import { arrow, type Started } from "../../src/tree/code.js";
+import { arrow, promiseOfAll, type Started } from "../../src/tree/code.js";
 import { awaiting, isHoisted, type Statement } from "../../src/tree/tree.js";
 import { afterSiblings } from "./siblings.js";
 
@@ -44,7 +44,7 @@ export function lowerCountedCalls(
     return { kind: "started", work, name: nameOf(statement) };
   });
   return [
-    awaiting(["Promise.all(", { kind: "layout", brackets: "[]", items }, ")"], group[0].at),
+    awaiting(promiseOfAll(items), group[0].at),
     ...lower([...readList(final, mattersIn(context)), { kind: "exit" }], context),
   ];
 }

@@ -9,7 +9,7 @@ import { storing } from "../../src/lower/sinks.js";
 import { resultNameFor } from "../../src/syntax/naming.js";
 import { isFunction, isUsableName, literalIn, propertyName, ts, unwrap } from "../../src/syntax/nodes.js";
 import type { Binding } from "../../src/syntax/scopes.js";
-import { type Code, type Started, variable } from "../../src/tree/code.js";
+import { type Code, promiseOfAll, type Started, variable } from "../../src/tree/code.js";
 import { countAwaits, jumpsTo } from "../../src/tree/control.js";
 import { quote, refuse, Refused } from "../../src/tree/refusal.js";
 import { assigning, awaiting, type Statement, type StatementOf } from "../../src/tree/tree.js";
@@ -86,7 +86,10 @@ export function startTogether(
     const work = afterSiblings(asClosure(task, wantedOf(index), context), task.at, earlier, context);
     return { kind: "started", work, name: names && taskName(names[index], wantedOf(index)) };
   });
-  return ["Promise.all(", { kind: "layout", brackets: "[]", items, tasks: tasks.map(({ at }) => at) }, ")"];
+  return promiseOfAll(
+    items,
+    tasks.map(({ at }) => at),
+  );
 }
 
 export function nameOfKey(key: string): string {

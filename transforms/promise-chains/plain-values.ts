@@ -1,6 +1,6 @@
 // What a handler returns that is surely no promise, and so needs no `await`.
 import { callbackOf } from "../../src/analysis/callbacks/callbacks.js";
-import { callableOf, functionsOf, onlyForeignOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
+import { callableOf, functionsOf, targetsOf, valuesOf } from "../../src/analysis/flow/query.js";
 import { isForeign } from "../../src/analysis/flow/values.js";
 import { handlerOf } from "../../src/analysis/hazards/frameworks.js";
 import type { Context } from "../../src/lower/context.js";
@@ -18,7 +18,8 @@ import {
   ts,
   unwrap,
 } from "../../src/syntax/nodes.js";
-import { bindingOf, isWritten } from "../../src/syntax/scopes.js";
+import { bindingOf } from "../../src/syntax/scopes.js";
+import { isInResponseBody } from "./response-bodies.js";
 
 const GIVES_AN_OPERAND = [
   K.BarBarToken,
@@ -66,31 +67,6 @@ export function isPlainValue(node: ts.Expression, context: Context): boolean {
     node.kind !== K.ThisKeyword &&
     (!isIdentifier(node) || node.text === "undefined")
   );
-}
-
-/** `data` or `data.user` in `axios.get(url).then(({ data }) => …)`: a parsed body holds no promise. */
-function isInResponseBody(node: ts.Expression): boolean {
-  let root = node;
-  while (isMember(root)) root = root.expression;
-  const binding = bindingOf(root);
-  const element = binding?.kind === "parameter" && isConstant(binding) ? binding.declarations[0].parent : undefined;
-  if (!element || !ts.isBindingElement(element) || element.initializer || element.dotDotDotToken) return false;
-  const handler = element.parent.parent.parent;
-  const link =
-    isCall(handler.parent) && handler.parent.arguments[0] === handler ? handler.parent.expression : undefined;
-  const request = link && lastName(link) === "then" ? receiverOf(link) : undefined;
-  const source = request && isCall(request) ? onlyForeignOf(request.expression) : undefined;
-  const isRequest = source?.module === "axios" && /^(get|post|put|patch|delete|request|)$/.test(source.path.join());
-  return (
-    isRequest && (element.propertyName ?? element.name).getText() === "data" && binding!.references.every(isOnlyRead)
-  );
-}
-
-/** Neither it nor a member is assigned to, or handed to code that could put a promise there. */
-function isOnlyRead(use: ts.Node): boolean {
-  if (isMember(use.parent)) return isOnlyRead(use.parent);
-  const isInspected = isCall(use.parent) && /^(Object\.keys|Array\.isArray)$/.test(use.parent.expression.getText());
-  return !isWritten(use) && (isInspected || !(isCall(use.parent) || ts.isVariableDeclaration(use.parent)));
 }
 
 /** The language's own functions, a handler's response and callback, and functions of the package that only return plain values. */

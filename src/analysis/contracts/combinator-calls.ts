@@ -7,7 +7,7 @@ import { type Binding, bindingOf } from "../../syntax/scopes.js";
 import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { functionIn, functionsOf, targetsOf } from "../flow/query.js";
 import type { Callee } from "./callees.js";
-import { type Combinator, combinatorContract, combinatorOf, matchBoundTask, placeOfTask } from "./combinators.js";
+import { type Combinator, combinatorContract, matchBoundTask, placeOfTask } from "./combinators.js";
 import { type Contract, mergeContracts, NEVER_CALLED, UNKNOWN_CONTRACT } from "./contract.js";
 import { contractOf } from "./functions.js";
 import { outcomesOf } from "./outcomes.js";
@@ -33,7 +33,7 @@ export function describeCombinator(combinator: Combinator, args: readonly ts.Exp
   };
 }
 
-/** The library adds no delay of its own, but for the old `waterfall`. A failure does not wait for the other tasks. */
+/** Only the oldest `waterfall` is sure to add a delay of its own. A failure does not wait for the other tasks. */
 function mayAnswerAtOnce({ name, major }: Combinator, tasks: readonly Contract[]): boolean {
   if ((name === "waterfall" && major === 0) || tasks.length === 0) return false;
   const waiting = tasks.findIndex(({ mayBeSync }) => !mayBeSync);
@@ -46,10 +46,11 @@ export function tasksIn(argument: ts.Expression): FunctionNode[] {
   if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(tasksIn);
   const mapped = matchMappedTasks(node);
   if (mapped) return [mapped.task];
-  if (isCall(node) && node.arguments.length > 0 && combinatorOf(node.expression)?.name === "apply")
-    return functionsOf(node.arguments[0]);
-  if (!ts.isObjectLiteralExpression(node)) return functionsOf(node);
-  return node.properties.flatMap((each) => (ts.isPropertyAssignment(each) ? tasksIn(each.initializer) : []));
+  if (!ts.isObjectLiteralExpression(node)) return functionsOf(matchBoundTask(node)?.callee ?? node);
+  return node.properties.flatMap((each) => {
+    if (ts.isPropertyAssignment(each)) return tasksIn(each.initializer);
+    return ts.isShorthandPropertyAssignment(each) ? functionsOf(each.name) : ts.isMethodDeclaration(each) ? [each] : [];
+  });
 }
 
 function minimumArguments({ name }: Combinator): number {

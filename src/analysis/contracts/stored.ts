@@ -47,14 +47,14 @@ export function isKeptForGood(reference: ts.Node): boolean {
   return !removalsIn(fileOf(reference)).some((node) => empties(node, name, host));
 }
 
-const TAKES_OUT = /^(shift|pop|splice|delete|clear)$/;
+const EMPTIES = /^(shift|pop|splice|delete|clear)$/;
 const removals = new Memo<File, ts.Node[]>();
 
 /** The calls, deletions and assignments that may empty something. */
 function removalsIn(file: File): ts.Node[] {
   const isRemoval = (node: ts.Node): node is ts.Node =>
     isCall(node)
-      ? TAKES_OUT.test(lastName(node.expression) ?? "")
+      ? EMPTIES.test(lastName(node.expression) ?? "")
       : node.kind === K.DeleteExpression || isOperator(node, K.EqualsToken);
   return removals.of(file, ({ tree }) => collect(tree, isRemoval, true));
 }

@@ -11,7 +11,10 @@ import {
   isCall,
   isFunctionLiteral,
   isMember,
+  isOperator,
+  K,
   lastName,
+  parametersOf,
   ts,
   wrapped,
 } from "../../syntax/nodes.js";
@@ -90,8 +93,16 @@ function continuesInPromise(node: FunctionNode): boolean {
   return target !== undefined && calleeOfCall(target.call, target.argument).contract.inPromiseAt !== undefined;
 }
 
+interface Taking {
+  call: ts.CallExpression;
+  argument: ts.Expression;
+}
+
 /** The call to which the function is given, in place or by a local name that has no other use. */
-function callTaking(node: FunctionNode): { call: ts.CallExpression; argument: ts.Expression } | undefined {
+function callTaking(node: FunctionNode): Taking | undefined {
+  const storesItself = (use: ts.Node): boolean =>
+    isOperator(use.parent, K.EqualsToken) || ts.isVariableDeclaration(use.parent);
+  if (bindingOf(node.name)?.references.some(storesItself)) return undefined;
   const [only, other] = usesOfLocal(node);
   const use =
     isFunctionLiteral(node) && receivingCall(node) ? node : !other && enclosingFunction(node) ? only : undefined;
@@ -138,7 +149,7 @@ export function catcherAt(
       .some((call) => isInsideTry(call) && shapeOf(call).args.some(isFunctionLiteral));
   let catcher: Catcher = isCaughtByName ? "seen" : exposure ? "unseen" : undefined;
   const { uses } = callableOf(owner);
-  const isRunHere = target !== undefined && isRunOnlyBy(target.call, owner) && ![...uses].some(isCaught);
+  const isRunHere = target !== undefined && isRunOnlyBy(target, owner) && ![...uses].some(isCaught);
   for (const use of isRunHere ? [target.call] : uses) {
     if (catcher === "seen" || (catcher && anyWillDo)) break;
     catcher = catcherAt(use, visited, isCaught, anyWillDo) ?? catcher;
@@ -146,19 +157,14 @@ export function catcherAt(
   return catcher;
 }
 
-/** A helper that does nothing with the function but call it at once. Its other callers never lead to this one. */
-function isRunOnlyBy(call: ts.CallExpression, node: FunctionNode): boolean {
+/** The function is given to a helper that does nothing with it but call it at once, and nothing else calls it. */
+function isRunOnlyBy({ call, argument }: Taking, node: FunctionNode): boolean {
   const helper = onlyFunctionOf(call.expression);
   if (!helper || isAsync(helper) || helper.asteriskToken || argumentsUsesOf(helper).length > 0) return false;
-  const isOwnCall = (use: ts.Node): boolean => {
-    const parameter = isCall(use) ? bindingOf(use.expression) : undefined;
-    return (
-      parameter?.kind === "parameter" &&
-      enclosingFunction(use) === helper &&
-      parameter.scope.node === helper &&
-      parameter.references.every(isCallee)
-    );
-  };
+  const position = call.arguments.some(ts.isSpreadElement) ? -1 : call.arguments.indexOf(argument);
+  const references: readonly ts.Node[] = bindingOf(parametersOf(helper)[position]?.name)?.references ?? [];
+  const isOwnCall = (use: ts.Node): boolean =>
+    isCall(use) && references.includes(use.expression) && enclosingFunction(use) === helper;
   const { uses } = callableOf(node);
-  return uses.size > 0 && [...uses].every(isOwnCall);
+  return uses.size > 0 && references.every(isCallee) && [...uses].every(isOwnCall);
 }

@@ -1,6 +1,6 @@
 // Exceptions that are thrown on purpose.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { fileOf, isThisAt } from "../../syntax/file.js";
+import { argumentsUsesOf, fileOf, isThisAt } from "../../syntax/file.js";
 import { Memo } from "../../syntax/memo.js";
 import {
   collect,
@@ -206,7 +206,8 @@ function checksArguments(node: ts.Node, facts = NO_FACTS, visited = new Map<Func
 /** The parameters for which the call surely gives something, as `name` in `open("log")`. */
 function truthyParametersOf(helper: FunctionNode, call: ts.CallExpression | ts.NewExpression, facts: Facts): Facts {
   const args = call.arguments!;
-  if (onlyFunctionOf(call.expression) !== helper || args.some(ts.isSpreadElement)) return NO_FACTS;
+  const areAsGiven = !args.some(ts.isSpreadElement) && argumentsUsesOf(helper).length === 0;
+  if (onlyFunctionOf(call.expression) !== helper || !areAsGiven) return NO_FACTS;
   const given = parametersOf(helper).filter((_, index) => args[index] && isTruthy(factOf(args[index], facts)));
   const bindings = given.map(({ name }) => bindingOf(name));
   return assuming(NO_FACTS, bindings, "truthy");

@@ -59,12 +59,13 @@ export class Program {
 
   /** The files in whose text the pattern occurs. It is asked for again and again, and searched for once. */
   filesMatching(pattern: RegExp): readonly File[] {
-    if (!this.searches.has(pattern.source))
+    const key = String(pattern);
+    if (!this.searches.has(key))
       this.searches.set(
-        pattern.source,
+        key,
         this.files.filter(({ text }) => pattern.test(text)),
       );
-    return this.searches.get(pattern.source)!;
+    return this.searches.get(key)!;
   }
 
   /** Whether the package stubs or mocks the value, or what it is reached through. */
