@@ -70,8 +70,11 @@ describe("generated programs", { timeout: 300_000 }, () => {
     expect((await examineBatch(seed, 1, [REWRITING_TRANSFORMS], WITH_BOUND)).failures).toEqual([]);
   });
 
-  test("behave the same with a combinator that fails at once inside a promise handler", async () => {
-    const { failures } = await examineBatch(41008624, 1, [REWRITING_TRANSFORMS], [...WITH_BOUND, "spelling"]);
+  test.for([
+    ["a combinator that fails at once inside a promise handler", 41008624],
+    ["a step that fails on the next tick after a missing `return`", 42015878],
+  ])("behave the same with %s", async ([, seed]) => {
+    const { failures } = await examineBatch(seed, 1, [REWRITING_TRANSFORMS], [...WITH_BOUND, "spelling"]);
     expect(failures).toEqual([]);
   });
 

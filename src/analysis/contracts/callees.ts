@@ -150,6 +150,7 @@ export function calleeOf(callee: ts.Expression, args: readonly ts.Expression[], 
       counts: [0],
       empties: ["undefined"],
       mayBeAsync: true,
+      mayBeOnTick: timer === "nextTick",
       returns: timer === "nextTick" ? "nothing" : "handle",
     };
     return { contract, evidence: "catalogue", timer };

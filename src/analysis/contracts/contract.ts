@@ -41,6 +41,8 @@ export interface Outcomes {
   escapeAt?: ts.Node;
   mayBeSync: boolean;
   mayBeAsync: boolean;
+  /** Some path waits for nothing but `process.nextTick`, and so comes before any promise. */
+  mayBeOnTick?: boolean;
   /** Some path calls back through code whose timing is unknown. */
   hasUnknownTiming: boolean;
   /** What happens when no callback is given. "rejects": a failure is an unhandled rejection, as from a plain face. */
@@ -107,6 +109,7 @@ export function mergeOutcomes(first: Outcomes, second: Partial<Outcomes>): Outco
     mayFailOddly: first.mayFailOddly || Boolean(second.mayFailOddly),
     mayBeSync: first.mayBeSync || Boolean(second.mayBeSync),
     mayBeAsync: first.mayBeAsync || Boolean(second.mayBeAsync),
+    mayBeOnTick: first.mayBeOnTick || second.mayBeOnTick,
     hasUnknownTiming: first.hasUnknownTiming || Boolean(second.hasUnknownTiming),
     oddFailureAt: first.oddFailureAt ?? second.oddFailureAt,
     valueFirstAt: first.valueFirstAt ?? second.valueFirstAt,

@@ -37,7 +37,7 @@ import { makesPlainObject } from "./odd-throws.js";
 import { usesReturnOf } from "./returned.js";
 import { isStoringCall } from "./stored.js";
 import { surroundingsOf } from "./surroundings.js";
-import { ASYNC, EITHER, through, timingAt } from "./timing.js";
+import { ASYNC, EITHER, ON_TICK, through, timingAt } from "./timing.js";
 
 export function outcomesOf(references: readonly ts.Identifier[], root: ts.Node): Outcomes {
   return references.reduce((sum, reference) => mergeOutcomes(sum, outcomeOf(reference, root)), NO_OUTCOMES);
@@ -111,11 +111,12 @@ function outcomeOf(reference: ts.Identifier, root: ts.Node): Partial<Outcomes> {
   const completion = completionAt(reference);
   if (completion) {
     const { call, args, receiver } = completion;
-    const isDeferred = timerOf(call.expression) !== undefined;
+    const timer = timerOf(call.expression);
+    const isDeferred = timer !== undefined;
     const outcomes = args.some(ts.isSpreadElement) ? UNKNOWN_CONTRACT : outcomesOfArguments(args);
     return {
       ...outcomes,
-      ...(isDeferred ? ASYNC : timing),
+      ...(timer === "nextTick" ? through(ON_TICK, timing) : isDeferred ? ASYNC : timing),
       ...context,
       failsAtOnce:
         timing.mayBeSync &&

@@ -9,16 +9,19 @@ import { combinatorOf } from "./combinators.js";
 import { FAR_DOWN, mergeOutcomes, NO_OUTCOMES, type Outcomes, UNKNOWN_CONTRACT } from "./contract.js";
 import { completionAt } from "./outcomes.js";
 
-type Timing = Pick<Outcomes, "mayBeSync" | "mayBeAsync" | "hasUnknownTiming">;
+type Timing = Pick<Outcomes, "mayBeSync" | "mayBeAsync" | "mayBeOnTick" | "hasUnknownTiming">;
 
 const SYNC: Timing = { mayBeSync: true, mayBeAsync: false, hasUnknownTiming: false };
 export const ASYNC: Timing = { mayBeSync: false, mayBeAsync: true, hasUnknownTiming: false };
+export const ON_TICK: Timing = { ...ASYNC, mayBeOnTick: true };
 // Migrated code is never synchronous, but counting it as either keeps a second run from finding more to do.
 export const EITHER: Timing = { mayBeSync: true, mayBeAsync: true, hasUnknownTiming: false };
 
 export function through(inner: Timing, outer: Timing): Timing {
   const mayBeAtOnce = (timing: Timing): boolean => timing.mayBeSync || timing.hasUnknownTiming;
+  const mayBeSoon = (timing: Timing): boolean => timing.mayBeSync || timing.mayBeOnTick === true;
   return {
+    mayBeOnTick: mayBeSoon(inner) && mayBeSoon(outer) && (inner.mayBeOnTick || outer.mayBeOnTick),
     mayBeSync: inner.mayBeSync && outer.mayBeSync,
     mayBeAsync: inner.mayBeAsync || outer.mayBeAsync,
     hasUnknownTiming: mayBeAtOnce(inner) && mayBeAtOnce(outer) && (inner.hasUnknownTiming || outer.hasUnknownTiming),
@@ -43,8 +46,8 @@ export function timingAt(node: ts.Node, root: ts.Node, visited: Set<ts.Node>): T
     if (isVisitor) return isAsync(owner) ? through(EITHER, outer) : outer;
     return through(calleeOfCall(target.call, target.argument).contract, outer);
   });
-  const { mayBeSync, mayBeAsync, hasUnknownTiming } = timings.reduce(mergeOutcomes, NO_OUTCOMES);
-  return { mayBeSync, mayBeAsync, hasUnknownTiming };
+  const { mayBeSync, mayBeAsync, mayBeOnTick, hasUnknownTiming } = timings.reduce(mergeOutcomes, NO_OUTCOMES);
+  return { mayBeSync, mayBeAsync, mayBeOnTick, hasUnknownTiming };
 }
 
 /** How far the callback is from a callee's own later work. Undefined when that work is surely over by the time it is called. */

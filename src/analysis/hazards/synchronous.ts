@@ -80,7 +80,7 @@ function exposedNamesakesOf(callee: ts.Expression): FunctionNode[] {
 /** The functions that have to stay able to finish before they return, each with the code that relies on it. */
 export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
   const relied = new Map<ts.Node, ts.Node>();
-  const reach = (call: ts.CallExpression, witness: ts.Node): void => {
+  const reach = (call: ts.CallExpression, witness: ts.Node, isRace: boolean): void => {
     // A counter that is raised in a loop works with any asynchronous callee, so only a callee that is not tells.
     const needsCertainty = isWritten(witness);
     const { callee } = shapeOf(call);
@@ -88,18 +88,15 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       isMember(callee) && !needsCertainty && targetsOf(callee).includes("unknown") ? exposedNamesakesOf(callee) : [];
     for (const node of [...calledBy(callee), ...unseen]) {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
-      if (
-        !contract ||
-        contract.fires === "many" ||
-        !(contract.mayBeSync || (contract.hasUnknownTiming && !needsCertainty))
-      )
-        continue;
+      if (!contract || contract.fires === "many") continue;
+      const isInTime = contract.mayBeSync || (contract.hasUnknownTiming && !needsCertainty);
+      if (!isInTime && !(isRace && contract.mayBeOnTick)) continue;
       relied.set(node, witness);
       const carriers = [...carriersOf(callbackOf(node)!.binding)];
       const carries = (part: ts.Node): boolean => carriers.some((carrier) => mentions(part, carrier));
       some(
         node.body!,
-        (inner) => (isCall(inner) && inner.arguments.some(carries) && reach(inner, witness), false),
+        (inner) => (isCall(inner) && inner.arguments.some(carries) && reach(inner, witness, isRace), false),
         true,
       );
     }
@@ -133,13 +130,16 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
         callback;
       const bound = boundBehind(callee).flatMap((each) => contractOf(each) ?? []);
       const contract = bound.reduce(mergeContracts, calleeOfCall(call, argument).contract);
-      if (!contract.mayBeSync && !contract.hasUnknownTiming) continue;
-      const isRelied = drivesSync || (contract.mayBeSync && throwsThrough(call, callback, contract));
+      const mayBeAtOnce = contract.mayBeSync || contract.hasUnknownTiming;
+      if (!mayBeAtOnce && !contract.mayBeOnTick) continue;
+      const isRelied = mayBeAtOnce && (drivesSync || (contract.mayBeSync && throwsThrough(call, callback, contract)));
       // A combinator answers at once when it has nothing to do.
-      const mayRace = contract.mayBeSync || functionsOf(callee).some(startsCombinator);
+      const mayRace = contract.mayBeSync || contract.mayBeOnTick || functionsOf(callee).some(startsCombinator);
       const raced = mayRace ? missingReturnAround(call) : undefined;
-      const witness = isRelied ? call : (raced ?? outcomeReadAfter(call, argument, contract.mayBeSync));
-      if (witness) reach(call, witness);
+      const witness = isRelied
+        ? call
+        : (raced ?? (mayBeAtOnce && outcomeReadAfter(call, argument, contract.mayBeSync)));
+      if (witness) reach(call, witness, raced !== undefined);
     }
   }
   return relied;
@@ -160,7 +160,7 @@ function boundBehind(callee: ts.Expression): FunctionNode[] {
   return bound ? functionsOf(bound.callee) : [];
 }
 
-/** After a missing `return`, two answers race, and a step that finishes at once decides which comes first. */
+/** After a missing `return`, two answers race, and a step that finishes at once or on the next tick decides which comes first. */
 export function missingReturnAround(call: ts.CallExpression): ts.Node | undefined {
   const owners = new Set([enclosingFunction(call)]);
   for (const owner of owners) {
