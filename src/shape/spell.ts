@@ -11,6 +11,7 @@ import { isCall, isPath, lastName, receiverOf, type ts } from "../syntax/nodes.j
 import { argumentList, callOf } from "../tree/calls.js";
 import {
   arrow,
+  type Await,
   awaited,
   type Code,
   isExpression,
@@ -72,6 +73,7 @@ export function spellExpressions(code: Code, shaping: Shaping): Code {
   return mapCode(code, (part) => {
     if (isExpression(part, "adapter") && shaping.delivery)
       return { ...part, face: { ...part.face, delivery: shaping.delivery } };
+    if (isExpression(part, "await")) return withoutConversion(part);
     if (!isExpression(part, "step") || part.spelling) return part;
     const step = spelled(part, shaping);
     if (fits(step)) return step;
@@ -81,6 +83,13 @@ export function spellExpressions(code: Code, shaping: Shaping): Code {
       : arrow([first], [{ kind: "return", value: ["[", first, "]"] }], false);
     return [step, ".then(", convert, ")"];
   });
+}
+
+/** A step that is awaited on the spot needs no `then` to change the form of its results. */
+function withoutConversion(waiting: Await): Code {
+  const [step, link] = Array.isArray(waiting.value) ? (waiting.value as readonly Code[]) : [];
+  if (!isExpression(step, "step") || link !== ".then(" || fits(step)) return waiting;
+  return step.spelling!.form === "array" ? ["(", awaited(step), ")[0]"] : ["[", awaited(step), "]"];
 }
 
 function spellNatively(step: Step): Spelling | undefined {

@@ -97,6 +97,8 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["handlers that return, which make no habit", 36001523],
     ["a parameter that a `var` declares again", 38001089],
     ["two results of a waterfall whose tasks are out of sight", 38002865],
+    ["a `try` around a step that may answer at once", 44000039],
+    ["an awaited bridge around a function with two results", 44001187],
   ])("behave the same and stay as they are after each transform in turn, with %s", async ([, seed]) => {
     expect((await examineBatch(seed, 1, EACH_IN_TURN, [...WITH_BOUND, "spelling"])).failures).toEqual([]);
   });

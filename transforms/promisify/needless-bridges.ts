@@ -4,7 +4,7 @@ import { finishHost, type Host, rewriting, startLowering } from "../../src/hosts
 import { type Lowering, record } from "../../src/lower/context.js";
 import { bridgedSite } from "../../src/lower/operations.js";
 import { isAsync, ts } from "../../src/syntax/nodes.js";
-import type { Step } from "../../src/tree/code.js";
+import { awaited, type Step } from "../../src/tree/code.js";
 
 /** A bridge around a function that is async by now becomes a direct call. */
 export function convertBridge(call: ts.CallExpression, lowering: Lowering): Host | undefined {
@@ -25,5 +25,6 @@ export function convertBridge(call: ts.CallExpression, lowering: Lowering): Host
     form: givesAll ? "array" : "first",
   };
   record(context, { kind: "use", step });
-  return finishHost(lowering, [rewriting(call, step)], "promisify", "calls the async function directly");
+  const rewrite = isAwaited && !isDropped ? rewriting(call.parent, awaited(step)) : rewriting(call, step);
+  return finishHost(lowering, [rewrite], "promisify", "calls the async function directly");
 }

@@ -20,12 +20,12 @@ import {
 } from "../../syntax/nodes.js";
 import { bindingOf } from "../../syntax/scopes.js";
 import { isCallee, receivingCall, takesErrorFirst } from "../callbacks/callbacks.js";
-import { calleeOfCall, timerOf } from "../contracts/callees.js";
+import { calleeOfCall, isSettlement, timerOf } from "../contracts/callees.js";
 import { combinatorOf } from "../contracts/combinators.js";
 import { firingIn } from "../contracts/functions.js";
 import { isInsideTry } from "../contracts/guards.js";
 import { isPromiseHandler } from "../contracts/surroundings.js";
-import { callableOf, onlyFunctionOf, thingOf } from "../flow/query.js";
+import { callableOf, functionsOf, onlyFunctionOf, thingOf } from "../flow/query.js";
 import { programOf } from "../program-of.js";
 import type { Program } from "../program/program.js";
 
@@ -125,7 +125,10 @@ export function catcherAt(
   visited.add(owner);
   if (isAsync(owner)) return "unseen";
   // A `try` around the call of `then` has ended by the time that the handler runs.
-  if (isFunctionLiteral(owner) && isPromiseHandler(owner)) return thingOf(owner).exposure ? "unseen" : undefined;
+  if (isFunctionLiteral(owner) && isPromiseHandler(owner)) {
+    const before = ranAtOnceBefore(owner) ? catcherAt(owner.parent, visited, isCaught, anyWillDo) : undefined;
+    return before ?? (thingOf(owner).exposure ? "unseen" : undefined);
+  }
   const target = callTaking(owner);
   if (target) {
     const callee = target.call.expression;
@@ -155,6 +158,16 @@ export function catcherAt(
     catcher = catcherAt(use, visited, isCaught, anyWillDo) ?? catcher;
   }
   return catcher;
+}
+
+/** A handler that `promisify` has made of such a continuation still counts as one, or a second run would find more to do. */
+function ranAtOnceBefore({ parent }: FunctionNode): boolean {
+  const step = isSettlement(parent) ? parent.expression.expression : undefined;
+  if (!step || !isCall(step)) return false;
+  const bridge = matchBridge(step);
+  return bridge
+    ? calleeOfCall(bridge.call, bridge.argument).contract.mayBeSync
+    : functionsOf(step.expression).some((node) => thingOf(node).face);
 }
 
 /** The function is given to a helper that does nothing with it but call it at once, and nothing else calls it. */
