@@ -73,6 +73,7 @@ describe("generated programs", { timeout: 300_000 }, () => {
   test.for([
     ["a combinator that fails at once inside a promise handler", 41008624],
     ["a step that fails on the next tick after a missing `return`", 42015878],
+    ["a callback inside a `try`, in a module that is loaded out of sight", 45003734],
   ])("behave the same with %s", async ([, seed]) => {
     const { failures } = await examineBatch(seed, 1, [REWRITING_TRANSFORMS], [...WITH_BOUND, "spelling"]);
     expect(failures).toEqual([]);

@@ -212,6 +212,9 @@ function refine(read: Contract, callee: ts.Expression, args: readonly ts.Express
   const drain = drainAfter(callee);
   if (drain) Object.assign(contract, { workAfterAt: drain, workAfterDistance: 0 });
   contract.inPromiseAt ??= namesakes.find((each) => each.inPromiseAt)?.inPromiseAt;
+  const working = contract.workAfterAt ? undefined : namesakes.find((each) => each.workAfterAt);
+  if (working)
+    Object.assign(contract, { workAfterAt: working.workAfterAt, workAfterDistance: working.workAfterDistance });
   const repeating = namesakes.find((each) => each.fires === "many");
   if (repeating) return { ...contract, fires: "many", repeatsAt: repeating.repeatsAt };
   // Its decorator is the real callee, and is not read.
