@@ -74,6 +74,9 @@ describe("generated programs", { timeout: 300_000 }, () => {
     ["a combinator that fails at once inside a promise handler", 41008624],
     ["a step that fails on the next tick after a missing `return`", 42015878],
     ["a callback inside a `try`, in a module that is loaded out of sight", 45003734],
+    ["a first step that finishes at once after a missing `return`", 46011817],
+    ["a caller out of sight that omits an argument and reads beside the error", 46002047],
+    ["a plain failure behind an inline face", 46013089],
   ])("behave the same with %s", async ([, seed]) => {
     const { failures } = await examineBatch(seed, 1, [REWRITING_TRANSFORMS], [...WITH_BOUND, "spelling"]);
     expect(failures).toEqual([]);

@@ -1,6 +1,7 @@
 // Failures that are no `Error`, in code that an earlier run has made async.
 import { shapeOf } from "../../syntax/call-shape.js";
-import { matchBridge } from "../../syntax/helpers.js";
+import { callsIn } from "../../syntax/file.js";
+import { matchBridge, matchFace } from "../../syntax/helpers.js";
 import { Memo } from "../../syntax/memo.js";
 import { type FunctionNode, isAsync, isCall, some, ts } from "../../syntax/nodes.js";
 import { functionsOf, valuesOf } from "../flow/query.js";
@@ -21,7 +22,11 @@ function failsOddly(node: ts.Node): boolean {
   if (ts.isThrowStatement(node)) return isNoError(node.expression);
   const bridge = matchBridge(node);
   if (bridge) return calleeOfCall(bridge.call, bridge.argument).contract.oddFailureAt !== undefined;
-  return isCall(node) && functionsOf(shapeOf(node).callee).filter(isAsync).some(throwsNonError);
+  return isCall(node) && functionsOf(shapeOf(node).callee).filter(hasAsyncWork).some(throwsNonError);
+}
+
+function hasAsyncWork(node: FunctionNode): boolean {
+  return isAsync(node) || callsIn(node).some((call) => matchFace(call) !== undefined);
 }
 
 /** `new ApiError(404)` or `failure(404)`, where the package's own source shows that it inherits from no `Error`. */

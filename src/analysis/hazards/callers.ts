@@ -31,6 +31,7 @@ import { callbackOf, takesErrorFirst } from "../callbacks/callbacks.js";
 import { matchRelay } from "../callbacks/relays.js";
 import { unnamedCallbackOf } from "../contracts/combinator-calls.js";
 import { placeOfTask, type TaskPlace } from "../contracts/combinators.js";
+import { namesakesOf } from "../contracts/namesakes.js";
 import { inputsOfTask } from "../contracts/shown-results.js";
 import { isReachable } from "../facts/conditions.js";
 import { assuming, NO_FACTS } from "../facts/facts.js";
@@ -60,10 +61,12 @@ export function callersOf(node: FunctionNode): Caller[] {
     const bridge = matchBridge(node.parent);
     if (bridge) return [{ use: node.parent, reads: isOnlyAwaited(node.parent) ? 0 : bridge.givesAll ? 2 : 1 }];
     const name = thingOf(node).exposure ? functionName(node) : undefined;
+    const fits = (call: ts.CallExpression): boolean =>
+      shapeOf(call).args.length === parametersOf(node).length || namesakesOf(shapeOf(call).callee).includes(node);
     const namesakes = name
       ? programOf(fileOf(node))
           .unresolvedCalls(name, node)
-          .filter((call) => shapeOf(call).args.length === parametersOf(node).length && mayPassCallback(call))
+          .filter((call) => fits(call) && mayPassCallback(call))
       : [];
     return [...new Set([...callableOf(node).uses, ...namesakes])].flatMap((use) =>
       askedBy(use, node).map((asks) => ({ use, ...asks })),

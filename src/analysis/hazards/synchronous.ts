@@ -90,7 +90,7 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       const contract = !relied.has(node) && fileOf(node).rewritable ? contractOf(node) : undefined;
       if (!contract || contract.fires === "many") continue;
       const isInTime = contract.mayBeSync || (contract.hasUnknownTiming && !needsCertainty);
-      if (!isInTime && !(isRace && contract.mayBeOnTick)) continue;
+      if (!isInTime && !(isRace && (contract.mayBeOnTick || goesOnAtOnce(node)))) continue;
       relied.set(node, witness);
       const carriers = [...carriersOf(callbackOf(node)!.binding)];
       const carries = (part: ts.Node): boolean => carriers.some((carrier) => mentions(part, carrier));
@@ -131,10 +131,11 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
       const bound = boundBehind(callee).flatMap((each) => contractOf(each) ?? []);
       const contract = bound.reduce(mergeContracts, calleeOfCall(call, argument).contract);
       const mayBeAtOnce = contract.mayBeSync || contract.hasUnknownTiming;
-      if (!mayBeAtOnce && !contract.mayBeOnTick) continue;
+      const isQuick = contract.mayBeSync || contract.mayBeOnTick || functionsOf(callee).some(goesOnAtOnce);
+      if (!mayBeAtOnce && !isQuick) continue;
       const isRelied = mayBeAtOnce && (drivesSync || (contract.mayBeSync && throwsThrough(call, callback, contract)));
       // A combinator answers at once when it has nothing to do.
-      const mayRace = contract.mayBeSync || contract.mayBeOnTick || functionsOf(callee).some(startsCombinator);
+      const mayRace = isQuick || functionsOf(callee).some(startsCombinator);
       const raced = mayRace ? missingReturnAround(call) : undefined;
       const witness = isRelied
         ? call
@@ -143,6 +144,18 @@ export function findSynchronous(program: Program): Map<ts.Node, ts.Node> {
     }
   }
   return relied;
+}
+
+/** Its first step may finish at once, so that the second starts before the call returns. */
+function goesOnAtOnce(node: FunctionNode): boolean {
+  const isQuickStep = (call: ts.CallExpression): boolean => {
+    const argument = lastArgumentOf(call);
+    const continuation = argument && functionGivenAs(argument);
+    return (
+      continuation !== undefined && takesErrorFirst(continuation) && calleeOfCall(call, argument!).contract.mayBeSync
+    );
+  };
+  return fileOf(node).rewritable && callbackOf(node) !== undefined && callsIn(node).some(isQuickStep);
 }
 
 function startsCombinator(node: FunctionNode): boolean {
